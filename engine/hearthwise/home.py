@@ -1,0 +1,64 @@
+"""A home as its file describes it. `hearthwise.inputs.home_file` reads and checks the file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+from hearthwise.errors import InputError
+
+Kind = Literal[
+    "motion", "presence", "contact", "pressure", "flow", "power", "vibration", "item", "switch", "measurement"
+]
+Rule = Literal["murphy", "dempster", "yager"]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Sensor:
+    """One sensor. `object` names an OWL class, and `room` a key of `Home.rooms`."""
+
+    id: str
+    kind: Kind
+    room: str | None = None
+    object: str | None = None
+    invert: bool = False
+    above: float | None = None
+    """A number above this means on. Without it, any number above zero does."""
+    below: float | None = None
+    """Once on, a number at or below this means off again. It defaults to `above`."""
+    reliability: float | None = None
+    """How far the sensor is trusted, from 0 to 1. It defaults to what the ontology says of its kind."""
+    topic: str | None = None
+    path: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Home:
+    """Rooms and sensors, and which knowledge applies to them."""
+
+    name: str
+    timezone: ZoneInfo
+    residents: int = 1
+    rooms: Mapping[str, str]
+    """The OWL class of each room."""
+    adjacent: tuple[tuple[str, str], ...] = ()
+    """Pairs of rooms with a door or opening between them. Empty if the layout is not given."""
+    sensors: Mapping[str, Sensor]
+    ontologies: tuple[Path, ...] = ()
+    library: bool = True
+    """Whether the shipped activities and rules are loaded."""
+    disable: tuple[str, ...] = ()
+    """Activities that are switched off, with their subclasses."""
+    combination: Rule = "murphy"
+    file: Path | None = None
+    lines: Mapping[tuple[str, ...], int] = field(default_factory=dict, compare=False, repr=False)
+    """The line of each key in `file`, by its path, such as `("sensors", "fridge", "object")`."""
+
+    def error(self, cause: str, *key: str) -> InputError:
+        """Make an error that points at the line of `key` in the home file."""
+        while key and key not in self.lines:
+            key = key[:-1]
+        return InputError(cause, file=self.file, line=self.lines.get(key))

@@ -1,0 +1,1 @@
+"""Care rules, as Turtle files. Every file here is loaded beside the activity library."""

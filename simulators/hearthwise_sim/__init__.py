@@ -1,0 +1,1 @@
+"""Simulated residents, sensor faults and a log-to-MQTT player."""

@@ -1,0 +1,26 @@
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """One cache of compiled knowledge for the run, shared by its workers and apart from the user's."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HEARTHWISE_CACHE", str(shared / "cache"))
+        yield
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public recordings, which are not part of the project."""
+    folder = Path(os.environ.get("HEARTHWISE_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        problem = f"no public recordings in {folder}; set HEARTHWISE_DATA"
+        pytest.fail(problem) if os.environ.get("CI") else pytest.skip(problem)
+    return folder
