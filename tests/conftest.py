@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from support.mosquitto import Mosquitto, find_program
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -24,3 +26,13 @@ def data():
         problem = f"no public recordings in {folder}; set HEARTHWISE_DATA"
         pytest.fail(problem) if os.environ.get("CI") else pytest.skip(problem)
     return folder
+
+
+@pytest.fixture
+def mosquitto(tmp_path_factory):
+    """A broker of the test's own, at `mosquitto.url`."""
+    if not find_program("mosquitto"):
+        problem = "Mosquitto is not installed"
+        pytest.fail(problem) if os.environ.get("CI") else pytest.skip(problem)
+    with Mosquitto(tmp_path_factory.mktemp("mosquitto")) as broker:
+        yield broker
