@@ -126,7 +126,8 @@ def baum_welch(
     previous = -np.inf
     for _ in range(iterations):
         starts, moves, emitted = (
-            pseudocount * (table > 0) for table in (model.start, model.transitions, model.emissions)
+            np.where(table > 0, float(pseudocount), 0.0)
+            for table in (model.start, model.transitions, model.emissions)
         )
         total = 0.0
         for symbols in observed:
