@@ -14,6 +14,9 @@ Kind = Literal[
     "motion", "presence", "contact", "pressure", "flow", "power", "vibration", "item", "switch", "measurement"
 ]
 Rule = Literal["murphy", "dempster", "yager"]
+DialectName = Literal[
+    "plain", "zigbee2mqtt", "statestream", "esphome", "tasmota", "shelly", "zwave", "espresense"
+]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -31,8 +34,14 @@ class Sensor:
     """Once on, a number at or below this means off again. It defaults to `above`."""
     reliability: float | None = None
     """How far the sensor is trusted, from 0 to 1. It defaults to what the ontology says of its kind."""
+    entity: str | None = None
+    """What logs call the sensor, where that is not its id."""
     topic: str | None = None
+    """The MQTT topic on which the device reports, where that is not Hearthwise's own."""
     path: str | None = None
+    """Where the value is in a JSON payload, such as `ENERGY.Power`."""
+    dialect: DialectName | None = None
+    """Whose conventions `topic` follows. Without it, the shape of the topic decides."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
