@@ -18,8 +18,8 @@ _ON = (
 )
 _OFF = (
     "off, false, no, close, closed, clear, cleared, not detected, undetected, no motion, no movement, "
-    "unoccupied, not occupied, vacant, no pressure, released, dry, inactive, idle, standby, paused, end, stop, "
-    "stopped, locked, not home"
+    "unoccupied, not occupied, vacant, no pressure, released, dry, inactive, idle, standby, paused, end, "
+    "stop, stopped, locked, not home"
 )
 _UNKNOWN = "unavailable, unknown, offline, none, null, nan, n/a"
 _WORDS: dict[str, Value] = {
