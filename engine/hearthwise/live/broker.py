@@ -205,7 +205,7 @@ class Broker:
         properties = None
         if version == MQTTProtocolVersion.MQTTv5:
             # Without this, Mosquitto sends 20 messages at a time and drops what exceeds 1000 more.
-            properties = Properties(PacketTypes.CONNECT)
+            properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
             properties.ReceiveMaximum = 65_535
         self._refusal = None
         try:

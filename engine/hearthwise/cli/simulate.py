@@ -1,0 +1,101 @@
+"""`hearthwise simulate`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from pathlib import Path
+from random import Random
+
+import click
+
+from hearthwise.cli.options import FILE, home_option
+from hearthwise.clock import instant, parse_duration
+from hearthwise.errors import InputError, did_you_mean
+from hearthwise.home import Home
+from hearthwise.readings import Reading
+
+_FAULTS = "drop=CHANCE, chatter=CHANCE, delay=DURATION, stuck=SENSOR or dead=SENSOR"
+_YEARS = range(2000, 2090)
+
+
+@click.command()
+@home_option
+@click.option("--days", type=click.IntRange(1, 3660), default=7, show_default=True, help="How many days.")
+@click.option(
+    "--start",
+    type=click.DateTime(["%Y-%m-%d"]),
+    default="2025-03-03",
+    show_default=True,
+    help="The first day. It begins at midnight in the home's time zone.",
+)
+@click.option("--seed", type=int, default=0, show_default=True, help="The same seed gives the same days.")
+@click.option("--out", type=FILE, default="-", help="Where to write the log.  [default: standard output]")
+@click.option("--labels", type=FILE, help="Where to write what really happened.")
+@click.option("--coarse", is_flag=True, help="Label only the seven broad activities.")
+@click.option("--fault", "faults", multiple=True, metavar="FAULT", help=f"{_FAULTS}. May be repeated.")
+def simulate(
+    home_file: Path,
+    days: int,
+    start: datetime,
+    seed: int,
+    out: Path,
+    labels: Path | None,
+    coarse: bool,
+    faults: tuple[str, ...],
+) -> None:
+    """Write the log of simulated residents who live in a home, and its true labels."""
+    from hearthwise.inputs.home_file import read_home
+    from hearthwise_sim import simulation
+
+    home = read_home(home_file)
+    if start.year not in _YEARS:
+        raise InputError(f"--start must be in the years {_YEARS[0]} to {_YEARS[-1]}")
+    files = [each.resolve() for each in (home_file, out, labels) if each]
+    if len(set(files)) < len(files):
+        raise InputError("--home, --out and --labels must be different files")
+    first, last = (instant(each, home.timezone) for each in (start, start + timedelta(days=days)))
+    lived = simulation.simulate(home, first, last, seed=seed, coarse=coarse)
+    readings: Iterable[Reading] = lived.readings
+    for number, fault in enumerate(faults):
+        try:
+            readings = _spoil(readings, fault, home, (first + last) // 2, Random(f"{seed}/fault/{number}"))
+        except ValueError as error:
+            raise InputError(f"--fault {fault}: {error}") from None
+    with click.open_file(out, "w", encoding="utf-8") as file:
+        simulation.write_log(readings, home.timezone, file)
+    if labels:
+        with click.open_file(labels, "w", encoding="utf-8") as file:
+            simulation.write_labels(lived.labels, home.timezone, file)
+    if idle := lived.idle_sensors():
+        click.echo(f"note: nothing that the residents did set off {', '.join(idle)}", err=True)
+
+
+def _spoil(
+    readings: Iterable[Reading], fault: str, home: Home, since: int, random: Random
+) -> Iterable[Reading]:
+    from hearthwise_sim import faults
+
+    match fault.partition("="):
+        case "drop", _, chance:
+            return faults.drop(readings, home, chance=_chance(chance), random=random)
+        case "chatter", _, chance:
+            return faults.chatter(readings, chance=_chance(chance), random=random)
+        case "delay", _, longest:
+            return faults.delay(readings, longest=parse_duration(longest), random=random)
+        case "stuck" | "dead", _, name if name not in home.sensors:
+            raise ValueError(f"the home has no sensor {name!r}{did_you_mean(name, home.sensors)}")
+        case "stuck", _, name:
+            return faults.stuck(readings, home.sensors[name], since=since)
+        case "dead", _, name:
+            return faults.dead(readings, home.sensors[name], since=since)
+    raise ValueError(f"a fault is {_FAULTS}")
+
+
+def _chance(text: str) -> float:
+    try:
+        if 0 <= float(text) <= 1:
+            return float(text)
+    except ValueError:
+        pass
+    raise ValueError("a chance is a number from 0 to 1")

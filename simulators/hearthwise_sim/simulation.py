@@ -1,0 +1,93 @@
+"""Days in a home: the readings, and the truth behind them."""
+
+from __future__ import annotations
+
+import csv
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import tzinfo
+from typing import IO
+
+from hearthwise.clock import MINUTE, NEVER, iso, local
+from hearthwise.home import Home
+from hearthwise.inputs.labels import Label
+from hearthwise.readings import Reading, Value
+from hearthwise_sim.resident import live
+from hearthwise_sim.routine import Routine, shipped_routine
+from hearthwise_sim.sensors import render
+from hearthwise_sim.timeline import Span, Timeline, difference, union
+
+_SAME_EPISODE = MINUTE // 2
+"""Labels of one activity with no more than this between them, the walk from stove to table, are joined."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Simulation:
+    """What happened in a home, and what its sensors said."""
+
+    readings: list[Reading]
+    labels: list[Label]
+    timelines: list[Timeline]
+    """One for each resident. They reach beyond the simulated period at both ends."""
+
+    def idle_sensors(self) -> list[str]:
+        """Return the sensors that never changed, such as those on objects that the routine does not know."""
+        return [sensor for sensor, n in Counter(each.sensor for each in self.readings).items() if n == 1]
+
+
+def simulate(
+    home: Home, start: int, end: int, *, seed: int = 0, coarse: bool = False, routine: Routine | None = None
+) -> Simulation:
+    """Let the home's residents live from one instant to another. The same arguments give the same result.
+
+    With `coarse`, the labels are only the broad classes that the routine lists under that key.
+    """
+    routine = routine or shipped_routine()
+    timelines = live(home, routine, start, end, seed)
+    return Simulation(
+        readings=render(home, routine.things, timelines, start, end, seed),
+        labels=_labels(routine, timelines, (start, end), coarse=coarse),
+        timelines=timelines,
+    )
+
+
+def _labels(routine: Routine, timelines: Sequence[Timeline], period: Span, *, coarse: bool) -> list[Label]:
+    by_activity: dict[str, list[list[Span]]] = {}
+    for resident, timeline in enumerate(timelines):
+        for start, end, fine in timeline.labels:
+            if activity := routine.coarse.get(fine) if coarse else fine:
+                by_activity.setdefault(activity, [[] for _ in timelines])[resident].append((start, end))
+    labels: list[Label] = []
+    for activity, residents in by_activity.items():
+        spans = union((span for own in residents for span in own), bridge=_SAME_EPISODE)
+        holes = [(-NEVER, period[0]), (period[1], NEVER)]
+        if activity in routine.everyone:
+            holes += [span for own in residents for span in difference([period], own)]
+        labels += (Label(start, end, activity) for start, end in difference(spans, holes))
+    return sorted(labels)
+
+
+def write_log(readings: Iterable[Reading], zone: tzinfo, file: IO[str]) -> None:
+    """Write a native log."""
+    rows = csv.writer(file, lineterminator="\n")
+    rows.writerow(("time", "sensor", "value"))
+    rows.writerows((iso(local(each.time, zone)), each.sensor, spell(each.value)) for each in readings)
+
+
+def write_labels(labels: Iterable[Label], zone: tzinfo, file: IO[str]) -> None:
+    """Write labels as `read_labels` reads them."""
+    rows = csv.writer(file, lineterminator="\n")
+    rows.writerow(("start", "end", "activity"))
+    rows.writerows((iso(local(start, zone)), iso(local(end, zone)), name) for start, end, name in labels)
+
+
+def spell(value: Value) -> str | float:
+    """Write a value as a native log or message has it.
+
+    >>> spell(True), spell(None), spell(1.5)
+    ('on', 'unavailable', 1.5)
+    """
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return "unavailable" if value is None else value
