@@ -68,6 +68,11 @@ class Home:
 
     def error(self, cause: str, *key: str) -> InputError:
         """Make an error that points at the line of `key` in the home file."""
-        while key and key not in self.lines:
-            key = key[:-1]
-        return InputError(cause, file=self.file, line=self.lines.get(key))
+        return InputError(cause, file=self.file, line=nearest_line(self.lines, key))
+
+
+def nearest_line(lines: Mapping[tuple[str, ...], int], key: tuple[str, ...]) -> int | None:
+    """Return the line of `key` or, if it has none, of the nearest key that holds it."""
+    while key and key not in lines:
+        key = key[:-1]
+    return lines.get(key)
