@@ -6,11 +6,13 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import tzinfo
+from functools import lru_cache
 from typing import ClassVar
 
 from hearthwise.clock import DAY, MINUTE, SECOND
 from hearthwise.errors import did_you_mean
 from hearthwise.home import DialectName, Kind, Sensor
+from hearthwise.inputs.matching import DOMAINS
 from hearthwise.inputs.values import parse_time, parse_value, scalar_text
 from hearthwise.readings import Value
 
@@ -132,10 +134,7 @@ class Zigbee2Mqtt(Dialect):
 class StateTopic(Dialect):
     """Home Assistant's statestream and ESPHome share a layout: `<prefix>/<component>/<name>/state`."""
 
-    shape = re.compile(
-        r".+/(?:binary_sensor|sensor|switch|light|cover|lock|fan|media_player|input_boolean)"
-        r"/(?P<device>[^/]+)/state"
-    )
+    shape = re.compile(rf".+/(?:{'|'.join(DOMAINS)})/(?P<device>[^/]+)/state")
 
     def availability(self, topic: str) -> Sequence[str]:
         return (f"{topic.rsplit('/', 3)[0]}/status",)
@@ -249,6 +248,11 @@ class EsPresense(Dialect):
         return (parse_value(scalar_text(follow(payload, sensor.path or "distance"))),)
 
 
+_HOUSEKEEPING = re.compile(
+    r"^\$|^cmnd/|/bridge/|/(?:set|get)(?:/|$)|^hearthwise/[^/]+/(?!sensor/)|^espresense/(?:rooms|settings)/"
+    r"|(?<!/sensor)/(?:availability|LWT|online|status|config|command|debug|last_changed|last_updated)$"
+)
+
 PLAIN = Dialect()
 DIALECTS: Mapping[DialectName, Dialect] = {
     "zigbee2mqtt": Zigbee2Mqtt(),
@@ -265,6 +269,22 @@ DIALECTS: Mapping[DialectName, Dialect] = {
 def recognise(topic: str) -> Dialect:
     """Return the dialect whose topics look like this one."""
     return next((each for each in DIALECTS.values() if each.device(topic)), PLAIN)
+
+
+def is_housekeeping(topic: str) -> bool:
+    """Say whether a topic carries only commands, settings, health or Hearthwise's own output."""
+    return bool(_HOUSEKEEPING.search(topic))
+
+
+@lru_cache(maxsize=4096)
+def device_name(topic: str) -> str | None:
+    """Return what a log would call the sensor that reports on `topic`, if the topic shows that."""
+    if native := re.fullmatch(r"hearthwise/[^/]+/sensor/([^/]+)", topic):
+        return native[1]
+    dialect = recognise(topic)
+    if isinstance(dialect, StateTopic):
+        return ".".join(topic.split("/")[-3:-1])  # The entity id.
+    return None if is_housekeeping(topic) else dialect.device(topic)
 
 
 def is_online(payload: object) -> bool:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import unicodedata
 from datetime import tzinfo
 from pathlib import Path
 from typing import NamedTuple
 
-from hearthwise.errors import InputError
-from hearthwise.inputs.table import read_table
-from hearthwise.inputs.values import parse_time
+from hearthwise.inputs.formats.recognition import label_content
+from hearthwise.inputs.report import Report
+from hearthwise.inputs.source import DEFAULTS, ReadOptions, Source
 
 
 class Label(NamedTuple):
@@ -19,12 +20,18 @@ class Label(NamedTuple):
     activity: str
 
 
-def read_labels(path: Path, zone: tzinfo) -> list[Label]:
-    """Read `start,end,activity` rows, in order of their starts."""
-    labels = []
-    for line, (start, end, activity) in read_table(path, ("start", "end", "activity")):
-        try:
-            labels.append(Label(parse_time(start, zone), parse_time(end, zone), activity))
-        except ValueError as error:
-            raise InputError(str(error), file=path, line=line) from None
-    return sorted(labels)
+def read_labels(
+    path: Path, zone: tzinfo, *, options: ReadOptions = DEFAULTS, report: Report | None = None
+) -> list[Label]:
+    """Read labels in any known format, in order of their starts. Activities keep the file's own names.
+
+    Skipped rows are counted in `report` or, without one, logged as a warning.
+    """
+    source = Source(path, zone, options, report or Report())
+    spans = label_content(source)
+    labels = sorted(Label(start, end, unicodedata.normalize("NFC", name)) for start, end, name in spans)
+    if not labels:
+        source.refuse_if_bad("label")
+    if report is None:
+        source.report.log()
+    return labels

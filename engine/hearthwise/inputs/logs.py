@@ -1,25 +1,150 @@
-"""Sensor logs."""
+"""Sensor logs: any number of files, in any known format, as one stream of readings in time order."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from hearthwise.errors import InputError
-from hearthwise.home import Home
-from hearthwise.inputs.table import read_table
-from hearthwise.inputs.values import parse_time, parse_value
-from hearthwise.readings import Reading
+from hearthwise.errors import InputError, did_you_mean
+from hearthwise.home import Home, Sensor
+from hearthwise.inputs.dialects import device_name, is_housekeeping
+from hearthwise.inputs.formats.recognition import log_content
+from hearthwise.inputs.matching import Matcher, without_domain
+from hearthwise.inputs.messages import Router
+from hearthwise.inputs.ordering import Fields, Sorter
+from hearthwise.inputs.report import Report
+from hearthwise.inputs.source import DEFAULTS, Description, Message, ReadOptions, Record, Source
+from hearthwise.inputs.values import parse_value
+from hearthwise.readings import Reading, Value
+
+MAX_NAMES = 100_000
+"""How many different unknown sensors the logs may name."""
+_MAX_REMEMBERED = 10_000
 
 
-def read_logs(paths: Sequence[Path], home: Home) -> Iterator[Reading]:
-    """Yield the readings of the home's sensors in time order."""
-    readings = []
+class Log(Iterator[Reading]):
+    """The readings of a home's sensors, in time order. The files have been read and checked in full."""
+
+    def __init__(self, sorter: Sorter, report: Report) -> None:
+        self.report = report
+        self.count = sorter.count
+        self.first = sorter.first
+        """The time of the first reading, if there is one."""
+        self.last = sorter.last
+        self._fields = iter(sorter)
+        self._taken = 0
+
+    @property
+    def progress(self) -> float:
+        """The fraction of the readings that has been taken."""
+        return self._taken / self.count if self.count else 1.0
+
+    def __next__(self) -> Reading:
+        reading = tuple.__new__(Reading, next(self._fields))  # Twice as quick as `Reading._make`.
+        self._taken += 1
+        return reading
+
+
+def read_logs(
+    paths: Sequence[Path], home: Home, *, options: ReadOptions = DEFAULTS, report: Report | None = None
+) -> Log:
+    """Read and merge logs. Any `InputError` is raised here, before the first reading is handed out.
+
+    Skipped rows and unknown sensors are counted in `report` or, without one, logged as a warning.
+    """
+    account = report or Report()
+    reader, sorter = _Reader(home), Sorter()
     for path in paths:
-        for line, (time, sensor, value) in read_table(path, ("time", "sensor", "value")):
-            try:
-                if sensor in home.sensors:
-                    readings.append(Reading(parse_time(time, home.timezone), sensor, parse_value(value)))
-            except ValueError as error:
-                raise InputError(str(error), file=path, line=line) from None
-    yield from sorted(readings, key=lambda reading: reading.time)
+        source = Source(path, home.timezone, options, account)
+        before = sorter.count
+        sorter.add(reader.readings(source))
+        if sorter.count == before:
+            source.refuse_if_bad("reading")
+            account.note(f"{source.file.name} has no readings of this home's sensors")
+    if reader.first_unknown and not sorter.count:
+        first = reader.first_unknown
+        cause = f"no name in the log is a sensor's id or `entity`: {first.cause}"
+        raise InputError(cause, file=first.file, line=first.line)
+    if report is None:
+        account.log()
+    return Log(sorter, account)
+
+
+class _Reader:
+    """Turns the names and values in files into those of the home."""
+
+    def __init__(self, home: Home) -> None:
+        self.first_unknown: InputError | None = None
+        self._home = home
+        self._matcher = Matcher(home)
+        self._router = Router(home)
+
+    def readings(self, source: Source) -> Iterator[Fields]:
+        records, messages = log_content(source)
+        return (
+            self._from_messages(source, messages) if messages else self._from_records(source, records or ())
+        )
+
+    def _from_records(self, source: Source, records: Iterable[Record]) -> Iterator[Fields]:
+        sensors = self._by_position(source)
+        meanings: dict[tuple[str, str], list[tuple[str, Value]]] = {}
+        for line, time, name, text in records:
+            meaning = meanings.get((name, text))
+            if meaning is None:
+                if name not in sensors:
+                    aliases = source.descriptions.get(name, Description()).aliases
+                    sensors[name] = self._matcher.match(name.strip(), aliases)
+                if not sensors[name]:
+                    self._unknown(source, line, name.strip())
+                    continue
+                try:
+                    meaning = [
+                        (each.id, parse_value(text, kind=each.kind, decimal_comma=source.decimal_comma))
+                        for each in sensors[name]
+                    ]
+                except ValueError as error:
+                    source.skip(line, f"{name.strip()}: {error}")
+                    continue
+                if len(meanings) < _MAX_REMEMBERED:
+                    meanings[name, text] = meaning
+            for sensor, value in meaning:
+                yield time, sensor, value, False
+
+    def _by_position(self, source: Source) -> dict[str, Sequence[Sensor]]:
+        """Match numbered columns to the sensors in order, if they are as many and none names a column."""
+        names = source.columns
+        if len(names) != len(self._home.sensors) or not names:
+            return {}
+        if any(self._matcher.match(name, source.descriptions[name].aliases) for name in names):
+            return {}
+        source.report.note("the log's columns have no names, so they are the home file's sensors in order")
+        return {name: [sensor] for name, sensor in zip(names, self._home.sensors.values(), strict=True)}
+
+    def _from_messages(self, source: Source, messages: Iterable[Message]) -> Iterator[Fields]:
+        for line, time, topic, payload, retained in messages:
+            if not self._router.knows(topic) and (name := device_name(topic)):
+                # A sensor without a topic takes that of the device with its name.
+                for sensor in self._matcher.match(name):
+                    if not sensor.topic:
+                        self._router.add(sensor, topic)
+            if self._router.knows(topic):
+                try:
+                    readings = self._router.decode(topic, payload, retained=retained, now=time)
+                    yield from ((each.time, each.sensor, each.value, each.retained) for each in readings)
+                except InputError as error:
+                    source.skip(line, error)
+            elif not is_housekeeping(topic):
+                self._unknown(source, line, topic)
+
+    def _unknown(self, source: Source, line: int | None, name: str) -> None:
+        if not name:
+            source.skip(line, "the sensor's name is empty")
+            return
+        if self.first_unknown is None:
+            hint = did_you_mean((without_domain(name) or name)[:100], self._home.sensors)
+            self.first_unknown = source.file.error(f"the home has no sensor {name[:100]!r}{hint}", line)
+        if source.options.strict:
+            raise self.first_unknown
+        source.report.unknown[name] += 1
+        if len(source.report.unknown) > MAX_NAMES:
+            raise source.file.error(f"it names more than the limit of {MAX_NAMES:,} unknown sensors", line)

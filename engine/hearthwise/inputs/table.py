@@ -7,14 +7,14 @@ import math
 import re
 from array import array
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hearthwise.errors import InputError, did_you_mean
+from hearthwise.errors import InputError
 from hearthwise.inputs.names import folded
 from hearthwise.inputs.text import TextFile
 from hearthwise.inputs.values import parse_number
@@ -39,7 +39,7 @@ _RULER = re.compile(r"[-=\s]*(?:--|==)[-=\s]*")
 _NUMERIC = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?|[nN]a[nN]")
 _DATED = re.compile(r"\d+[-/.:]\d+[-/.:]\d[\w .:+-]*")
 _COMMENTS = ("#", "```")
-_MAX_HEADER = 100_000
+_MAX_HEADER = 20_000
 _MAX_LINES_IN_CELL = 50
 
 
@@ -71,29 +71,25 @@ class Table:
         lines = islice(self.file.lines(), self.first_line - 1, None)
         ahead: deque[tuple[int, str]] = deque()
         for number, line in lines:
-            while True:
-                if simple and '"' not in line:
-                    cells = line.split(delimiter)
-                else:
-                    cells = split(_whole_row(line, delimiter, lines, ahead), delimiter)
-                # Only a row that begins oddly needs a closer look.
-                if (line[:1].isalnum() and cells[0] != title) or not self._is_filler(cells):
+            if simple and line >= "0" and '"' not in line:  # Not blank, padded or a comment: most rows.
+                cells = line.split(delimiter)
+                if cells[0] and cells[0] != title and line[0] != "`":
                     yield number, cells
-                if not ahead:
-                    break
+                    continue
+            ahead.append((number, line))
+            while ahead:
                 number, line = ahead.popleft()
+                cells = split(_whole_row(line, delimiter, lines, ahead), delimiter)
+                if not self._is_filler(cells):
+                    yield number, cells
 
-    def select(
-        self, places: Sequence[int], skip: Callable[[InputError], None] | None = None
-    ) -> Iterator[Row]:
-        """Yield the trimmed cells at `places` of each row. A short row is raised, or given to `skip`."""
+    def select(self, places: Sequence[int]) -> Iterator[Row]:
+        """Yield the trimmed cells at `places` of each row. A row that is too short is an error."""
         for line, cells in self.rows():
             try:
                 yield line, [cells[place].strip() for place in places]
             except IndexError:
-                if skip is None:
-                    raise self.too_short(line, cells, places) from None
-                skip(self.too_short(line, cells, places))
+                raise self.too_short(line, cells, places) from None
 
     def numbers(self, places: Sequence[int]) -> NDArray[np.float64]:
         """Read columns of numbers into an array with a row per row. An empty cell, or `NaN`, is NaN."""
@@ -162,6 +158,8 @@ def split(line: str, delimiter: str) -> list[str]:
         return line.split() if '"' not in line else [cell.strip('"') for cell in line.split()]
     if delimiter == ALIGNED:
         return _GAP.split(line.strip())
+    if '"' not in line:
+        return line.split(delimiter)
     try:
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), None) or [""]
     except csv.Error:
@@ -193,28 +191,25 @@ def find_table(file: TextFile, columns: Sequence[Column]) -> Table | None:
     )
 
 
-def require_table(file: TextFile, columns: Sequence[Column]) -> Table:
-    """Find a table, or raise an error that says which column is missing from the likeliest header."""
-    if table := find_table(file, columns):
-        return table
+def missing_header(file: TextFile, columns: Sequence[Column]) -> InputError:
+    """Make the error for when `find_table` fails. It says what the likeliest header lacks."""
     wanted = ",".join(_names(column)[0] for column in columns)
     nearest = max(
         _headers(file), key=lambda each: sum(each.place(c) is not None for c in columns), default=None
     )
     if nearest is None:
-        raise file.error(f"it is empty; expected a table with the header {wanted}")
+        return file.error(f"it is empty; expected a table with the header {wanted}")
     missing = [_names(column)[0] for column in columns if nearest.place(column) is None]
     if len(missing) == len(columns):
-        raise file.error(f"expected a table with the header {wanted}", nearest.first_line - 1)
-    near = did_you_mean(missing[0], nearest.header or ()).replace("did you mean", "is it")
-    raise file.error(
-        f"the header has no column {missing[0]!r} (expected {wanted}){near}", nearest.first_line - 1
-    )
+        return file.error(f"expected a table with the header {wanted}", nearest.first_line - 1)
+    return file.error(f"the header has no column {missing[0]!r}; expected {wanted}", nearest.first_line - 1)
 
 
 def read_table(path: Path, columns: Sequence[Column], *, encoding: str | None = None) -> Iterator[Row]:
-    """Yield the line number and the cells of `columns`, in that order, for each row."""
-    table = require_table(TextFile(path, encoding=encoding), columns)
+    """Yield the line number and the trimmed cells of `columns`, in that order, for each row."""
+    file = TextFile(path, encoding=encoding)
+    if (table := find_table(file, columns)) is None:
+        raise missing_header(file, columns)
     return table.select([table.place(column) or 0 for column in columns])
 
 
@@ -256,8 +251,8 @@ def _headers(file: TextFile) -> Iterator[Table]:
     """Yield a table for each way in which one of the first lines could be a header."""
     for number, line in _candidates(file):
         ruled = number < len(file.head) and _RULER.fullmatch(file.head[number])
-        delimiters = [each for each in _DELIMITERS if each in line] or [","]
-        for delimiter in [ALIGNED, *delimiters] if ruled else delimiters:
+        marks = [each for each in _DELIMITERS if each in line and each not in (ALIGNED, SPACES)]
+        for delimiter in [ALIGNED, *marks] if ruled else marks or [ALIGNED, SPACES]:
             header = tuple(cell.strip() for cell in split(line, delimiter))
             yield Table(file, delimiter, header, number + (2 if ruled else 1))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta, tzinfo
 from decimal import Decimal
@@ -116,7 +117,7 @@ class TimeReader:
         return time
 
     def _parse(self, text: str) -> datetime | int:
-        plain = " ".join(text.lower().split())
+        plain = " ".join(unicodedata.normalize("NFKC", text).lower().split())
         try:
             if _NUMBER.fullmatch(plain):
                 return self._from_number(plain.replace(",", "."))
