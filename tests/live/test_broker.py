@@ -7,6 +7,7 @@ import pytest
 
 from hearthwise.errors import BrokerError
 from hearthwise.live.broker import PASSWORD_VARIABLE, Address, Broker
+from hearthwise.live.embedded import embedded_broker
 from support.mosquitto import PATIENCE, Mosquitto, find_program
 
 
@@ -136,3 +137,21 @@ def test_flush_gives_up_on_a_broker_that_is_gone(mosquitto):
         broker.publish("a", "lost")
         with pytest.raises(BrokerError, match="did not take 1 message"):
             broker.flush()
+
+
+def test_after_a_round_trip_the_retained_messages_are_there(mosquitto):
+    with Broker(mosquitto.url) as broker:
+        for number in range(10):
+            broker.publish(f"a/{number}", "1", retain=True)
+        broker.flush()
+        broker.subscribe("a/+")
+        broker.round_trip()
+        assert len(broker.receive(0)) == 10
+
+
+def test_a_broker_that_knows_only_the_older_protocol(monkeypatch):
+    monkeypatch.setattr("hearthwise.live.broker._FIRST_TRY_S", 0.2)
+    with embedded_broker() as url, Broker(url.partition("?")[0]) as broker:
+        broker.subscribe("a")
+        broker.publish("a", "b")
+        assert first(broker) == ("a", b"b", False)

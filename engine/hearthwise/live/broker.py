@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from queue import Empty, SimpleQueue
+from secrets import token_hex
 from time import time_ns
 from typing import Any, NamedTuple, Self
 from urllib.parse import unquote, urlsplit
@@ -27,6 +28,14 @@ PASSWORD_VARIABLE = "HEARTHWISE_MQTT_PASSWORD"
 _log = logging.getLogger(__name__)
 _QOS = 1
 _LONGEST_RETRY_S = 30
+_VERSIONS = {
+    "": (MQTTProtocolVersion.MQTTv5, MQTTProtocolVersion.MQTTv311),
+    "version=5": (MQTTProtocolVersion.MQTTv5,),
+    "version=3.1.1": (MQTTProtocolVersion.MQTTv311,),
+}
+_FIRST_TRY_S = 3.0
+"""Some brokers meet a version that they do not know with silence."""
+_NO_TOPIC = "hearthwise/-"
 _NOT_LET_IN = ("Not authorized", "Bad user name or password")
 
 
@@ -58,10 +67,12 @@ class Address:
     port: int
     user: str | None = None
     password: str | None = field(default=None, repr=False)
+    versions: tuple[MQTTProtocolVersion, ...] = _VERSIONS[""]
+    """The versions of the protocol to try, in order."""
 
     @classmethod
     def parse(cls, url: str) -> Address:
-        """Read `mqtt://[USER[:PASSWORD]@]HOST[:PORT]`. The scheme may be left out."""
+        """Read `mqtt://[USER[:PASSWORD]@]HOST[:PORT][?version=3.1.1]`. The scheme may be left out."""
         try:
             parts = urlsplit(url if "://" in url else f"mqtt://{url}")
             port = 1883 if parts.port is None else parts.port
@@ -71,10 +82,11 @@ class Address:
             raise _bad_address(f"{parts.scheme}:// is not supported")
         if not parts.hostname or not port:
             raise _bad_address("it names no host" if port else "there is no port 0")
-        if parts.path.strip("/") or parts.query or parts.fragment:
+        if parts.path.strip("/") or parts.query not in _VERSIONS or parts.fragment:
             raise _bad_address("something follows the host and port")
         password = unquote(parts.password) if parts.password else os.environ.get(PASSWORD_VARIABLE)
-        return cls(parts.hostname, port, unquote(parts.username) if parts.username else None, password)
+        user = unquote(parts.username) if parts.username else None
+        return cls(parts.hostname, port, user, password, _VERSIONS[parts.query])
 
     def __str__(self) -> str:
         host = f"[{self.host}]" if ":" in self.host else self.host
@@ -110,10 +122,12 @@ class Broker:
         self._granted: dict[int, list[ReasonCode]] = {}
         self._published = 0
         self._acknowledged = 0
+        self._round_trips = 0
 
     def __enter__(self) -> Self:
-        for version in (MQTTProtocolVersion.MQTTv5, MQTTProtocolVersion.MQTTv311):
-            refusal = self._connect(version)
+        for version in self.address.versions:
+            last = version == self.address.versions[-1]
+            refusal = self._connect(version, self._timeout if last else min(self._timeout, _FIRST_TRY_S))
             if refusal is None:
                 return self
             if refusal in _NOT_LET_IN:
@@ -163,8 +177,15 @@ class Broker:
         """Wait until the broker has acknowledged all but `leave` messages, or raise if it stops doing so."""
         with self._changed:
             while (waiting := self._published - self._acknowledged) > leave:
-                if not self._changed.wait(self._timeout):
+                if not self._wait(lambda: self._published - self._acknowledged < waiting):
                     raise BrokerError(f"the broker at {self.address} did not take {waiting} message(s)")
+
+    def round_trip(self) -> None:
+        """Wait until what the broker has already sent has arrived. Without a connection, nothing will."""
+        answers = self._round_trips
+        # Leaving a topic that was never subscribed to changes nothing, and is answered in turn.
+        if self._connected and self._client.unsubscribe(_NO_TOPIC)[1] is not None:
+            self._wait(lambda: self._round_trips > answers or not self._connected)
 
     def receive(self, timeout: float | None = None) -> list[Message]:
         """Wait up to `timeout` seconds (`None`: for ever) for a message, and return all that have come.
@@ -189,13 +210,16 @@ class Broker:
         """Make `receive` return now. This is safe in a signal handler and from any thread."""
         self._inbox.put(None)
 
-    def _connect(self, version: MQTTProtocolVersion) -> str | None:
+    def _connect(self, version: MQTTProtocolVersion, patience: float) -> str | None:
         """Connect with one version of the protocol, and return the reason if that is turned down."""
-        self._client = client = Client(CallbackAPIVersion.VERSION2, protocol=version)
+        self._client = client = Client(
+            CallbackAPIVersion.VERSION2, f"hearthwise-{token_hex(6)}", protocol=version
+        )
         client.on_socket_open = _send_at_once
         client.on_connect = self._on_connect
         client.on_disconnect = self._on_disconnect
         client.on_subscribe = self._on_subscribe
+        client.on_unsubscribe = self._on_unsubscribe
         client.on_publish = self._on_publish
         client.on_message = self._on_message
         client.connect_timeout = self._timeout
@@ -216,13 +240,13 @@ class Broker:
             cause = getattr(error, "strerror", None) or error
             raise BrokerError(f"cannot reach the broker at {self.address}: {cause}") from None
         client.loop_start()
-        answered = self._wait(lambda: self.connections > 0 or self._refusal is not None)
-        if self.connections:
-            return None
-        refusal = self._refusal
+        with self._changed:
+            self._changed.wait_for(lambda: self.connections or self._refusal, patience)
+            if self.connections:
+                return None
+            refusal = self._refusal or f"it did not answer within {patience:g} s"
         self._disconnect()
-        if not answered:
-            raise BrokerError(f"{self.address} did not answer within {self._timeout:g} s; is it a broker?")
+        self._connected, self.connections = False, 0  # Its answer may have come just too late.
         return refusal
 
     def _disconnect(self) -> None:
@@ -250,18 +274,24 @@ class Broker:
             _log.warning("connected to %s again", self.address)
             self.wake()
 
-    def _on_disconnect(self, *_: Any) -> None:
-        if self._connected:
+    def _on_disconnect(self, client: Client, *_: Any) -> None:
+        if not self.connections:
+            client.disconnect()  # Only a connection that has worked is worth trying again.
+        elif self._connected:
             _log.warning("lost the connection to %s; trying again", self.address)
         with self._changed:
             self._connected = False
             self._refusal = self._refusal or "it closed the connection"
-            if not self.connections:
-                self._changed.notify_all()
+            self._changed.notify_all()
 
     def _on_subscribe(self, _client: Client, _data: Any, packet: int, answers: Any, _more: Any) -> None:
         with self._changed:
             self._granted[packet] = answers
+            self._changed.notify_all()
+
+    def _on_unsubscribe(self, *_: Any) -> None:
+        with self._changed:
+            self._round_trips += 1
             self._changed.notify_all()
 
     def _on_publish(self, _client: Client, _data: Any, _packet: int, answer: ReasonCode, _more: Any) -> None:

@@ -1,0 +1,48 @@
+"""`hearthwise watch`."""
+
+from __future__ import annotations
+
+import sys
+
+import click
+
+from hearthwise.cli.run import broker_option, on_interrupt
+from hearthwise.events import ActivityEvent
+from hearthwise.live.wording import detail, printable
+
+_COLOURS = {"started": "green", "updated": "cyan", "ended": "blue", "retracted": "yellow"}
+
+
+@click.command()
+@broker_option
+@click.option("--name", metavar="HOME", help="Only the home of this name.  [default: every home]")
+@click.option("--json", "as_json", is_flag=True, help="Print each event as a line of JSON.")
+def watch(broker: str, name: str | None, as_json: bool) -> None:
+    """Print the activities on an MQTT broker as they happen."""
+    on_interrupt(sys.exit)
+    from hearthwise.live.broker import Broker
+    from hearthwise.live.subscriber import read_events
+    from hearthwise.live.topics import Topics
+
+    topic = Topics.of(name).activity
+    with Broker(broker) as connection:
+        connection.subscribe(topic)
+        click.echo(f"listening to {topic} at {connection.address}", err=True)
+        for event in read_events(connection.messages()):
+            if as_json:
+                click.echo(event.to_json().encode(errors="backslashreplace"))
+            else:
+                click.echo(event_line(event, with_home=name is None))
+
+
+def event_line(event: ActivityEvent, *, with_home: bool = False) -> str:
+    """Write an event as one line, with terminal colours."""
+    cells = [
+        click.style(f"{event.at:%a %H:%M:%S}", dim=True),
+        *([printable(event.home)] if with_home else []),
+        click.style(f"{event.type:9}", fg=_COLOURS[event.type]),
+        click.style(f"{printable(event.activity):18}", bold=event.type == "started"),
+        f"{event.belief:4.0%}",
+        click.style(printable(detail(event)), dim=True),
+    ]
+    return "  ".join(cells)

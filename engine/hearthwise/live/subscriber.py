@@ -1,0 +1,36 @@
+"""Listening to the activities that engines publish."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable, Iterator
+
+from hearthwise.errors import InputError
+from hearthwise.events import ActivityEvent
+from hearthwise.live.broker import Broker, Message
+from hearthwise.live.complaints import Complaints
+from hearthwise.live.topics import Topics
+
+
+def watch(broker: str, *, home: str | None = None) -> Generator[ActivityEvent, None, None]:
+    """Yield the activity events on `broker` (`mqtt://HOST:PORT`) as they happen, for ever.
+
+    `home` is the name of one home, or `None` for all. It connects when the first event is asked for, and
+    raises `BrokerError` if it cannot. A connection that is lost later comes back by itself, without the
+    events in between. Closing the generator disconnects.
+    """
+    topic = Topics.of(home).activity
+    with Broker(broker) as connection:
+        connection.subscribe(topic)
+        yield from read_events(connection.messages())
+
+
+def read_events(messages: Iterable[Message]) -> Iterator[ActivityEvent]:
+    """Yield the event in each message. A message that holds none is logged and skipped."""
+    complaints = Complaints()
+    for message in messages:
+        try:
+            event = ActivityEvent.from_json(message.payload)
+        except InputError as error:
+            complaints.add(message.topic, f"{message.topic}: {error}", message.received)
+        else:
+            yield event

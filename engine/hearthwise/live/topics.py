@@ -1,0 +1,32 @@
+"""The MQTT topics of a home."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from hearthwise.errors import InputError
+
+ONLINE, OFFLINE = "online", "offline"
+
+
+class Topics(NamedTuple):
+    """The topics under `hearthwise/<home>/`.
+
+    >>> Topics.of("flat").status, Topics.of(None).activity
+    ('hearthwise/flat/status', 'hearthwise/+/activity')
+    """
+
+    sensor: str
+    """The parent of each sensor's own topic."""
+    activity: str
+    alert: str
+    state: str
+    status: str
+    homeassistant: str
+
+    @classmethod
+    def of(cls, home: str | None) -> Topics:
+        """Return the topics of a home or, for `None`, filters that match those of every home."""
+        if home is not None and (not home or set(home) & set("/+#\0")):
+            raise InputError(f"{home!r} cannot name a home in an MQTT topic: it is empty, or has / + or #")
+        return cls(*(f"hearthwise/{home or '+'}/{leaf}" for leaf in cls._fields))
