@@ -12,6 +12,10 @@ from hearthwise.errors import HearthwiseError
 # Each name is a module of this package that defines a click command of the same name.
 _COMMANDS: tuple[str, ...] = (
     "simulate",
+    "run",
+    "watch",
+    "play",
+    "demo",
 )  # fmt: skip
 
 
