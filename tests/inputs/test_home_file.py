@@ -28,13 +28,8 @@ ontologies: [mine.ttl]
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(content):
-        path = tmp_path / "home.yaml"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_home(path)
-
-    return read
+def read(saved):
+    return lambda content: read_home(saved(content, "home.yaml"))
 
 
 def test_reads_every_section(read, tmp_path):

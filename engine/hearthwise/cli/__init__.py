@@ -11,6 +11,7 @@ from hearthwise.errors import HearthwiseError
 
 # Each name is a module of this package that defines a click command of the same name.
 _COMMANDS: tuple[str, ...] = (
+    "init",
     "simulate",
     "run",
     "watch",

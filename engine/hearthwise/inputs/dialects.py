@@ -9,7 +9,6 @@ from datetime import tzinfo
 from functools import lru_cache
 from typing import ClassVar
 
-from hearthwise.clock import DAY, MINUTE, SECOND
 from hearthwise.errors import did_you_mean
 from hearthwise.home import DialectName, Kind, Sensor
 from hearthwise.inputs.matching import DOMAINS
@@ -49,11 +48,17 @@ class Dialect:
     shape: ClassVar[re.Pattern[str] | None] = None
     """What the family's topics look like by default. The group `device` is the device's name."""
     time_key: ClassVar[str] = "time"
+    zoneless: ClassVar[bool] = False
+    """Its times have no offset, and the device's zone is often left unset."""
 
     def device(self, topic: str) -> str | None:
         """Return the name of the device that reports on `topic`, if the topic has this dialect's shape."""
         match = self.shape and self.shape.fullmatch(topic)
         return match["device"] if match else None
+
+    def suits(self, sensor: Sensor, topic: str) -> bool:
+        """Say whether, of all the topics of the device that a sensor is named after, this is the sensor's."""
+        return False
 
     def availability(self, topic: str) -> Sequence[str]:
         """Return the topics that say whether what reports on `topic` is online."""
@@ -99,11 +104,14 @@ class Zigbee2Mqtt(Dialect):
     }
     """The properties that a sensor without a `path` reads: the first that the device has."""
 
-    def device(self, topic: str) -> str | None:
-        return super().device(self._device_topic(topic))
+    def suits(self, sensor: Sensor, topic: str) -> bool:
+        return True
 
     def availability(self, topic: str) -> Sequence[str]:
-        return f"{self._device_topic(topic)}/availability", f"{topic.partition('/')[0]}/bridge/state"
+        parent, _, last = topic.rpartition("/")
+        may_be_attribute = "/" in parent and any(last in names for names in self.PROPERTIES.values())
+        devices = [topic, parent] if may_be_attribute else [topic]
+        return *(f"{each}/availability" for each in devices), f"{topic.partition('/')[0]}/bridge/state"
 
     def values(self, sensor: Sensor, payload: object) -> Sequence[Value]:
         if not isinstance(payload, dict):
@@ -125,16 +133,18 @@ class Zigbee2Mqtt(Dialect):
             value = not value
         return (value,)
 
-    def _device_topic(self, topic: str) -> str:
-        parent, _, last = topic.rpartition("/")
-        is_attribute = "/" in parent and any(last in names for names in self.PROPERTIES.values())
-        return parent if is_attribute else topic
-
 
 class StateTopic(Dialect):
     """Home Assistant's statestream and ESPHome share a layout: `<prefix>/<component>/<name>/state`."""
 
     shape = re.compile(rf".+/(?:{'|'.join(DOMAINS)})/(?P<device>[^/]+)/state")
+
+    def device(self, topic: str) -> str | None:
+        """Return the entity id, such as `binary_sensor.fridge`."""
+        return super().device(topic) and ".".join(topic.split("/")[-3:-1])
+
+    def suits(self, sensor: Sensor, topic: str) -> bool:
+        return True
 
     def availability(self, topic: str) -> Sequence[str]:
         return (f"{topic.rsplit('/', 3)[0]}/status",)
@@ -150,6 +160,10 @@ class Tasmota(Dialect):
 
     shape = re.compile(r"(?:tele|stat)/(?P<device>.+)/(?:SENSOR|STATE|RESULT|POWER\d*)")
     time_key = "Time"
+    zoneless = True
+
+    def suits(self, sensor: Sensor, topic: str) -> bool:
+        return topic.endswith("/SENSOR" if sensor.kind == "power" or sensor.path else "/POWER")
 
     def availability(self, topic: str) -> Sequence[str]:
         levels = ["tele" if level == "stat" else level for level in topic.split("/")[:-1]]
@@ -166,13 +180,6 @@ class Tasmota(Dialect):
                     return ()
                 raise
         return (parse_value(scalar_text(payload), kind=sensor.kind),)
-
-    def time(self, sensor: Sensor, payload: object, zone: tzinfo, now: int) -> int:
-        time = super().time(sensor, payload, zone, now)
-        # Tasmota writes no offset, and its zone is often left unset. Then it is out by whole half hours.
-        halves = round((time - now) / (30 * MINUTE))
-        in_another_zone = halves and abs(time - now - halves * 30 * MINUTE) < 10 * SECOND
-        return now if in_another_zone and abs(time - now) < DAY else time
 
 
 class Shelly(Dialect):
@@ -226,12 +233,16 @@ class ZWave(Dialect):
         match = self._NODE.fullmatch(topic)
         return (f"{match[1]}/status",) if match else ()
 
+    def is_notification(self, topic: str) -> bool:
+        """Say whether the values on `topic` are codes, not measurements."""
+        match = self._NODE.fullmatch(topic)
+        return match is not None and match[2].lower() in ("113", "notification")
+
     def values(self, sensor: Sensor, payload: object) -> Sequence[Value]:
         if isinstance(payload, dict) and not sensor.path and "value" not in payload:
             return (None,)  # An undefined value is left out of the JSON.
         (value,) = super().values(sensor, payload)
-        match = self._NODE.fullmatch(sensor.topic or "")
-        if match and match[2].lower() in ("113", "notification") and isinstance(value, float):
+        if self.is_notification(sensor.topic or "") and isinstance(value, float):
             value = self._NOTIFICATIONS.get(value, True)
         return (value,)
 
@@ -266,6 +277,7 @@ DIALECTS: Mapping[DialectName, Dialect] = {
 }
 
 
+@lru_cache(maxsize=4096)
 def recognise(topic: str) -> Dialect:
     """Return the dialect whose topics look like this one."""
     return next((each for each in DIALECTS.values() if each.device(topic)), PLAIN)
@@ -274,17 +286,6 @@ def recognise(topic: str) -> Dialect:
 def is_housekeeping(topic: str) -> bool:
     """Say whether a topic carries only commands, settings, health or Hearthwise's own output."""
     return bool(_HOUSEKEEPING.search(topic))
-
-
-@lru_cache(maxsize=4096)
-def device_name(topic: str) -> str | None:
-    """Return what a log would call the sensor that reports on `topic`, if the topic shows that."""
-    if native := re.fullmatch(r"hearthwise/[^/]+/sensor/([^/]+)", topic):
-        return native[1]
-    dialect = recognise(topic)
-    if isinstance(dialect, StateTopic):
-        return ".".join(topic.split("/")[-3:-1])  # The entity id.
-    return None if is_housekeeping(topic) else dialect.device(topic)
 
 
 def is_online(payload: object) -> bool:

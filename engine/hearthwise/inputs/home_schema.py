@@ -16,6 +16,7 @@ from hearthwise.inputs.values import parse_number
 
 VERSION = 1
 MAX_NAME = 100
+MAX_TEXT = 4096
 
 
 def check_name(name: str) -> str:
@@ -33,7 +34,7 @@ def check_topic(topic: str) -> str:
     """Accept the topic of one device."""
     if "+" in topic or "#" in topic:
         raise ValueError(f"{topic!r} has a wildcard; give the one topic on which this sensor reports")
-    if not topic or len(topic) > 1000 or any(map(_is_control, topic)):
+    if not topic or len(topic) > MAX_TEXT or any(map(_is_control, topic)):
         raise ValueError(f"{topic[:MAX_NAME]!r} is not an MQTT topic")
     return topic
 
@@ -72,7 +73,7 @@ def _listed(value: object) -> object:
 
 
 Name = Annotated[str, AfterValidator(check_name), Field(json_schema_extra={"pattern": r"^[^/\\+#]+$"})]
-Text = Annotated[str, Field(min_length=1, max_length=4096), AfterValidator(str.strip)]
+Text = Annotated[str, Field(min_length=1, max_length=MAX_TEXT), AfterValidator(str.strip)]
 Texts = Annotated[list[Text], BeforeValidator(_listed, json_schema_input_type=list[str] | str)]
 _NUMERIC = BeforeValidator(lambda value: parse_number(value) if isinstance(value, str) else value)
 Number = Annotated[float, _NUMERIC]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hearthwise.errors import InputError, did_you_mean
 from hearthwise.home import Home, Sensor
-from hearthwise.inputs.dialects import device_name, is_housekeeping
+from hearthwise.inputs.dialects import is_housekeeping, recognise
 from hearthwise.inputs.formats.recognition import log_content
 from hearthwise.inputs.matching import Matcher, without_domain
 from hearthwise.inputs.messages import Router
@@ -77,7 +77,7 @@ class _Reader:
         self.first_unknown: InputError | None = None
         self._home = home
         self._matcher = Matcher(home)
-        self._router = Router(home)
+        self._router = Router(home, arrival_is_true=True)
 
     def readings(self, source: Source) -> Iterator[Fields]:
         records, messages = log_content(source)
@@ -122,11 +122,8 @@ class _Reader:
 
     def _from_messages(self, source: Source, messages: Iterable[Message]) -> Iterator[Fields]:
         for line, time, topic, payload, retained in messages:
-            if not self._router.knows(topic) and (name := device_name(topic)):
-                # A sensor without a topic takes that of the device with its name.
-                for sensor in self._matcher.match(name):
-                    if not sensor.topic:
-                        self._router.add(sensor, topic)
+            if not self._router.knows(topic) and not is_housekeeping(topic):
+                self._adopt(topic)
             if self._router.knows(topic):
                 try:
                     readings = self._router.decode(topic, payload, retained=retained, now=time)
@@ -135,6 +132,14 @@ class _Reader:
                     source.skip(line, error)
             elif not is_housekeeping(topic):
                 self._unknown(source, line, topic)
+
+    def _adopt(self, topic: str) -> None:
+        """Give a device's topic to the sensor of the same name, if that has none."""
+        dialect = recognise(topic)
+        if name := dialect.device(topic):
+            for sensor in self._matcher.match(name):
+                if not sensor.topic and dialect.suits(sensor, topic):
+                    self._router.add(sensor, topic)
 
     def _unknown(self, source: Source, line: int | None, name: str) -> None:
         if not name:

@@ -20,10 +20,12 @@ class Router:
     """Knows which topics carry the sensors of one home, and what their payloads mean.
 
     It remembers which devices are offline, so give it the messages in the order of their arrival.
+    With `arrival_is_true`, the time of arrival is believed over a device's time of uncertain zone.
     """
 
-    def __init__(self, home: Home) -> None:
+    def __init__(self, home: Home, *, arrival_is_true: bool = False) -> None:
         self._home = home
+        self._arrival_is_true = arrival_is_true
         self._prefix = f"hearthwise/{home.name}/sensor/"
         self._routes: dict[str, list[tuple[Sensor, Dialect]]] = defaultdict(list)
         self._dependants: dict[str, list[str]] = defaultdict(list)  # Sensors by availability topic.
@@ -109,7 +111,8 @@ class Router:
                 continue  # The last words of a device that has since gone.
             try:
                 values = dialect.values(sensor, content)
-                time = dialect.time(sensor, content, self._home.timezone, now)
+                on_arrival = dialect.zoneless and self._arrival_is_true
+                time = now if on_arrival else dialect.time(sensor, content, self._home.timezone, now)
             except ValueError as error:
                 problem = problem or error
                 continue

@@ -222,6 +222,8 @@ def open_table(path: Path, *, encoding: str | None = None) -> Table:
         raise file.error("it is empty")
     sample = [line for _, line in body[-min(20, len(body) // 2 + 1) :]]
     delimiter = max(_DELIMITERS, key=lambda each: _numeric_share(sample, each))
+    if delimiter == ALIGNED and all(split(line, ALIGNED) == split(line, SPACES) for line in sample):
+        delimiter = SPACES
     shape = Counter(_shape(line, delimiter) for line in reversed(sample)).most_common(1)[0][0]
     # The first row is the first with data in most of the places where the later rows have data.
     first = next(
@@ -232,10 +234,14 @@ def open_table(path: Path, *, encoding: str | None = None) -> Table:
     above = [(number, line) for number, line in lines if number < first]
     while above and above[-1] in body and _shape(above[-1][1], delimiter) & shape:
         first = above.pop()[0]
+    width = len(split(sample[-1], delimiter))
     for _, line in reversed(above):
-        header = tuple(cell.strip() for cell in split(line.lstrip("#"), delimiter))
-        if len(header) > max(shape, default=0) and sum(map(bool, header)) >= len(shape):
-            return Table(file, delimiter, header, first)
+        # Names may hold single spaces, so between spaces only the right number of them is a header.
+        for each in (ALIGNED, SPACES) if delimiter == SPACES else (delimiter,):
+            header = tuple(cell.strip() for cell in split(line.lstrip("#"), each))
+            fits = len(header) == width if delimiter == SPACES else len(header) > max(shape, default=0)
+            if fits and sum(map(bool, header)) >= len(shape):
+                return Table(file, delimiter, header, first)
     return Table(file, delimiter, None, first)
 
 

@@ -173,7 +173,8 @@ class TextFile:
         """
 
         def western(match: re.Match[str]) -> str:
-            if codec != "utf-8" or not _WESTERN.fullmatch(match[0]):
+            around = piece[max(match.start() - 1, 0) : match.start()] + piece[match.end() : match.end() + 1]
+            if codec != "utf-8" or not _WESTERN.fullmatch(match[0]) or not around.isascii():
                 raise self.error(
                     f"it is not {codec.upper()} text; save it as UTF-8, or name the code page of a log "
                     "or of labels with --encoding",

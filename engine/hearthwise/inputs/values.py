@@ -73,7 +73,8 @@ def parse_value(text: str, *, kind: Kind | None = None, decimal_comma: bool = Fa
     >>> parse_value("Open"), parse_value("1850 W"), parse_value("ABSENT", kind="item"), parse_value("unknown")
     (True, 1850.0, True, None)
     """
-    word = unicodedata.normalize("NFKC", text).strip().lower().replace("_", " ").removesuffix(".")
+    word = unicodedata.normalize("NFKC", text).strip().lower().removesuffix(".")
+    word = word.replace("_", " ") if word[:1].isalpha() else word
     if word in _WORDS:
         return _WORDS[word]
     if word in _PRESENCE:
@@ -88,7 +89,12 @@ def parse_value(text: str, *, kind: Kind | None = None, decimal_comma: bool = Fa
 def parse_json(text: str) -> object:
     """Read JSON, or raise `ValueError`."""
     try:
-        return json.loads(text)
+        content = json.loads(text)
+        if "\\ud" in text or "\\uD" in text:
+            json.dumps(content, ensure_ascii=False).encode()
+        return content
+    except UnicodeEncodeError:
+        raise ValueError("its JSON holds half of a character") from None
     except json.JSONDecodeError as error:
         raise ValueError(f"it is not valid JSON: {error.msg} (character {error.pos + 1})") from None
     except RecursionError:

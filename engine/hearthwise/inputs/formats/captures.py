@@ -76,9 +76,9 @@ def _text_messages(source: Source) -> Iterator[Message]:
 def _topic_and_payload(text: str) -> tuple[str, bytes]:
     """Both may hold spaces. The payload is JSON or else the last word, and may be empty."""
     if start := _JSON_START.search(text):
-        return text[: start.start()], text[start.start() + 1 :].encode()
+        return text[: start.start()].rstrip(), text[start.start() + 1 :].encode()
     topic, space, payload = text.rstrip().rpartition(" ")
-    return (topic, b"" if payload == "(null)" else payload.encode()) if space else (payload, b"")
+    return (topic.rstrip(), b"" if payload == "(null)" else payload.encode()) if space else (payload, b"")
 
 
 def _json_messages(source: Source) -> Iterator[Message]:

@@ -18,7 +18,8 @@ _NEEDED = {
 }
 # A row whose two times differ records a change of attributes only.
 _CHANGES = """
-    SELECT state_id, last_updated_ts, entity_id, state FROM states JOIN states_meta USING (metadata_id)
+    SELECT state_id, last_updated_ts, states_meta.entity_id, state
+    FROM states JOIN states_meta USING (metadata_id)
     WHERE last_changed_ts IS NULL OR last_changed_ts = last_updated_ts
     ORDER BY last_updated_ts, state_id
 """

@@ -1,0 +1,108 @@
+"""`hearthwise init`: draft a home file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING
+
+import click
+
+from hearthwise.cli.log_options import LOG, log_options, print_report
+from hearthwise.cli.options import FILE
+from hearthwise.errors import InputError
+
+if TYPE_CHECKING:
+    from hearthwise.drafting.survey import Survey
+    from hearthwise.inputs.source import ReadOptions
+
+
+@click.command()
+@click.argument("logs", metavar="[LOG]...", nargs=-1, type=LOG)
+@click.option("--broker", metavar="URL", help="Look for devices on this MQTT broker: mqtt://HOST:PORT.")
+@click.option(
+    "--listen",
+    type=click.FloatRange(0, 86_400),
+    default=5,
+    show_default=True,
+    metavar="SECONDS",
+    help="How long to wait for devices that do not announce themselves.",
+)
+@click.option("--name", help="The home's name.")
+@click.option("--timezone", metavar="ZONE", help="Such as Europe/Amsterdam.  [default: this computer's]")
+@click.option("--out", type=FILE, help="Write to this new file.  [default: standard output]")
+@log_options
+def init(
+    logs: tuple[Path, ...],
+    broker: str | None,
+    listen: float,
+    name: str | None,
+    timezone: str | None,
+    out: Path | None,
+    read_options: ReadOptions,
+) -> None:
+    """Draft a home file from logs or from a broker, marking each guess."""
+    from hearthwise.drafting.draft import draft_home
+    from hearthwise.drafting.guessing import Guess
+    from hearthwise.drafting.survey import Survey
+    from hearthwise.inputs.home_schema import check_name, check_zone
+    from hearthwise.inputs.report import Report, counted
+
+    if not logs and not broker:
+        raise click.UsageError("give a log, or --broker")
+    if out and out.exists():
+        raise InputError("it exists, and `init` does not overwrite; name another file", file=out)
+    name, timezone = _checked(name, check_name, "--name"), _checked(timezone, check_zone, "--timezone")
+    survey, report = Survey(), Report()
+    for path in logs:
+        survey.read(path, read_options, report)
+    print_report(report)
+    if broker:
+        _listen(broker, listen, survey)
+    name = name or survey.home_name
+    draft = draft_home(
+        survey.findings(),
+        name=Guess(name, "") if name else Guess("home", "it becomes part of MQTT topics"),
+        timezone=Guess(timezone, "") if timezone else Guess(_local_zone(), "this computer's"),
+    )
+    if out:
+        with out.open("x", encoding="utf-8") as file:
+            file.write(draft.text)
+    else:
+        click.echo(draft.text.encode(), nl=False)
+    found = f"drafted {counted(draft.sensors, 'sensor')} ({draft.without_room} without a room)"
+    click.echo(f"{found} and left out {draft.left_out}; go through the lines marked as guesses", err=True)
+
+
+def _checked(value: str | None, check: Callable[[str], str], option: str) -> str | None:
+    try:
+        return None if value is None else check(value)
+    except ValueError as error:
+        raise click.BadParameter(str(error), param_hint=option) from None
+
+
+def _listen(url: str, seconds: float, survey: Survey) -> None:
+    from hearthwise.live.broker import Broker
+
+    with Broker(url) as broker:
+        click.echo(f"listening to {broker.address} for {seconds:g} s", err=True)
+        broker.subscribe("#")
+        broker.round_trip()  # By now the retained messages have come, and they hold the announcements.
+        end, left = monotonic() + seconds, 0.0
+        while left >= 0:
+            for message in broker.receive(left):
+                survey.hear(message.topic, message.payload)
+            left = end - monotonic()
+
+
+def _local_zone() -> str:
+    from hearthwise.inputs.home_schema import check_zone
+
+    for name in (os.environ.get("TZ", "").lstrip(":"), Path("/etc/localtime").resolve().as_posix()):
+        with suppress(ValueError):
+            if name:
+                return check_zone(name.rpartition("zoneinfo/")[2])
+    return "UTC"

@@ -1,0 +1,1 @@
+"""Drafting a home file: find the sensors in logs or on a broker, guess what they are, and write that down."""
