@@ -1,0 +1,48 @@
+"""Hearthwise infers activities of daily living from a home's sensors.
+
+The names in `__all__` are the public API. Every module below this one is internal, and may change.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from hearthwise.errors import BrokerError, HearthwiseError, InputError, OntologyError, ReasonerError
+
+if TYPE_CHECKING:
+    from hearthwise.api import Engine, load
+    from hearthwise.events import ActivityEvent, Evidence
+    from hearthwise.live.subscriber import watch
+
+__all__ = [
+    "ActivityEvent",
+    "BrokerError",
+    "Engine",
+    "Evidence",
+    "HearthwiseError",
+    "InputError",
+    "OntologyError",
+    "ReasonerError",
+    "load",
+    "watch",
+]
+
+# These load on first use, so that the command line starts quickly.
+_MODULES = {
+    "ActivityEvent": "events",
+    "Evidence": "events",
+    "Engine": "api",
+    "load": "api",
+    "watch": "live.subscriber",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

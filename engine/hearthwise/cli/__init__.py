@@ -12,6 +12,11 @@ from hearthwise.errors import HearthwiseError
 # Each name is a module of this package that defines a click command of the same name.
 _COMMANDS: tuple[str, ...] = (
     "init",
+    "check",
+    "replay",
+    "explain",
+    "export",
+    "query",
     "simulate",
     "run",
     "watch",

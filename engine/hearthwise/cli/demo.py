@@ -17,7 +17,7 @@ import click
 from hearthwise.cli.run import on_interrupt
 from hearthwise.cli.watch import event_line
 from hearthwise.clock import format_duration, instant
-from hearthwise.live.wording import lasted, printable
+from hearthwise.wording import lasted, printable
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -1,10 +1,17 @@
-"""Options that several commands share."""
+"""Options that several commands share, and acting on them."""
 
 from __future__ import annotations
 
+from datetime import tzinfo
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
+
+from hearthwise.errors import InputError
+
+if TYPE_CHECKING:
+    from hearthwise.pipeline import Pipeline
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 
@@ -17,3 +24,32 @@ reasoner_option = click.option(
     help="Who classifies each interval: the compiled matcher, or HermiT itself (slow; the reference).",
 )
 learned_option = click.option("--learned", type=FILE, help="A file that `learn` wrote for this home.")
+
+
+def start(home_file: Path, *, reasoner: str = "matcher", learned: Path | None = None) -> Pipeline:
+    """Start a home's engine, and print the warnings about its knowledge to standard error."""
+    from hearthwise.inputs.home_file import read_home
+    from hearthwise.pipeline import build
+
+    pipeline = build(read_home(home_file), reasoner=reasoner, learned=learned)
+    for warning in pipeline.model.warnings:
+        click.echo(f"warning: {warning}", err=True)
+    return pipeline
+
+
+def moment(text: str, zone: tzinfo, option: str) -> int:
+    """Read the time that an option gives."""
+    from hearthwise.inputs.values import parse_time
+
+    try:
+        return parse_time(text, zone)
+    except ValueError as error:
+        raise click.BadParameter(str(error), param_hint=option) from None
+
+
+def check_out(out: Path, *inputs: Path | None) -> None:
+    """Refuse an output file that cannot be written, or that is one of the inputs, before any work is done."""
+    if not out.parent.is_dir():
+        raise InputError("its folder does not exist", file=out)
+    if out.is_file() and any(each and each.is_file() and out.samefile(each) for each in inputs):
+        raise InputError("writing it would overwrite a file that is needed", file=out)

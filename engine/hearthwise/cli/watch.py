@@ -8,7 +8,7 @@ import click
 
 from hearthwise.cli.run import broker_option, on_interrupt
 from hearthwise.events import ActivityEvent
-from hearthwise.live.wording import detail, printable
+from hearthwise.wording import detail, printable
 
 _COLOURS = {"started": "green", "updated": "cyan", "ended": "blue", "retracted": "yellow"}
 

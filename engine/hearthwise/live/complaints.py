@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 
 from hearthwise.clock import HOUR
-from hearthwise.live.wording import printable
+from hearthwise.wording import printable
 
 _log = logging.getLogger(__name__)
 _QUIET_FOR = HOUR

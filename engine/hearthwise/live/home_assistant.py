@@ -18,7 +18,7 @@ from hearthwise.events import ActivityEvent
 from hearthwise.home import Home
 from hearthwise.live.broker import Broker, Message
 from hearthwise.live.topics import ONLINE, Topics
-from hearthwise.live.wording import reason
+from hearthwise.wording import reason
 
 if TYPE_CHECKING:
     from hearthwise.model import Activity

@@ -24,7 +24,7 @@ def reason(event: ActivityEvent) -> str:
         actions = [
             f"{each.action} ({', '.join(each.sensors)})" if each.sensors else each.action
             for each in event.evidence
-            if each.state == state
+            if each.state == state and each.mass[2] < 1.0
         ]
         if actions:
             parts.append(lead + ", ".join(actions))

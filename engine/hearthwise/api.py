@@ -1,0 +1,131 @@
+"""The Python API: load a home, feed or replay readings, and subscribe to what is inferred."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from math import isfinite
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+from hearthwise.clock import instant
+from hearthwise.errors import HearthwiseError, InputError, did_you_mean
+from hearthwise.events import ActivityEvent
+from hearthwise.inputs.home_file import read_home
+from hearthwise.inputs.logs import read_logs
+from hearthwise.inputs.values import parse_value
+from hearthwise.pipeline import Pipeline, build
+from hearthwise.readings import Reading, Value
+
+_log = logging.getLogger(__name__)
+
+
+def load(
+    home: str | PathLike[str],
+    *,
+    reasoner: Literal["matcher", "hermit"] = "matcher",
+    learned: str | PathLike[str] | None = None,
+) -> Engine:
+    """Read a home file and its ontologies, and start an engine for that home.
+
+    `learned` is a file that `hearthwise learn` wrote. The first load of a home runs HermiT, and takes a
+    few seconds. Bad files raise `InputError`; warnings about them go to the `hearthwise` logger.
+    """
+    pipeline = build(
+        read_home(Path(home)), reasoner=reasoner, learned=None if learned is None else Path(learned)
+    )
+    for warning in pipeline.model.warnings:
+        _log.warning("%s", warning)
+    return Engine(pipeline)
+
+
+class Engine:
+    """One home's engine, as `load` makes it. It never reads the clock, and is for one thread at a time.
+
+    A time without an offset is in the home's time zone. Time never runs back: anything dated before the
+    latest time given is applied at that latest time.
+    """
+
+    def __init__(self, _pipeline: Pipeline, /) -> None:
+        self._pipeline = _pipeline
+        self._subscribers: dict[object, tuple[Callable[[ActivityEvent], object], str | None]] = {}
+        self._finished = False
+
+    @property
+    def current(self) -> list[ActivityEvent]:
+        """The latest event of each episode that is going on, oldest first."""
+        return self._pipeline.current()
+
+    def subscribe(
+        self, callback: Callable[[ActivityEvent], object], *, activity: str | None = None
+    ) -> Callable[[], None]:
+        """Call `callback` with each event, or only those of `activity` and its subclasses.
+
+        Return a function that unsubscribes. If a callback raises, the error is logged and the rest carry on.
+        """
+        if activity is not None and activity not in self._pipeline.activities:
+            raise InputError(
+                f"there is no activity {activity!r}{did_you_mean(activity, self._pipeline.activities)}"
+            )
+        token = object()
+        self._subscribers[token] = callback, activity
+
+        def unsubscribe() -> None:
+            self._subscribers.pop(token, None)
+
+        return unsubscribe
+
+    def feed(self, sensor: str, value: bool | float | str | None, *, at: datetime) -> list[ActivityEvent]:
+        """Take one reading, and return the events up to its time. `None` means "unavailable"."""
+        home = self._running().home
+        if sensor not in home.sensors:
+            raise InputError(f"{home.name} has no sensor {sensor!r}{did_you_mean(str(sensor), home.sensors)}")
+        try:
+            read: Value = (
+                parse_value(value, kind=home.sensors[sensor].kind) if isinstance(value, str) else value
+            )
+            if read is not None and not isfinite(read):
+                raise ValueError(f"{read} is not a finite number")
+        except (ValueError, TypeError) as error:
+            raise InputError(f"{sensor}: {error}") from None
+        return self._deliver(self._pipeline.process([Reading(self._instant(at), sensor, read)]))
+
+    def advance(self, to: datetime) -> list[ActivityEvent]:
+        """Let time pass with no reading, and return the events that the silence brings."""
+        return self._deliver(self._running().process([], self._instant(to)))
+
+    def finish(self) -> list[ActivityEvent]:
+        """End the open episodes, marked as cut short. The engine takes nothing more after this."""
+        self._finished = True
+        return self._deliver(self._pipeline.finish())
+
+    def replay(self, *logs: str | PathLike[str]) -> list[ActivityEvent]:
+        """Take every reading of the logs, merged by time, then finish. Return all events."""
+        readings = read_logs([Path(log) for log in logs], self._running().home)
+        self._finished = True
+        return list(self._delivered(self._pipeline.replay(readings)))
+
+    def _running(self) -> Pipeline:
+        if self._finished:
+            raise HearthwiseError("this engine has finished; load another")
+        return self._pipeline
+
+    def _instant(self, moment: datetime) -> int:
+        if not isinstance(moment, datetime) or not 1970 < moment.year < 9000:
+            raise InputError(f"{moment!r} is not a datetime after 1970")
+        return instant(moment, self._pipeline.home.timezone)
+
+    def _deliver(self, events: list[ActivityEvent]) -> list[ActivityEvent]:
+        return list(self._delivered(iter(events)))
+
+    def _delivered(self, events: Iterator[ActivityEvent]) -> Iterator[ActivityEvent]:
+        for event in events:
+            for callback, activity in list(self._subscribers.values()):
+                if activity is None or event.is_a(activity):
+                    try:
+                        callback(event)
+                    except Exception:
+                        _log.exception("a subscriber failed on an event of %s", event.activity)
+            yield event

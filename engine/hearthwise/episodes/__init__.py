@@ -1,0 +1,1 @@
+"""From beliefs to episodes, and from episodes to events."""

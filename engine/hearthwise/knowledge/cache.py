@@ -1,0 +1,55 @@
+"""Compiled models, cached by the content of everything that went into them."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+
+from pydantic import TypeAdapter, ValidationError
+
+from hearthwise.home import Home
+from hearthwise.knowledge import store
+from hearthwise.knowledge.shipped import library_files, vocabulary_files
+from hearthwise.model import Model
+
+_MODEL = TypeAdapter(Model)
+
+
+def load_model(home: Home, *, reference: bool = False, learned: Path | None = None) -> Model:
+    """Return the home's compiled knowledge. With `reference`, HermiT classifies every interval."""
+    paths = [*home.ontologies, *([learned] if learned else [])]
+    sensors = [(s.id, s.kind, s.room, s.object, s.above, s.reliability) for s in home.sensors.values()]
+    wanted = (sensors, dict(home.rooms), home.residents == 1, home.library, home.disable, reference)
+    name = store.key("model", repr((_shipped_hash(), wanted, [(str(p), str(p.resolve())) for p in paths])))
+    with suppress(ValidationError):
+        model = _MODEL.validate_json(store.read(name))
+        if all(_hash(Path(path)) == digest for path, digest in model.files.items()):
+            return model
+
+    from hearthwise.knowledge.compiler import compile_model
+    from hearthwise.knowledge.sources import load_sources
+
+    # Hashing comes first, so that a file edited during the compilation is compiled again next time.
+    before = {str(path.resolve()): _hash(path) for path in paths}
+    sources = load_sources(paths, library=home.library)
+    hashes = {str(source.path.resolve()): _hash(source.path) for source in sources if not source.shipped}
+    model = replace(compile_model(sources, home, reference=reference), files=hashes | before)
+    store.write(name, _MODEL.dump_json(model))
+    return model
+
+
+@cache
+def _shipped_hash() -> str:
+    here = Path(__file__).parent
+    code = [*sorted(here.glob("*.py")), here.parent / "model.py", here.parent / "clock.py"]
+    return "".join(map(_hash, [*code, *vocabulary_files(), *library_files()]))
+
+
+def _hash(path: Path) -> str:
+    with suppress(OSError):
+        if path.is_file():
+            return sha256(path.read_bytes()).hexdigest()
+    return ""

@@ -1,0 +1,135 @@
+"""From a home and its ontologies to a `Model`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Literal
+
+import networkx as nx
+from rdflib import OWL, URIRef
+
+from hearthwise.errors import OntologyError
+from hearthwise.home import Home
+from hearthwise.knowledge.activities import ActivityNodes
+from hearthwise.knowledge.classes import ClassNodes
+from hearthwise.knowledge.conditions import classes_in, read_condition
+from hearthwise.knowledge.declarations import missing_declarations
+from hearthwise.knowledge.definitions import read_definitions
+from hearthwise.knowledge.diagnosis import diagnose
+from hearthwise.knowledge.expressions import CARDINALITIES, Construct, Statement, to_ntriples, walk
+from hearthwise.knowledge.hermit import Inferences, reason
+from hearthwise.knowledge.individuals import Individuals
+from hearthwise.knowledge.ontology import CONDITION_KEYS, Ontology
+from hearthwise.knowledge.shapes import Shapes
+from hearthwise.knowledge.sources import Source
+from hearthwise.knowledge.vocabulary import GENERATED, HW, SWRL, local_name
+from hearthwise.model import IntervalClass, Model, NodeSpec
+
+_ROOTS = (HW.Interval, HW.Context, HW.Action, HW.Activity)
+
+
+def compile_model(sources: list[Source], home: Home, *, reference: bool = False) -> Model:
+    """Check the knowledge, have HermiT classify it, and compile it."""
+    ontology = Ontology(sources, home)
+    definitions = read_definitions(ontology)
+    activity_classes = ontology.descendants(HW.Activity)
+    timed = sorted(
+        {s for key in CONDITION_KEYS for s in ontology.graph.subjects(key) if isinstance(s, URIRef)}
+    )
+    conditions = {cls: read_condition(ontology, cls) for cls in timed if cls not in activity_classes}
+    for cls in conditions:
+        if ontology.definitions(cls):
+            raise ontology.error("it has both an OWL definition and a condition; keep one", cls)
+    shapes = Shapes(ontology)
+    for term in (*conditions.values(), *(term for each in definitions.values() for term in each.terms())):
+        for tree in classes_in(term):
+            shapes.add(tree)
+    individuals = Individuals(ontology)
+    inferred, ntriples = _classify(ontology, shapes, individuals)
+
+    nodes = ClassNodes(shapes, individuals.states, inferred, reference=reference)
+    builder = nodes.builder
+    for cls in conditions:
+        nodes.markers[cls] = builder.reserve(NodeSpec("any", name=str(cls)))
+    activities = ActivityNodes(nodes, definitions)
+    for cls, condition in conditions.items():
+        builder.connect(nodes.markers[cls], [nodes.term(condition)])
+    activities.connect()
+    named = sorted(c for c in ontology.hierarchy if ontology.sort_of(c) == HW.Interval and c not in _ROOTS)
+    named += [cls for cls in conditions if cls not in named]
+    classes = [
+        IntervalClass(str(c), local_name(c), nodes.of_class(c), _path(nodes, c), nodes.markers.get(c))
+        for c in named
+    ]
+    nodes.close()
+
+    possible = activities.possible()
+    roots = [*activities.roots(), *(each.node for each in classes), *nodes.markers.values()]
+    try:
+        specs, numbers = builder.finish(roots, possible)
+    except nx.NetworkXUnfeasible as cycle:
+        raise _circular(ontology, [builder.specs[node].name for node in cycle.args[0]]) from None
+    return Model(
+        states=tuple(individuals.states),
+        profiles={name: individuals.profile(sensor, inferred) for name, sensor in home.sensors.items()},
+        unseen_stays={room: individuals.unseen_stay(room, inferred) for room in home.rooms},
+        nodes=specs,
+        activities=activities.finish(numbers, possible),
+        classes=tuple(
+            replace(each, node=numbers[each.node], asserted=each.asserted and numbers[each.asserted])
+            for each in classes
+        ),
+        gaps={str(prop): gap for prop, gap in shapes.gaps.items()},
+        ontology=ntriples if any(spec.kind == "judge" for spec in specs) else "",
+        warnings=tuple(ontology.warnings),
+    )
+
+
+def _classify(ontology: Ontology, shapes: Shapes, individuals: Individuals) -> tuple[Inferences, str]:
+    axioms = [axiom.statement for axiom in ontology.axioms]
+    home = list(individuals.statements)
+    if any(map(_counts, axioms)):
+        home.append(individuals.all_different())
+
+    def written(statements: list[Statement]) -> str:
+        return to_ntriples([*statements, *home, *missing_declarations(statements + home)])
+
+    def ask(statements: list[Statement]) -> Inferences | None:
+        return reason(written(statements))
+
+    ntriples = written(axioms + shapes.statements())
+    inferred = reason(ntriples, remember=True)
+    if inferred is None:
+        raise diagnose(ontology, ask, [])
+    empty = [URIRef(cls) for cls in inferred.unsatisfiable if not cls.startswith(GENERATED)]
+    if empty:
+        raise diagnose(
+            ontology, ask, sorted(empty, key=lambda cls: (len(ontology.ancestors(cls) & {*empty}), cls))
+        )
+    return inferred, ntriples
+
+
+def _counts(statement: Statement) -> bool:
+    """Say whether an axiom could need to know that two individuals differ."""
+    return any(
+        key in CARDINALITIES or value == SWRL.DifferentIndividualsAtom or key == OWL.oneOf
+        for tree in walk(statement)
+        if isinstance(tree, Construct)
+        for key, value in tree.pairs
+    )
+
+
+def _path(nodes: ClassNodes, cls: URIRef) -> Literal["matcher", "hermit", "population"]:
+    if nodes.is_foreign(cls):
+        return "hermit"
+    return "matcher" if nodes.is_defined(cls) else "population"
+
+
+def _circular(ontology: Ontology, names: list[str]) -> OntologyError:
+    terms = [URIRef(name) for name in names if (URIRef(name), None, None) in ontology.graph]
+    terms.sort(key=ontology.is_shipped)
+    listed = ", ".join(dict.fromkeys(map(local_name, terms)))
+    cause = (
+        f"these depend on each other at the same moment: {listed}. Let one look back, through hasPredecessor"
+    )
+    return ontology.error(cause, terms[0]) if terms else OntologyError("a definition depends on itself")

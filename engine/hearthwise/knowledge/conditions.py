@@ -1,0 +1,162 @@
+"""Conditions: the annotations that say what OWL cannot, of time and of silence."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from rdflib import XSD, BNode, Literal, URIRef
+from rdflib.term import Node
+
+from hearthwise.clock import format_duration
+from hearthwise.knowledge.expressions import Tree, all_of, any_of, has_value, numbers, some
+from hearthwise.knowledge.ontology import CONDITION_KEYS, Ontology, duration
+from hearthwise.knowledge.vocabulary import HW, ROOM, SENSOR, local_name
+
+MAX_DEPTH = 20
+_TIMES = re.compile(r"\s*(\d\d?):([0-5]\d)\s*[-\u2013]\s*(\d\d?):([0-5]\d)\s*")
+
+
+@dataclass(frozen=True)
+class Condition:
+    """All of `when`, one of `when_any` and none of `without`; held, then latched, then remembered."""
+
+    when: tuple[Term, ...] = ()
+    when_any: tuple[Term, ...] = ()
+    without: tuple[Term, ...] = ()
+    at_least: int = 0
+    until: tuple[Term, ...] = ()
+    lingers: int = 0
+
+
+@dataclass(frozen=True)
+class RuleHead:
+    """The intervals that SWRL rules put in a class."""
+
+    iri: URIRef
+
+
+Term = Tree | Condition | RuleHead
+
+
+def classes_in(term: Term) -> Iterator[Tree]:
+    """Yield the OWL classes that a term is built on."""
+    if isinstance(term, Condition):
+        for part in (*term.when, *term.when_any, *term.without, *term.until):
+            yield from classes_in(part)
+    elif not isinstance(term, RuleHead):
+        yield term
+
+
+def read_term(ontology: Ontology, node: Node, depth: int = 0) -> Term:
+    """Read a value of `when` or the like: a condition, a class of intervals, or shorthand for one."""
+    if isinstance(node, BNode):
+        return read_condition(ontology, node, depth + 1)
+    assert isinstance(node, URIRef)
+    sort = ontology.sort_of(node)
+    if sort == HW.Object:
+        return some(HW.uses, node)
+    if sort == HW.Room:
+        return some(HW.inRoom, node)
+    if sort == HW.State:
+        return some(HW.hasFluent, node)
+    if node.startswith(ROOM):
+        return some(HW.hasFluent, has_value(HW.showsPresenceIn, node))
+    if sort == HW.Sensor or node.startswith(SENSOR):
+        return _state_of(ontology, node, HW.InUse)
+    return node
+
+
+def read_condition(ontology: Ontology, node: Node, depth: int = 0) -> Condition:
+    """Read the condition that stands on a class or an anonymous individual."""
+    if depth > MAX_DEPTH:
+        raise ontology.error(f"a condition contains itself, or is nested more than {MAX_DEPTH} deep", node)
+    if not ontology.is_timed(node):
+        raise ontology.error(f"a condition needs one of {', '.join(map(local_name, CONDITION_KEYS))}", node)
+
+    def terms(key: URIRef) -> list[Term]:
+        return sorted(
+            (read_term(ontology, each, depth) for each in term_values(ontology, node, key)), key=repr
+        )
+
+    def sensed(key: URIRef) -> list[Term]:
+        values = sorted(term_values(ontology, node, key), key=str)
+        for value in values:
+            if not isinstance(value, URIRef) or not (
+                str(value).startswith((SENSOR, ROOM))
+                or ontology.sort_of(value) in (HW.Object, HW.Room, HW.Sensor)
+            ):
+                raise ontology.error(f"{local_name(key)} takes an object, a room or a sensor", node, key)
+        return [_state_of(ontology, URIRef(str(value)), HW.Working) for value in values]
+
+    between: Tree | None = ontology.setting(node, HW.between, _time_range, None)
+    return Condition(
+        when=(*terms(HW.when), *sensed(HW.homeHas), *([between] if between else [])),
+        when_any=tuple(terms(HW.whenAny)),
+        without=(*terms(HW.without), *sensed(HW.homeLacks)),
+        at_least=ontology.setting(node, HW.forAtLeast, duration, 0),
+        until=tuple(terms(HW.until)),
+        lingers=ontology.setting(node, HW.lingers, duration, 0),
+    )
+
+
+def term_values(ontology: Ontology, node: Node, key: URIRef) -> list[Node]:
+    """Return the values of `key`, none of which may be text."""
+    values = ontology.values(node, key)
+    for value in values:
+        if isinstance(value, Literal):
+            raise ontology.error(
+                f"{local_name(key)} takes a term, not the text {str(value)!r}", node, key, value
+            )
+    return values
+
+
+def name_condition(ontology: Ontology, node: Node) -> str:
+    """Put a condition into words, for evidence that has no label."""
+    if isinstance(node, URIRef):
+        return local_name(node)
+
+    def listed(key: URIRef, joint: str) -> str:
+        values = ontology.values(node, key)
+        return joint.join(
+            sorted(str(v) if isinstance(v, Literal) else name_condition(ontology, v) for v in values)
+        )
+
+    held = ontology.setting(node, HW.forAtLeast, duration, 0)
+    parts = (
+        ("", listed(HW.when, " and ")),
+        ("", listed(HW.whenAny, " or ")),
+        ("without ", listed(HW.without, " or ")),
+        ("between ", listed(HW.between, "")),
+        ("for ", format_duration(held) if held else ""),
+        ("until ", listed(HW.until, " or ")),
+        ("with a sensor for ", listed(HW.homeHas, " and ")),
+        ("with no sensor for ", listed(HW.homeLacks, " or ")),
+    )
+    return " ".join(prefix + words for prefix, words in parts if words)
+
+
+def _state_of(ontology: Ontology, what: URIRef, state: URIRef) -> Tree:
+    sort = ontology.sort_of(what)
+    owner: Tree
+    if what.startswith(SENSOR):
+        owner = has_value(HW.stateOf, what)
+    elif what.startswith(ROOM):
+        owner = some(HW.stateOf, has_value(HW.locatedIn, what))
+    elif sort == HW.Sensor:
+        owner = some(HW.stateOf, what)
+    else:
+        owner = some(HW.stateOf, some(HW.attachedTo if sort == HW.Object else HW.locatedIn, what))
+    return some(HW.hasFluent, all_of(state, owner))
+
+
+def _time_range(text: str) -> Tree:
+    match = _TIMES.fullmatch(text)
+    start, end = (int(match[n]) * 60 + int(match[n + 1]) for n in (1, 3)) if match else (0, 0)
+    if start == end or max(start, end) > 1440:
+        raise ValueError(f"{text!r} is not a range of times; write it like '22:00-07:00'")
+    after, before = (XSD.minInclusive, start), (XSD.maxExclusive, end)
+    if start < end:
+        return some(HW.minuteOfDay, numbers([after, before]))
+    return any_of(some(HW.minuteOfDay, numbers([after])), some(HW.minuteOfDay, numbers([before])))

@@ -1,0 +1,145 @@
+"""Nodes, and the scheduler that evaluates them in dependency order and keeps their deadlines."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from copy import copy
+from heapq import heapify, heappop, heappush
+from typing import Any, ClassVar, NamedTuple
+
+from hearthwise.clock import NEVER
+
+
+class Support(NamedTuple):
+    """Why a condition holds."""
+
+    mass: float
+    sensors: tuple[str, ...]
+    since: int
+    """When it really began, which may be before the engine could tell."""
+    until: int = NEVER
+    """When it really ended, if it holds only because it is remembered."""
+    steps: tuple[tuple[int, float, tuple[str, ...]], ...] = ()
+    """For ordered steps: the number, mass and sensors of each that was matched."""
+
+
+class Node:
+    """A condition. `value` is its support while it holds, and `last` is when it last really held."""
+
+    __slots__ = ("graph", "inputs", "last", "pending", "queued", "rank", "users", "value")
+    memory: ClassVar[tuple[str, ...]] = ()
+    """Further attributes that change as the engine runs, and so belong in a snapshot."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.rank = len(graph.nodes)
+        self.inputs: list[Node] = []
+        self.users: list[Node] = []
+        self.value: Support | None = None
+        self.last = -NEVER
+        self.queued = NEVER
+        self.pending = False
+        graph.nodes.append(self)
+
+    def connect(self, inputs: list[Node]) -> None:
+        """Be evaluated whenever one of `inputs` changes."""
+        self.inputs = inputs
+        for node in inputs:
+            node.users.append(self)
+
+    def update(self, now: int) -> None:
+        """Evaluate. This may be called when nothing has changed, and must then change nothing."""
+
+    def hold(self, support: Support) -> None:
+        """Hold, with this support."""
+        if support != self.value:
+            self.value = support
+            self.graph.touch(self.users)
+
+    def drop(self, last: int) -> None:
+        """Stop holding, having really ended at `last`."""
+        if self.value is not None:
+            self.last = max(self.value.since, min(last, self.value.until))
+            self.value = None
+            self.graph.touch(self.users)
+
+    def wake(self, time: int) -> None:
+        """Be evaluated at `time` or sooner. Each evaluation must ask again."""
+        if time < self.queued:
+            self.queued = time
+            heappush(self.graph.deadlines, (time, self.rank))
+
+
+Snapshot = tuple[int, int, list[list[Any]]]
+
+
+class Graph:
+    """The nodes, in dependency order, and the engine's idea of the time."""
+
+    def __init__(self) -> None:
+        self.nodes: list[Node] = []
+        self.now = -NEVER
+        self.began = -NEVER
+        self.deadlines: list[tuple[int, int]] = []
+        self.observer: Callable[[], None] | None = None
+        """Called each time that the graph has settled."""
+        self._dirty: list[int] = []
+
+    def touch(self, nodes: list[Node]) -> None:
+        """Have `nodes` evaluated before the graph settles."""
+        for node in nodes:
+            if not node.pending:
+                node.pending = True
+                heappush(self._dirty, node.rank)
+
+    def settle(self) -> None:
+        """Evaluate all that was touched, and all that changes because of it."""
+        dirty, nodes, now = self._dirty, self.nodes, self.now
+        while dirty:
+            node = nodes[heappop(dirty)]
+            node.pending = False
+            node.update(now)
+        if self.observer:
+            self.observer()
+
+    def advance(self, time: int) -> None:
+        """Let time pass, stopping at each deadline up to and including `time`. Time never runs back."""
+        if self.now == -NEVER:
+            self.now = self.began = time
+            self.touch(self.nodes)
+            self.settle()
+        deadlines = self.deadlines
+        while deadlines and deadlines[0][0] <= time:
+            self.now = due = deadlines[0][0]
+            while deadlines and deadlines[0][0] == due:
+                node = self.nodes[heappop(deadlines)[1]]
+                if node.queued == due:
+                    node.queued = NEVER
+                    self.touch([node])
+            self.settle()
+        if time > self.now:
+            self.now = time
+
+    def snapshot(self) -> Snapshot:
+        """Copy everything that changes as the engine runs."""
+        return self.now, self.began, [[copy(getattr(n, name)) for name in _memory(n)] for n in self.nodes]
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go back to a snapshot."""
+        self.now, self.began, memories = snapshot
+        for node, values in zip(self.nodes, memories, strict=True):
+            for name, value in zip(_memory(node), values, strict=True):
+                setattr(node, name, copy(value))
+        self.deadlines = [(node.queued, node.rank) for node in self.nodes if node.queued < NEVER]
+        heapify(self.deadlines)
+
+
+def _memory(node: Node) -> tuple[str, ...]:
+    return ("value", "last", "queued", *node.memory)
+
+
+def sensors_of(supports: list[Support]) -> tuple[str, ...]:
+    """Return the sensors behind any of `supports`, in order."""
+    if len(supports) == 1:
+        return supports[0].sensors
+    return tuple(sorted({sensor for support in supports for sensor in support.sensors}))

@@ -1,0 +1,168 @@
+"""Compiled knowledge: what `knowledge` makes of a home and its ontologies, and the engine runs.
+
+It is plain data, so it can be cached as JSON, and a warm start needs neither RDF nor Java.
+Nodes refer to each other by their place in `Model.nodes`, which is also the order of evaluation.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from hearthwise.clock import NEVER
+
+Triple = tuple[float, float, float]
+Aspect = Literal["on", "off", "in_use", "triggered", "working", "band", "occupied", "life", "alone", "label"]
+NodeKind = Literal[
+    "state", "always", "never", "clock", "time_of_day", "any", "first", "all", "intersection", "none",
+    "held", "lingering", "latch", "predecessor", "step", "judge", "judged", "belief", "episode", "reporter",
+]  # fmt: skip
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    """A state individual: something that an interval can have as a fluent."""
+
+    iri: str
+    aspect: Aspect
+    owner: str
+    """The sensor, room or recogniser whose state it is."""
+    mass: float | None = None
+    """A reliability of its own, in place of its sensor's."""
+    low: float | None = None
+    high: float | None = None
+    """A band is the numbers strictly between `low` and `high` (`None`: no bound), or one number if equal."""
+    label: str = ""
+    """What a recogniser calls it."""
+
+
+@dataclass(frozen=True, slots=True)
+class SensorProfile:
+    """How a sensor behaves, from the annotations of the classes that HermiT found it to be in."""
+
+    reliability: float = 1.0
+    holds_for: int = 0
+    stale_after: int = NEVER
+    stuck_after: int = NEVER
+    dead_after: int = NEVER
+    chatter_limit: float = float(NEVER)
+    both_edges: bool = False
+    locates: float = 0.0
+    keeps_resident: bool = False
+    needs_resident: bool = False
+    watches_room: bool = False
+    leads_outside: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class NodeSpec:
+    """One node of the matcher. Which fields matter depends on its `kind`."""
+
+    kind: NodeKind
+    inputs: tuple[int, ...] = ()
+    name: str = ""
+    """A state's, class's or property's IRI, or an activity's name."""
+    weights: tuple[float, ...] = ()
+    low: int = 0
+    high: int = NEVER
+    """`low` and `high` bound a gap or a time of day. `low` alone is a duration, or the number of a step."""
+    count: int = 1
+    """How many predecessors are needed. For a judged class: how many opinions the matcher has, 1 or 0."""
+    facts: tuple[str, ...] = ()
+    """For a judge: what each input asserts in the ABox when it holds."""
+
+
+@dataclass(frozen=True, slots=True)
+class EvidenceSpec:
+    """An action or condition that bears on an activity."""
+
+    name: str
+    node: int
+    mapping: tuple[Triple, Triple, Triple]
+    """The evidential mapping: a row each for the action being true, false and unknown."""
+    required: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Chain:
+    """Ordered steps, earliest first. A step's node holds the best match that ends in that step."""
+
+    steps: tuple[EvidenceSpec, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Refinement:
+    """A finer class for the episodes of an activity, which applies if `node` holds at any time in one."""
+
+    activity: str
+    node: int
+    at_least: int = 0
+    at_most: int = NEVER
+
+
+@dataclass(frozen=True, slots=True)
+class Timing:
+    """How an activity's belief becomes episodes."""
+
+    threshold: float = 0.5
+    at_least: int = 0
+    at_most: int = NEVER
+    pause: int = 0
+    lead_in: int = 0
+    lead_out: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Activity:
+    """An activity class. It has episodes of its own, refines another's, or only groups its subclasses."""
+
+    name: str
+    iri: str
+    label: str
+    ancestors: tuple[str, ...]
+    supported: bool = False
+    """Whether this home's sensors could ever show it."""
+    needs: tuple[str, ...] = ()
+    """If not: sensors, any one of which would."""
+    evidence: tuple[EvidenceSpec, ...] = ()
+    chains: tuple[Chain, ...] = ()
+    ended_by: tuple[EvidenceSpec, ...] = ()
+    retracted_by: tuple[EvidenceSpec, ...] = ()
+    rivals: tuple[str, ...] = ()
+    refinements: tuple[Refinement, ...] = ()
+    """In order of preference as the episode's name."""
+    timing: Timing = Timing()
+
+
+@dataclass(frozen=True, slots=True)
+class IntervalClass:
+    """A named class of intervals, and who decides its members."""
+
+    iri: str
+    name: str
+    node: int
+    path: Literal["matcher", "hermit", "population"]
+    asserted: int | None = None
+    """The node that holds when population asserts the class, if it ever does."""
+
+
+@dataclass(frozen=True, slots=True)
+class Model:
+    """Everything that the engine knows about one home."""
+
+    states: tuple[State, ...]
+    profiles: dict[str, SensorProfile]
+    unseen_stays: dict[str, int]
+    """For each room, how long someone may stay there with no sensor noticing."""
+    nodes: tuple[NodeSpec, ...]
+    activities: dict[str, Activity]
+    classes: tuple[IntervalClass, ...]
+    gaps: dict[str, tuple[int, int]]
+    """The least and greatest gap of each subproperty of `hasPredecessor`."""
+    ontology: str = ""
+    """N-Triples of the axioms and the home, if HermiT has to classify intervals."""
+    warnings: tuple[str, ...] = ()
+    routine: str = ""
+    """The learned routine, as JSON, if there is one."""
+    files: dict[str, str] = field(default_factory=dict)
+    """The hash of each file that went into it."""

@@ -1,0 +1,121 @@
+"""The engine proper: every stage wired into one graph.
+
+It is deterministic and does no I/O. Readings and the passing of time go in, and events come out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from hearthwise.belief.assessment import Belief
+from hearthwise.episodes.episode import Tracker
+from hearthwise.episodes.reporter import Reporter
+from hearthwise.events import ActivityEvent
+from hearthwise.home import Home
+from hearthwise.matching import logic, timing
+from hearthwise.matching.graph import Graph, Node
+from hearthwise.matching.judge import Judge, Judged, Verdicts
+from hearthwise.model import Model, NodeSpec
+from hearthwise.readings import Reading
+from hearthwise.sensing.senses import Senses
+
+
+class Network:
+    """The running form of a compiled model."""
+
+    def __init__(self, home: Home, model: Model) -> None:
+        self.home = home
+        self.model = model
+        self.graph = Graph()
+        self.senses = Senses(self.graph, home, model)
+        self.verdicts = Verdicts()
+        self.beliefs: dict[str, Belief] = {}
+        self.trackers: dict[str, Tracker] = {}
+        self.reporters: dict[str, Reporter] = {}
+        self._outbox: list[ActivityEvent] = []
+        self.nodes = [self._make(spec) for spec in model.nodes]
+        """The node of each of the model's specifications."""
+        self._wire()
+
+    def run(self, readings: Iterable[Reading], until: int | None = None) -> list[ActivityEvent]:
+        """Take readings, then let time pass to `until`. A reading from the past is applied now."""
+        graph, read = self.graph, self.senses.read
+        for reading in readings:
+            graph.advance(reading.time)
+            read(reading, graph.now)
+            graph.settle()
+        if until is not None:
+            graph.advance(until)
+        return self._collect()
+
+    def finish(self) -> list[ActivityEvent]:
+        """End the open episodes, cut short. Nothing may be fed afterwards."""
+        for tracker in self.trackers.values():
+            tracker.cut_short(self.graph.now)
+        for reporter in self.reporters.values():
+            reporter.report(self.graph.now, cut_short=True)
+        return self._collect()
+
+    def _collect(self) -> list[ActivityEvent]:
+        events = self._outbox[:]
+        self._outbox.clear()
+        return events
+
+    def _make(self, spec: NodeSpec) -> Node:
+        graph, home, activities = self.graph, self.home, self.model.activities
+        match spec.kind:
+            case "state" | "never":
+                return Node(graph)
+            case "always":
+                return logic.Always(graph)
+            case "any":
+                return logic.AnyOf(graph, spec.weights)
+            case "first":
+                return logic.FirstOf(graph)
+            case "all":
+                return logic.AllOf(graph)
+            case "intersection":
+                return logic.Intersection(graph, spec.weights, home.combination)
+            case "none":
+                return logic.NoneOf(graph)
+            case "clock":
+                return timing.Clock(graph, [int(mark) for mark in spec.weights], home.timezone)
+            case "time_of_day":
+                return timing.TimeOfDay(graph, spec.low, spec.high)
+            case "held":
+                return timing.Held(graph, spec.low)
+            case "lingering":
+                return timing.Lingering(graph, spec.low)
+            case "latch":
+                return timing.Latch(graph)
+            case "predecessor":
+                return timing.Predecessor(graph, spec.low, spec.high, spec.count)
+            case "step":
+                return timing.Step(graph, spec.low)
+            case "judge":
+                return Judge(graph, spec.facts, self.verdicts)
+            case "judged":
+                return Judged(graph, spec.name)
+            case "belief":
+                belief = Belief(graph, activities[spec.name], home.combination)
+                return self.beliefs.setdefault(spec.name, belief)
+            case "episode":
+                belief = self.beliefs[spec.name]
+                tracker = Tracker(graph, belief, belief.activity.timing, lone=home.residents == 1)
+                return self.trackers.setdefault(spec.name, tracker)
+            case "reporter":
+                reporter = Reporter(graph, self.trackers[spec.name], home, activities, self._outbox)
+                return self.reporters.setdefault(spec.name, reporter)
+
+    def _wire(self) -> None:
+        nodes, states = self.nodes, {state.iri: state for state in self.model.states}
+        for spec, node in zip(self.model.nodes, nodes, strict=True):
+            node.connect([nodes[place] for place in spec.inputs])
+            if spec.kind == "state":
+                self.senses.bind(states[spec.name], node)
+        for name, reporter in self.reporters.items():
+            activity = reporter.activity
+            self.beliefs[name].bind(nodes)
+            self.trackers[name].rivals = [self.trackers[rival] for rival in activity.rivals]
+            reporter.refinements = [(each, nodes[each.node]) for each in activity.refinements]
+            reporter.finer = [t for t in self.trackers.values() if name in t.belief.activity.ancestors]

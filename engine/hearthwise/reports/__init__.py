@@ -1,0 +1,1 @@
+"""What the engine knows, for people and for other tools: timelines, checks, explanations and RDF."""

@@ -1,0 +1,184 @@
+"""One sensor: what its readings mean, and whether they can be believed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from math import exp, log
+from typing import Literal
+
+from hearthwise.clock import MINUTE, NEVER, SECOND
+from hearthwise.home import Sensor
+from hearthwise.matching.graph import Graph, Node, Support
+from hearthwise.model import SensorProfile, State
+from hearthwise.readings import Value
+
+Health = Literal["working", "unavailable", "chattering", "stuck", "dead"]
+
+TRIGGER_LASTS = SECOND
+TRIGGERS_APART = 10 * SECOND
+CHATTER_MEMORY = 10 * MINUTE
+"""Activations are counted with a weight that fades with this time constant."""
+
+
+class SensorNode(Node):
+    """Keeps the states of one sensor. As a node, it holds while the sensor is in use."""
+
+    __slots__ = (
+        "activations", "changed", "counted", "health", "heard", "listener", "on", "profile", "sensor",
+        "stale_at", "states", "triggered", "used_until",
+    )  # fmt: skip
+    memory = (
+        "activations", "changed", "counted", "health", "heard", "on", "stale_at", "triggered", "used_until",
+    )  # fmt: skip
+
+    def __init__(self, graph: Graph, sensor: Sensor, profile: SensorProfile) -> None:
+        super().__init__(graph)
+        self.sensor = sensor
+        self.profile = profile
+        self.states: dict[str, list[tuple[State, Node]]] = {}
+        self.listener: Callable[[SensorNode, int], None] = lambda _sensor, _now: None
+        """Told of each trigger, and of the end of each use."""
+        self.on: bool | None = None
+        self.health: Health = "working"
+        self.changed = -NEVER
+        self.stale_at = NEVER
+        self.used_until = -NEVER
+        """When the present or latest use really ends."""
+        self.triggered = -NEVER
+        self.activations = 0.0
+        self.counted = -NEVER
+        self.heard = 0
+        """The home's count of busy hours when this sensor last changed."""
+
+    def read(self, value: Value, now: int, *, retained: bool, busy_hours: int) -> None:
+        """Take a reading. A repeat of the present state is no change."""
+        if "band" in self.states:
+            self._measure(value, now)
+        was, on = self.on, self._interpret(value)
+        if on == was:
+            if self.sensor.kind == "measurement":
+                self.heard = busy_hours
+            if value is None or (self.sensor.kind == "measurement" and self.health != "chattering"):
+                self._become("unavailable" if value is None else "working", now)
+            return
+        profile = self.profile
+        self.on, self.changed, self.heard = on, now, busy_hours
+        self._set("on", on is True, now, now)
+        self._set("off", on is False, now, now)
+        if on and not retained:
+            self._count(now)
+        if self.health != "chattering" or on is None:
+            self._become("unavailable" if on is None else "working", now)
+        if self.activations > profile.chatter_limit and on:
+            self._become("chattering", now)
+        fresh = not retained and (on is True or (on is False and was is True and profile.both_edges))
+        self.stale_at = now + profile.stale_after if on else NEVER
+        if self.health == "working" and (fresh or (on and not profile.both_edges)):
+            self.used_until = self.stale_at if on else now
+            self._use(now, fresh=fresh)
+        else:
+            self.used_until = min(self.used_until, now)
+        self.update(now)
+
+    def distrust(self, health: Health, now: int) -> None:
+        """Set the sensor aside until it changes again."""
+        self.used_until = min(self.used_until, now)
+        self._become(health, now)
+        self.update(now)
+
+    def update(self, now: int) -> None:
+        profile = self.profile
+        if self.health == "chattering":
+            calm = self.counted + round(CHATTER_MEMORY * log(2 * self.activations / profile.chatter_limit))
+            if now >= calm:
+                self._become("working", now)
+            else:
+                self.wake(calm)
+        elif self.health == "working":
+            if self.changed == -NEVER:
+                self._set("working", True, now, now)
+            elif self.on and now >= self.changed + profile.stuck_after:
+                self.used_until = min(self.used_until, now)
+                self._become("stuck", now)
+            elif self.on:
+                self.wake(self.changed + profile.stuck_after)
+        if now < self.triggered + TRIGGER_LASTS:
+            self.wake(self.triggered + TRIGGER_LASTS)
+        elif self.value is not None:
+            self._set("triggered", False, now, self.triggered)
+        if self.value is not None:
+            ends = max(self.used_until + profile.holds_for, self.triggered + TRIGGER_LASTS)
+            if now < ends:
+                self.wake(ends)
+            else:
+                self.drop(self.used_until)
+                self._set("in_use", False, now, self.used_until)
+                self.listener(self, now)
+
+    def _interpret(self, value: Value) -> bool | None:
+        sensor = self.sensor
+        if value is None:
+            return None
+        if isinstance(value, bool):
+            return value != sensor.invert
+        if sensor.above is None and sensor.kind == "measurement":
+            return None
+        limit = sensor.above or 0.0
+        if sensor.below is not None and self.on is not None and self.on != sensor.invert:
+            limit = sensor.below
+        return (value > limit) != sensor.invert
+
+    def _use(self, now: int, *, fresh: bool) -> None:
+        if self.value is None:
+            self.hold(Support(self.profile.reliability, (self.sensor.id,), now))
+            self._set("in_use", True, now, now)
+        elif now < self.triggered + TRIGGERS_APART:
+            return
+        if fresh:
+            self.triggered = now
+            self._set("triggered", True, now, now)
+            self.listener(self, now)
+
+    def _count(self, now: int) -> None:
+        self.activations = 1.0 + self.activations * exp((self.counted - now) / CHATTER_MEMORY)
+        self.counted = now
+
+    def _become(self, health: Health, now: int) -> None:
+        if health != self.health:
+            self.health = health
+            self._set("working", health == "working", now, now)
+            for aspect, holds in (("on", self.on is True), ("off", self.on is False)):
+                self._set(aspect, holds, now, now)
+
+    def _measure(self, value: Value, now: int) -> None:
+        for state, node in self.states["band"]:
+            if value is not None and not isinstance(value, bool) and _within(value, state):
+                self._assert([(state, node)], now)
+            else:
+                node.drop(now)
+
+    def _set(self, aspect: str, holds: bool, now: int, last: int) -> None:
+        if states := self.states.get(aspect):
+            if holds:
+                self._assert(states, now)
+            else:
+                for _, node in states:
+                    node.drop(last)
+
+    def _assert(self, states: Sequence[tuple[State, Node]], now: int) -> None:
+        for state, node in states:
+            since = node.value.since if node.value else now
+            if state.aspect == "working":  # A fact about the home, and no evidence of its own.
+                node.hold(Support(1.0, (), since))
+            else:
+                mass = self.profile.reliability if state.mass is None else state.mass
+                node.hold(Support(mass if self.health in _BELIEVED else 0.0, (self.sensor.id,), since))
+
+
+_BELIEVED = ("working", "unavailable")
+
+
+def _within(value: float, band: State) -> bool:
+    if band.low is not None and band.low == band.high:
+        return value == band.low
+    return (band.low is None or value > band.low) and (band.high is None or value < band.high)
