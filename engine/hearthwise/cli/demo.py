@@ -41,7 +41,7 @@ def demo(duration: float | None) -> None:
     on_interrupt(sys.exit)
     from rich.console import Console
 
-    console = Console(highlight=False, markup=False, emoji=False)
+    console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
     with console.status("Reading the ontology. The first time, HermiT classifies it."):
         from hearthwise_sim.demonstration import SHORTEST_DAY_S, SPEED, Demonstration
 
@@ -72,7 +72,10 @@ def _follow(show: Demonstration, messages: Iterable[Message], console: Console) 
 
     def panel() -> Panel:
         lines = (Text.assemble((f"{key:17}", "dim"), printable(value)) for key, value in rows.items())
-        return Panel(Text("\n", no_wrap=True).join(lines), border_style="dim")
+        # Short of the edge, or the echo of Ctrl-C would wrap and leave a line of the panel behind.
+        return Panel(
+            Text("\n", no_wrap=True).join(lines), border_style="dim", width=min(console.width - 3, 90)
+        )
 
     with Live(console=console, transient=True, get_renderable=panel, refresh_per_second=10):
         for message in messages:
@@ -82,7 +85,9 @@ def _follow(show: Demonstration, messages: Iterable[Message], console: Console) 
                 continue
             for event in read_events([message]):
                 line = Text.from_ansi(event_line(event))
-                console.print(line, no_wrap=True, overflow="ellipsis", soft_wrap=not console.is_terminal)
+                if console.is_terminal:
+                    line.truncate(console.width, overflow="ellipsis")
+                console.print(line)
                 if event.type == "ended":
                     ended.append(event)
     return ended

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from hearthwise.cli.options import home_option, learned_option, reasoner_option
+from hearthwise.cli.options import home_option, learned_option, reasoner_option, start
 
 broker_option = click.option(
     "--broker",
@@ -45,16 +45,14 @@ def run(
 ) -> None:
     """Infer activities from the sensors on an MQTT broker, and publish them there."""
     on_interrupt(sys.exit)
-    from hearthwise.inputs.home_file import read_home
     from hearthwise.live.broker import Address
     from hearthwise.live.clocks import ReadingsClock, WallClock
     from hearthwise.live.service import Service
-    from hearthwise.pipeline import build
 
     Address.parse(broker)  # A slip of the pen should not wait for the ontology to compile.
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S", force=True)
     logging.getLogger("hearthwise.live").setLevel(logging.INFO)
-    pipeline = build(read_home(home_file), reasoner=reasoner, learned=learned)
+    pipeline = start(home_file, reasoner=reasoner, learned=learned)
     service = Service(
         pipeline, broker, clock=WallClock() if clock == "wall" else ReadingsClock(), discovery=discovery
     )

@@ -36,7 +36,7 @@ class HomeAssistant:
         if set(prefix) & set("+#\0"):
             raise InputError(f"the discovery prefix {prefix!r} cannot hold + or #")
         self._broker = broker
-        self._activities = {name: each for name, each in activities.items() if each.supported}
+        self._activities = [name for name, each in activities.items() if each.supported]
         self._config = device_config(home, self._activities)
         self._config_topic = f"{prefix}/device/hearthwise_{_key(home.name)}/config"
         self._birth_topic = f"{prefix}/status"
@@ -76,7 +76,7 @@ class HomeAssistant:
         self._broker.publish(topic, json.dumps(payload), retain=True)
 
 
-def device_config(home: Home, activities: Mapping[str, Activity]) -> Json:
+def device_config(home: Home, activities: Sequence[str]) -> Json:
     """Return the discovery payload."""
     topics, device = Topics.of(home.name), f"hearthwise_{_key(home.name)}"
 
@@ -106,8 +106,10 @@ def device_config(home: Home, activities: Mapping[str, Activity]) -> Json:
             "icon": "mdi:alert",
         },
     }
-    for name, activity in activities.items():
-        components[_activity_key(name)] = entity(_activity_key(name), "binary_sensor", activity.label)
+    for name in activities:
+        # Entity ids are made from this, so it follows the class name, which is steadier than its label.
+        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+        components[_activity_key(name)] = entity(_activity_key(name), "binary_sensor", words)
     return {
         "device": {"identifiers": [device], "name": f"Hearthwise {home.name}", "manufacturer": "Hearthwise"},
         "origin": {"name": "Hearthwise", "sw_version": version("hearthwise")},
@@ -117,9 +119,7 @@ def device_config(home: Home, activities: Mapping[str, Activity]) -> Json:
     }
 
 
-def entity_states(
-    activities: Mapping[str, Activity], current: Sequence[ActivityEvent], room: str | None
-) -> Json:
+def entity_states(activities: Sequence[str], current: Sequence[ActivityEvent], room: str | None) -> Json:
     """Return the state and attributes of each entity. Of several activities, the newest is the current."""
     newest_first = sorted(current, key=lambda event: (event.start, event.belief), reverse=True)
     newest = next((event for event in newest_first if event.activity in activities), None)
