@@ -121,6 +121,30 @@ def test_the_repeated_hour_is_placed_sensor_by_sensor_in_a_grouped_file(saved):
     ]
 
 
+@pytest.mark.parametrize(
+    ("delimiter", "doubtful", "other", "value"),
+    [
+        (";", "2.400", "0,5", 2400),
+        (";", "2.400", "0.5", 2.4),
+        (";", "2,400", "on", 2.4),
+        ("\t", "2,400", "1,850.25", 2400),
+        (",", '"2,400"', "0.5", 2400),
+        (",", "2.400", "on", 2.4),
+    ],
+)
+def test_the_other_numbers_settle_a_doubtful_one(saved, delimiter, doubtful, other, value):
+    rows = [("time", "sensor", "value"), ("2026-03-02", "café", doubtful), ("2026-03-03", "café", other)]
+    assert next(read(saved("\n".join(map(delimiter.join, rows))), strict=True)).value == value
+
+
+@pytest.mark.parametrize(
+    ("time", "note"), [("03-29 02:30", "do not exist in Europe"), ("10-25 02:30", "repeated")]
+)
+def test_times_at_a_change_of_the_clock_are_pointed_out(saved, time, note):
+    (message,) = read(saved(f"time,sensor,value\n2026-{time},fridge,on")).report.messages()
+    assert note in message
+
+
 BAD_ROWS = {
     "noon,fridge,on": "'noon' is not a time",
     "2026-03-02T09:00,fridge,ajar": "fridge: 'ajar' is not a sensor's value",
@@ -135,9 +159,9 @@ BAD_ROWS = {
 
 @pytest.mark.parametrize("row", BAD_ROWS)
 def test_a_bad_row_is_counted_or_is_fatal(saved, row):
-    path = saved(CLEAN.replace("\n", f"\n{row}\n", 1))
+    path = saved(CLEAN.replace("\n", f"\n{row}\n", 1).replace("1850.5", "1850"))
     log = read(path)
-    assert (list(log), log.report.skipped) == (READINGS, 1)
+    assert (log.count, log.report.skipped) == (len(READINGS), 1)
     assert BAD_ROWS[row] in "".join(log.report.messages())
     with pytest.raises(InputError, match=f"line 2: .*{BAD_ROWS[row]}"):
         read(path, strict=True)

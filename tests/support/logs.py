@@ -121,6 +121,8 @@ FORMS = {
     "spreadsheet serials": table(time=serial),
     "JSON Lines": "\n".join(_OBJECTS),
     "JSON list": "[\n" + ",\n".join(_OBJECTS) + "\n]",
+    "JSON on one line": f"[{','.join(_OBJECTS)}]",
+    "indented JSON": json.dumps([{**json.loads(each), "note": {"a": '"}'}} for each in _OBJECTS], indent=2),
     "Home Assistant history": "entity_id,state,last_changed,current_temperature\n"
     + "".join(
         sorted(

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from hearthwise.home import DialectName
 from hearthwise.inputs.values import parse_value
+from hearthwise.readings import Value
 
 
 @dataclass(slots=True, kw_only=True)
@@ -31,12 +33,12 @@ class Finding:
     """It has reported numbers other than 0 and 1."""
     unreadable: int = 0
 
-    def see(self, text: str, *, decimal_comma: bool = False) -> None:
+    def see(self, text: str, read: Callable[[str], Value] = parse_value) -> None:
         """Take note of a value that it reported."""
         if text.strip().lower() in self.states:
             return
         try:
-            value = parse_value(text, decimal_comma=decimal_comma)
+            value = read(text)
         except ValueError:
             self.unreadable += 1
             return

@@ -58,12 +58,12 @@ class Survey:
             if name not in self._named:
                 self._named[name] = _from_log(name, source.descriptions.get(name, Description()))
                 self._check_size()
-            self._named[name].see(text, decimal_comma=source.decimal_comma)
+            self._named[name].see(text, source.value)
             empty = False
         for name in source.columns:  # Even those that never changed.
             self._named.setdefault(name, _from_log(name, Description()))
-        if empty:
-            source.refuse_if_bad("reading")
+        source.times.doubts.clear()  # The time zone is not known yet.
+        source.finish("reading", found=not empty)
 
     def hear(self, topic: str, payload: bytes) -> None:
         """Take in an MQTT message. A broker carries much that is not for us, so nothing here is an error."""

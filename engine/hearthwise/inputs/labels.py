@@ -30,8 +30,7 @@ def read_labels(
     source = Source(path, zone, options, report or Report())
     spans = label_content(source)
     labels = sorted(Label(start, end, unicodedata.normalize("NFC", name)) for start, end, name in spans)
-    if not labels:
-        source.refuse_if_bad("label")
+    source.finish("label", found=bool(labels))
     if report is None:
         source.report.log()
     return labels

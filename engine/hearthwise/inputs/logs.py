@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
+from operator import length_hint
 from pathlib import Path
 
 from hearthwise.errors import InputError, did_you_mean
@@ -14,7 +16,6 @@ from hearthwise.inputs.messages import Router
 from hearthwise.inputs.ordering import Fields, Sorter
 from hearthwise.inputs.report import Report
 from hearthwise.inputs.source import DEFAULTS, Description, Message, ReadOptions, Record, Source
-from hearthwise.inputs.values import parse_value
 from hearthwise.readings import Reading, Value
 
 MAX_NAMES = 100_000
@@ -22,7 +23,7 @@ MAX_NAMES = 100_000
 _MAX_REMEMBERED = 10_000
 
 
-class Log(Iterator[Reading]):
+class Log:
     """The readings of a home's sensors, in time order. The files have been read and checked in full."""
 
     def __init__(self, sorter: Sorter, report: Report) -> None:
@@ -31,18 +32,20 @@ class Log(Iterator[Reading]):
         self.first = sorter.first
         """The time of the first reading, if there is one."""
         self.last = sorter.last
-        self._fields = iter(sorter)
-        self._taken = 0
+        # Iterators of the standard library make the readings and count them, at half the cost of a loop.
+        self._left = repeat(Reading, self.count)
+        self._readings: Iterator[Reading] = map(tuple.__new__, self._left, sorter)
 
     @property
     def progress(self) -> float:
         """The fraction of the readings that has been taken."""
-        return self._taken / self.count if self.count else 1.0
+        return (self.count - length_hint(self._left)) / self.count if self.count else 1.0
+
+    def __iter__(self) -> Iterator[Reading]:
+        return self._readings
 
     def __next__(self) -> Reading:
-        reading = tuple.__new__(Reading, next(self._fields))  # Twice as quick as `Reading._make`.
-        self._taken += 1
-        return reading
+        return next(self._readings)
 
 
 def read_logs(
@@ -58,8 +61,8 @@ def read_logs(
         source = Source(path, home.timezone, options, account)
         before = sorter.count
         sorter.add(reader.readings(source))
+        source.finish("reading", found=sorter.count > before)
         if sorter.count == before:
-            source.refuse_if_bad("reading")
             account.note(f"{source.file.name} has no readings of this home's sensors")
     if reader.first_unknown and not sorter.count:
         first = reader.first_unknown
@@ -98,10 +101,7 @@ class _Reader:
                     self._unknown(source, line, name.strip())
                     continue
                 try:
-                    meaning = [
-                        (each.id, parse_value(text, kind=each.kind, decimal_comma=source.decimal_comma))
-                        for each in sensors[name]
-                    ]
+                    meaning = [(each.id, source.value(text, each.kind)) for each in sensors[name]]
                 except ValueError as error:
                     source.skip(line, f"{name.strip()}: {error}")
                     continue

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, tzinfo
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from hearthwise.errors import InputError
+from hearthwise.home import Kind
 from hearthwise.inputs.report import Report, counted
 from hearthwise.inputs.text import TextFile
 from hearthwise.inputs.times import AmbiguousDateError, DateOrder, TimeReader, find_date_order
+from hearthwise.inputs.values import IN_DOUBT, find_decimal_mark, parse_value
+from hearthwise.readings import Value
 
 Record = tuple[int | None, int, str, str]
 """A row of a log: its line, its time, the sensor's name and the value, both as written."""
@@ -63,6 +67,8 @@ class Source:
         order = cache(lambda: options.date_order or find_date_order(line for _, line in file.lines()))
         self.times = TimeReader(zone, date_order=order, serials=True)
         self.decimal_comma = False
+        self.values: Callable[[], Iterable[str]] = tuple
+        """Goes through the file's values again, to see how it writes numbers."""
         self.descriptions: dict[str, Description] = {}
         self.columns: tuple[str, ...] = ()
         """The names made up for the sensors of a file that only numbers them."""
@@ -78,8 +84,21 @@ class Source:
         self._first_problem = self._first_problem or problem
         self.report.skip(problem)
 
-    def refuse_if_bad(self, what: str) -> None:
-        """Call this when the file gave nothing. If it had bad rows, that is an error."""
-        if first := self._first_problem:
+    def value(self, text: str, kind: Kind | None = None) -> Value:
+        """Read a value, or raise `ValueError`. The file's other numbers say what 2.400 or 2,400 is."""
+        doubt = IN_DOUBT.fullmatch(text)
+        if doubt and (self.decimal_comma or doubt[1] == ",") and self._decimal_mark:
+            text = text.replace(doubt[1], "." if doubt[1] == self._decimal_mark else "")
+        return parse_value(text, kind=kind, decimal_comma=self.decimal_comma)
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        return find_decimal_mark(self.values())
+
+    def finish(self, what: str, *, found: bool) -> None:
+        """Close the account of this file. One with bad rows and no usable `what` is an error."""
+        for doubt in sorted(self.times.doubts):
+            self.report.note(f"{self.file.name}: {doubt}")
+        if not found and (first := self._first_problem):
             cause = f"{first.cause} (the file has {counted(self._skipped, 'bad row')} and no usable {what})"
             raise self.file.error(cause, first.line)

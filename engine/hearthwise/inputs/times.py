@@ -21,6 +21,7 @@ LATEST = 7_258_118_400 * SECOND
 _EPOCH = datetime(1970, 1, 1)
 _MILLISECOND = timedelta(milliseconds=1)
 _QUARTER = 15 * MINUTE  # Clocks change only on a quarter of an hour.
+_SECONDS = {f"{second:02}": second * SECOND for second in range(60)}
 _SERIAL_EPOCH = datetime(1899, 12, 30)
 _SERIALS = (30_000, 80_000)  # A spreadsheet's day numbers, from 1982 to 2119.
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
@@ -65,11 +66,16 @@ class TimeReader:
         self._serials = serials
         # Wall-clock times from `_since` to `_until` are known to be `_offset` ahead of UTC.
         self._since = self._until = self._offset = 0
+        self._minute, self._minute_began = "", 0
         self._previous: int | None = None
         self._trend = 0
+        self.doubts: set[str] = set()
+        """What had to be assumed where the clock changes."""
 
     def read(self, text: str) -> int:
         """Read one time, or raise `ValueError`."""
+        if text[:17] == self._minute and text[17:] in _SECONDS:  # Readings come in bursts.
+            return self._minute_began + _SECONDS[text[17:]]
         try:
             # The dash keeps out epoch numbers, some of which are also ISO 8601's basic form.
             moment = datetime.fromisoformat(text) if text[4] == "-" else self._parse(text)
@@ -82,7 +88,10 @@ class TimeReader:
         else:
             time = round((moment - _EPOCH) / _MILLISECOND)
             if self._since <= time < self._until:
-                return time - self._offset
+                time -= self._offset
+                if text[16:17] == ":" and text[17:] in _SECONDS and text[4] == "-":
+                    self._minute, self._minute_began = text[:17], time - _SECONDS[text[17:]]
+                return time
             if EARLIEST <= time < LATEST:
                 time = self._place(moment, time)
         if not EARLIEST <= time < LATEST:
@@ -102,12 +111,19 @@ class TimeReader:
             for fold in (0, 1)
         )
         previous, time = self._previous, first
-        if first >= second:  # An ordinary time, or one that the clock skipped and this one did not.
+        if first > second:
+            self.doubts.add(
+                f"some times on {moment.date()} do not exist in {self._zone}; is that its time zone?"
+            )
+        if first >= second:
             self._since = wall - wall % _QUARTER
             self._until, self._offset = self._since + _QUARTER, wall - first
             if previous is not None:
                 self._trend += 1 if time >= previous else -1
         else:
+            self.doubts.add(
+                f"times in the hour repeated on {moment.date()} were placed by the order of the rows"
+            )
             self._until = self._since
             if previous is not None and self._trend < 0:
                 time = first if first - HOUR < previous < second - MINUTE else second

@@ -6,6 +6,7 @@ import json
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from datetime import tzinfo
 
 from hearthwise.home import Kind
@@ -32,6 +33,9 @@ _PRESENCE = {"present": True, "absent": False, "no present": False, "not present
 
 _PLAIN_NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,. '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
+_DECIMAL = re.compile(r"[-+]?(?:\d*|\d{1,3}(?:[,. ]\d{3})+(?![,.]\d{3}$))([,.])\d+", re.ASCII)
+IN_DOUBT = re.compile(r"\s*[-+]?[1-9]\d{0,2}([,.])\d{3}\s*", re.ASCII)
+"""A number whose one mark may stand before decimals or before thousands."""
 _UNIT = re.compile(r"(?<=\d) ?(?:w|%|°c|°f|lx)$")
 
 
@@ -65,6 +69,17 @@ def parse_number(text: str, *, decimal_comma: bool = False) -> float:
     if not math.isfinite(number := float(plain)):
         raise ValueError(f"the number {text[:60]!r} is too large")
     return number
+
+
+def find_decimal_mark(texts: Iterable[str]) -> str | None:
+    """Return the one mark that the numbers which leave no doubt have before their decimals.
+
+    >>> find_decimal_mark(["on", "2.400", "0,5"]), find_decimal_mark(["2.400"])
+    (',', None)
+    """
+    matches = (_DECIMAL.fullmatch(text.strip()) for text in texts if not IN_DOUBT.fullmatch(text))
+    marks = {match[1] for match in matches if match}
+    return marks.pop() if len(marks) == 1 else None
 
 
 def parse_value(text: str, *, kind: Kind | None = None, decimal_comma: bool = False) -> Value:

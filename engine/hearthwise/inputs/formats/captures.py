@@ -6,7 +6,7 @@ import json
 import re
 from collections.abc import Iterator
 
-from hearthwise.inputs.formats.columns import is_json_lines, json_objects
+from hearthwise.inputs.formats.columns import is_json, json_objects
 from hearthwise.inputs.source import Message, Source
 from hearthwise.inputs.values import scalar_text
 
@@ -49,7 +49,7 @@ def _bridge_messages(source: Source) -> Iterator[Message]:
 def captured_messages(source: Source) -> Iterator[Message] | None:
     """Read `mosquitto_sub` with `-F '%I %t %p'`, `-F '%U %t %p'` or `-F %j`, or `-v` with a time in front."""
     lines = [line for line in source.file.head if line.strip()]
-    if is_json_lines(source):
+    if is_json(source):
         return (
             _json_messages(source)
             if any('"topic"' in each and '"payload' in each for each in lines)

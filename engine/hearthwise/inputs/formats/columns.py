@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 
 from hearthwise.inputs.names import folded
@@ -13,6 +14,10 @@ TIME = ("time", "timestamp", "last_changed", "date_time", "last_updated", "ts", 
 SENSOR = ("sensor", "sensor_id", "entity_id", "entity", "object", "device", "name", "id")
 VALUE = ("value", "state", "status", "val", "reading", "message")
 LOG_COLUMNS = (TIME, SENSOR, VALUE)
+MAX_OBJECT = 1_000_000
+
+_DOCUMENT = re.compile(r'[\s\[]*{\s*"')
+_JSON_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"?|[{}]|[^"{}]+')
 
 
 def table_records(source: Source) -> Iterator[Record] | None:
@@ -25,6 +30,7 @@ def _table_records(source: Source, table: Table) -> Iterator[Record]:
     """This is the path that long logs take, so it does as little as it can per row."""
     source.decimal_comma = table.decimal_comma
     places = time_at, sensor_at, value_at = [table.place(column) or 0 for column in LOG_COLUMNS]
+    source.values = lambda: (cells[value_at] for _, cells in table.rows() if len(cells) > value_at)
     date_at = table.place("date") if table.place("time") == time_at else None
     width = len(table.header or ())
     read_time = source.times.read
@@ -42,7 +48,7 @@ def _table_records(source: Source, table: Table) -> Iterator[Record]:
 
 def json_records(source: Source) -> Iterator[Record] | None:
     """Read JSON Lines with a time, a sensor and a value in each."""
-    return _json_records(source) if is_json_lines(source) else None
+    return _json_records(source) if is_json(source) else None
 
 
 def _json_records(source: Source) -> Iterator[Record]:
@@ -53,15 +59,14 @@ def _json_records(source: Source) -> Iterator[Record]:
             source.skip(line, error)
 
 
-def is_json_lines(source: Source) -> bool:
-    """Say whether most of the first lines begin as JSON objects."""
-    starts = [line.lstrip()[0] for line in source.file.head if _has_content(line)]
-    return starts.count("{") > len(starts) / 2
+def is_json(source: Source) -> bool:
+    """Say whether the file is JSON Lines, or JSON objects laid out in any other way."""
+    return _is_json_lines(source) or bool(_DOCUMENT.match("".join(source.file.head[:5])))
 
 
 def json_objects(source: Source) -> Iterator[tuple[int, dict[str, object]]]:
-    """Yield the object on each line. A list that has an object per line will do too."""
-    for line, text in source.file.lines():
+    """Yield each object after its line, be they one per line, in a list, or indented over many lines."""
+    for line, text in source.file.lines() if _is_json_lines(source) else _outer_objects(source):
         if _has_content(text):
             try:
                 fields = parse_json(text.strip().removesuffix(","))
@@ -70,6 +75,36 @@ def json_objects(source: Source) -> Iterator[tuple[int, dict[str, object]]]:
                 yield line, fields
             except ValueError as error:
                 source.skip(line, error)
+
+
+def _is_json_lines(source: Source) -> bool:
+    lines = [line.strip() for line in source.file.head if _has_content(line)]
+    return sum(line[0] == "{" and line != "{" for line in lines) > len(lines) / 2
+
+
+def _outer_objects(source: Source) -> Iterator[tuple[int, str]]:
+    """Yield the line and the text of each object that is not inside another."""
+    depth = first = size = 0
+    parts: list[str] = []
+    for line, text in source.file.lines():
+        for token in _JSON_TOKEN.findall(text):
+            if depth == 0 and token != "{":
+                if token.strip("[], \t"):
+                    source.skip(line, "expected a JSON object")
+                continue
+            if depth == 0:
+                first, size = line, 0
+            depth += (token == "{") - (token == "}")
+            parts.append(token)
+            if (size := size + len(token)) > MAX_OBJECT:
+                raise source.file.error(
+                    f"the object is longer than the limit of {MAX_OBJECT:,} characters", first
+                )
+            if depth == 0:
+                yield first, "".join(parts)
+                parts = []
+    if parts:
+        yield first, "".join(parts)
 
 
 def json_rows(source: Source, columns: Sequence[Sequence[str]]) -> Iterator[Row]:

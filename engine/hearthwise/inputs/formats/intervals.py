@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from hearthwise.inputs.formats.columns import is_json_lines, json_rows
+from hearthwise.inputs.formats.columns import is_json, json_rows
 from hearthwise.inputs.source import Description, Record, Source
 from hearthwise.inputs.table import Row, Table, find_table
 
@@ -16,6 +16,7 @@ LABEL_COLUMNS = (START, END, ("activity", "label", "name", "id"))
 _SENSOR_COLUMNS = (START, END, ("sensor", "location", "name", "id"))
 
 _LEGEND = re.compile(r"\s*\[?\s*(\d+)\s*[]:]\s*'(.+)'\s*")  # Kasteren: `[ 8]  'Fridge'` or `4: 'use toilet'`.
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 _FOOTER = re.compile(r"Length: \d+")
 
 Span = tuple[int, int, str]
@@ -59,7 +60,7 @@ def _sensor_rows(source: Source, table: Table) -> Iterator[Row]:
 
 def table_labels(source: Source) -> Iterator[Span] | None:
     """Read labels from a table or from JSON Lines."""
-    if is_json_lines(source):
+    if is_json(source):
         rows = json_rows(source, LABEL_COLUMNS)
     elif table := find_table(source.file, LABEL_COLUMNS):
         legend = _legend(table)
@@ -89,8 +90,10 @@ def _spans(source: Source, rows: Iterable[Row]) -> Iterator[tuple[int, Span]]:
             begins, ends = source.times.read_span(start, end)
             if ends < begins:
                 raise ValueError(f"it ends ({end}) before it starts ({start})")
-            if not name:
-                raise ValueError("the name is empty")
+            if not name or _CONTROL.search(name):
+                raise ValueError(
+                    f"the name {name[:60]!r} has a control character" if name else "the name is empty"
+                )
             yield line, (begins, ends, name)
         except ValueError as error:
             source.skip(line, error)
