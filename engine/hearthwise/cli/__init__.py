@@ -17,11 +17,14 @@ _COMMANDS: tuple[str, ...] = (
     "explain",
     "export",
     "query",
+    "evaluate",
+    "learn",
     "simulate",
     "run",
     "watch",
     "play",
     "demo",
+    "wearable",
 )  # fmt: skip
 
 

@@ -1,0 +1,231 @@
+"""`hearthwise wearable`."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from hearthwise.cli.options import FILE
+from hearthwise.cli.run import broker_option, on_interrupt
+from hearthwise.errors import InputError
+from hearthwise.wording import printable
+
+if TYPE_CHECKING:
+    from hearthwise.wearable.scoring import Score
+
+_METHODS = "posture, activity, adaptive-window or fixed-window"
+
+
+def _positive(_context: click.Context, _option: click.Parameter, number: float | None) -> float | None:
+    if number is not None and not 0 < number < math.inf:
+        raise click.BadParameter("it must be a number above zero")
+    return number
+
+
+def _vector(_context: click.Context, _option: click.Parameter, text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(each) for each in text.split(",")]
+    except ValueError:
+        raise click.BadParameter("write three numbers, such as 0,-1,0") from None
+
+
+rate_option = click.option(
+    "--rate", type=float, callback=_positive, metavar="HZ", help="Samples per second, if they carry no times."
+)
+units_option = click.option("--units", type=click.Choice(["g", "m/s2"]), help="Unless the samples say.")
+model_option = click.option(
+    "--model", "model_file", type=FILE, help="A file that `train` wrote.  [default: the shipped waist model]"
+)
+
+
+@click.group()
+def wearable() -> None:
+    """Recognise posture, changes of posture and falls from an accelerometer."""
+
+
+@wearable.command()
+@click.argument("samples_file", metavar="SAMPLES", type=FILE)
+@rate_option
+@units_option
+@model_option
+@click.option(
+    "--up",
+    callback=_vector,
+    metavar="X,Y,Z",
+    help="What the device reads when standing.  [default: found out]",
+)
+@click.option("--out", type=FILE, required=True, help="Where to write start,end,label,belief.")
+def classify(
+    samples_file: Path,
+    rate: float | None,
+    units: str | None,
+    model_file: Path | None,
+    up: list[float] | None,
+    out: Path,
+) -> None:
+    """Label a file of samples: columns x, y and z, gravity included."""
+    from hearthwise.wearable.index_file import write_segments
+    from hearthwise.wearable.model_file import read_model
+    from hearthwise.wearable.recogniser import recognise
+    from hearthwise.wearable.sample_file import read_samples
+
+    _check_out(out, samples_file, model_file)
+    model = read_model(model_file)
+    samples = read_samples(samples_file, rate=rate, units=units)
+    segments = recognise(samples, model, up=up)
+    rows = write_segments(segments, samples.times[0], out)
+    seconds: Counter[str] = Counter()
+    for segment in segments:
+        seconds.update({segment.label or "unknown": segment.end - segment.start})
+    shares = ", ".join(f"{label} {time:.1f} s" for label, time in seconds.most_common())
+    click.echo(f"wrote {len(rows)} segment(s) to {out}: {shares}", err=True)
+
+
+@wearable.command()
+@click.argument("index", type=FILE)
+@rate_option
+@units_option
+@click.option("--method", help=f"One of {_METHODS}.  [default: posture if the labels suit it, else activity]")
+@click.option("--out", type=FILE, required=True, help="Where to write the model.")
+def train(index: Path, rate: float | None, units: str | None, method: str | None, out: Path) -> None:
+    """Learn from the stretches that INDEX lists: file,start,end,label and, best, person."""
+    from hearthwise.wearable import training
+    from hearthwise.wearable.index_file import read_index
+    from hearthwise.wearable.model_file import write_model
+
+    _check_out(out, index)
+    recordings = read_index(index, rate=rate, units=units)
+    method = training.choose_method(method, recordings)
+    with _about(index):
+        model = training.train(method, recordings)
+    write_model(model, out)
+    labels = ", ".join(model.classifier.labels)
+    click.echo(f"wrote {out}: method {method}, trust {model.trust:g}, labels {labels}", err=True)
+
+
+@wearable.command()
+@click.argument("index", type=FILE)
+@rate_option
+@units_option
+@model_option
+@click.option("--method", help=f"Train and score this instead, leaving people out: {_METHODS}.")
+@click.option(
+    "--folds", type=click.IntRange(2), default=3, show_default=True, help="Groups of people, for --method."
+)
+def evaluate(
+    index: Path,
+    rate: float | None,
+    units: str | None,
+    model_file: Path | None,
+    method: str | None,
+    folds: int,
+) -> None:
+    """Score a model or a method on the stretches that INDEX lists, by label and by person."""
+    from hearthwise.wearable import training
+    from hearthwise.wearable.index_file import read_index
+    from hearthwise.wearable.model_file import read_model
+    from hearthwise.wearable.scoring import Score
+
+    if method and model_file:
+        raise click.UsageError("give --model or --method, not both")
+    recordings = read_index(index, rate=rate, units=units)
+    if method:
+        method = training.choose_method(method, recordings)
+        with _about(index):
+            score = training.cross_validate(method, recordings, folds)
+    else:
+        score = Score.of(read_model(model_file), recordings)
+    if not score.verdicts:
+        raise InputError("no stretch is long enough to score", file=index)
+    _print(score)
+
+
+@wearable.command()
+@broker_option
+@click.option("--topic", required=True, help="Where one device sends its samples.")
+@click.option("--label", required=True, help="What the wearer does throughout.")
+@click.option("--person", required=True, help="Who wears it.")
+@click.option("--duration", type=float, callback=_positive, metavar="SECONDS", help="[default: until Ctrl-C]")
+@rate_option
+@units_option
+@click.option("--out", type=FILE, required=True, help="A new file for the samples.")
+@click.option("--index", type=FILE, help="The index to add a row to.  [default: index.csv beside --out]")
+def record(
+    broker: str,
+    topic: str,
+    label: str,
+    person: str,
+    duration: float | None,
+    rate: float | None,
+    units: str | None,
+    out: Path,
+    index: Path | None,
+) -> None:
+    """Save labelled samples from MQTT, for `train`."""
+    from hearthwise.live.broker import Broker
+    from hearthwise.wearable.index_file import append_to_index, check_appendable
+    from hearthwise.wearable.labels import check_name
+    from hearthwise.wearable.payloads import PayloadDecoder
+    from hearthwise.wearable.recorder import collect, write_samples
+    from hearthwise.wearable.sample_file import read_samples
+    from hearthwise.wearable.samples import Stretch
+
+    index = index or out.with_name("index.csv")
+    try:
+        label, person = check_name(label), check_name(person)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    if set(topic) & set("+#"):
+        raise InputError("the topic must be that of one device, without + or #")
+    if out.exists():
+        raise InputError("it exists, and a recording is never overwritten", file=out)
+    _check_out(out, index)
+    check_appendable(index)
+    stop = threading.Event()
+    with Broker(broker) as connection:
+        on_interrupt(stop.set)
+        connection.subscribe(topic)
+        click.echo(f"recording {topic} at {connection.address}", err=True)
+        samples = collect(
+            connection, PayloadDecoder(rate=rate, units=units), duration or math.inf, stop.is_set
+        )
+    write_samples(samples, out)
+    read_samples(out)  # What `train` would refuse is better refused now, while the device is at hand.
+    seconds = samples.times[-1] - samples.times[0]
+    append_to_index(index, out, Stretch(0, seconds, label), person)
+    click.echo(f"wrote {seconds:.1f} s to {out}, and listed it in {index}", err=True)
+
+
+def _check_out(out: Path, *inputs: Path | None) -> None:
+    if not out.parent.is_dir():
+        raise InputError("its folder does not exist", file=out)
+    if out.resolve() in [each.resolve() for each in inputs if each]:
+        raise InputError("--out would overwrite a file that is needed", file=out)
+
+
+@contextmanager
+def _about(index: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, file=index) from None
+
+
+def _print(score: Score) -> None:
+    click.echo(f"{'label':24} {'seconds':>8} {'precision':>9} {'recall':>8} {'F1':>8}")
+    for label, each in score.by_label().items():
+        click.echo(f"{label:24} {each.seconds:8.1f} {each.precision:9.3f} {each.recall:8.3f} {each.f1:8.3f}")
+    click.echo(f"\n{'person':24} {'accuracy':>8} {'macro F1':>9}")
+    for person, own in score.by_person().items():
+        click.echo(f"{printable(person):24} {own.accuracy:8.3f} {own.macro_f1:9.3f}")
+    click.echo(
+        f"\naccuracy {score.accuracy:.3f}, macro F1 {score.macro_f1:.3f}, "
+        f"calibration error {score.calibration_error:.3f}"
+    )

@@ -1,0 +1,76 @@
+"""What a method of recognition provides. Timing, gaps, files and masses are dealt with elsewhere."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hearthwise.hmm import Floats
+from hearthwise.wearable.samples import Recording
+
+Arrays = Mapping[str, NDArray[Any]]
+
+
+class Stream(Protocol):
+    """One device's passage through a classifier.
+
+    Each half second (hop) that goes in comes out exactly once, in order, as a row with a probability
+    for each label. What a row lacks to sum to one is ignorance. Rows must not depend on the batching.
+    """
+
+    def push(self, hops: Floats) -> Floats:
+        """Take hops, shaped (hop, sample, axis), and return the rows that are now settled."""
+
+    def provisional(self) -> Floats:
+        """Return the present best guess for the hops after those, as far as there is one."""
+
+    def pause(self) -> Floats:
+        """Settle every remaining hop. If more hops come, they come after a gap."""
+
+
+class Classifier(Protocol):
+    """What a method has learned. It does not change, so any number of streams can share it."""
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """What it tells apart."""
+
+    @property
+    def rate(self) -> int:
+        """The samples per second that it wants; an even number."""
+
+    def stream(self, up: Floats | None) -> Stream:
+        """Start a stream. `up` is the unit vector that the device reads while its wearer stands, if known."""
+
+    def arrays(self) -> Arrays:
+        """Return the numbers that `restore` needs."""
+
+    @classmethod
+    def train(cls, recordings: Sequence[Recording]) -> Self:
+        """Learn from recordings, or raise `InputError` if they do not suit the method."""
+
+    @classmethod
+    def restore(cls, labels: tuple[str, ...], arrays: Arrays) -> Self:
+        """Rebuild a stored classifier, or raise `ValueError` if the arrays do not make one."""
+
+
+def labels_of(recordings: Sequence[Recording]) -> tuple[str, ...]:
+    """Return the labels that occur in the recordings, in alphabetical order."""
+    return tuple(sorted({each.label for recording in recordings for each in recording.stretches}))
+
+
+def stored(arrays: Arrays, name: str, *shape: int | None) -> Floats:
+    """Return one stored array, checking that it has `shape` (`None`: any length) and is all numbers."""
+    if name not in arrays:
+        raise ValueError(f"{name} is missing")
+    array = arrays[name]
+    if array.ndim != len(shape) or any(
+        want not in (None, got) for want, got in zip(shape, array.shape, strict=True)
+    ):
+        raise ValueError(f"{name} has the wrong shape")
+    if array.dtype.kind not in "fiu" or not np.isfinite(array).all():
+        raise ValueError(f"{name} holds something other than numbers")
+    return array.astype(np.float64)

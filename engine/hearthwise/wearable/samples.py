@@ -1,0 +1,123 @@
+"""Acceleration samples, labelled recordings of them, and the even grid that methods work on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hearthwise.hmm import Floats
+
+Integers = NDArray[np.intp]
+
+HOP = 0.5  # seconds from one decision to the next
+LONGEST_BRIDGE = 1.0  # seconds without a sample that are interpolated; a longer gap is ignorance
+SLOWEST, FASTEST = 15, 2000  # Hz; a device set to 20 Hz often delivers a little less
+STANDARD_GRAVITY = 9.80665
+UNITS = {"g": 1.0, "m/s2": STANDARD_GRAVITY}  # how many of each make one g
+LARGEST_G = 1e5  # beyond any accelerometer, even in raw counts; keeps the arithmetic finite
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """`times` in seconds on any one clock; `values` has a row x, y, z for each, in g, gravity included."""
+
+    times: Floats
+    values: Floats
+
+    @classmethod
+    def at_rate(cls, values: Floats, rate: float, start: float = 0.0) -> Samples:
+        """Time evenly spaced values, `rate` to the second."""
+        return cls(start + np.arange(len(values)) / rate, values)
+
+    @classmethod
+    def joined(cls, *batches: Samples) -> Samples:
+        """Put batches together in order of time. Of samples with the same time, the first is kept."""
+        times = np.concatenate([np.empty(0), *(batch.times for batch in batches)])
+        values = np.concatenate([np.empty((0, 3)), *(batch.values for batch in batches)])
+        times, kept = np.unique(times, return_index=True)
+        return cls(times, values[kept])
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __getitem__(self, part: slice | NDArray[np.bool_]) -> Samples:
+        return Samples(self.times[part], self.values[part])
+
+    def at(self, times: Floats) -> Floats:
+        """Interpolate sorted samples. Beyond either end, the value there holds."""
+        return np.stack([np.interp(times, self.times, axis) for axis in self.values.T], axis=1)
+
+    def plus(self, gravity: Samples) -> Samples:
+        """Add gravity that was measured apart, at times of its own."""
+        return Samples(self.times, self.values + gravity.at(self.times))
+
+    def rate(self) -> float:
+        """Return the usual number of samples per second, of two or more sorted samples, gaps aside."""
+        steps = np.diff(self.times)
+        unbroken = steps[steps <= LONGEST_BRIDGE]
+        return float(1 / (unbroken if len(unbroken) else steps).mean())
+
+    def runs(self) -> list[Samples]:
+        """Split sorted samples at the gaps that are too long to bridge."""
+        cuts = np.flatnonzero(np.diff(self.times) > LONGEST_BRIDGE) + 1
+        return [self[start:end] for start, end in zip([0, *cuts], [*cuts, len(self)], strict=True)]
+
+
+class Stretch(NamedTuple):
+    """A label that holds between two times, on the clock of the samples."""
+
+    start: float
+    end: float
+    label: str
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Samples of one person in order of time, and what is known about them. The rest is unlabelled."""
+
+    person: str
+    samples: Samples
+    stretches: tuple[Stretch, ...]
+
+    def stretch_at(self, times: Floats) -> Integers:
+        """Return the index of the stretch that holds at each time, or -1."""
+        found = np.full(len(times), -1, dtype=np.intp)
+        for index, stretch in enumerate(self.stretches):
+            found[(stretch.start <= times) & (times < stretch.end)] = index
+        return found
+
+    def labels_at(self, times: Floats) -> NDArray[np.str_]:
+        """Return the label that holds at each time, or an empty text."""
+        return np.array([*(stretch.label for stretch in self.stretches), ""])[self.stretch_at(times)]
+
+
+def resample(samples: Samples, start: float, hops: int, rate: int) -> Floats:
+    """Return `hops` half seconds from `start` at an even `rate`, shaped (hop, sample, axis).
+
+    Each value is the mean of the linearly interpolated signal over its cell of the grid. That copes
+    with jitter, filters a faster signal against aliasing, and keeps the area under an impact.
+
+    >>> ramp = Samples(np.array([0.0, 0.3, 1.0]), np.array([[0.0], [3.0], [10.0]]))
+    >>> resample(ramp, 0.0, 2, 4)[..., 0].round(2).tolist()
+    [[1.25, 3.75], [6.25, 8.75]]
+    """
+    per_hop = round(rate * HOP)
+    times = samples.times - start
+    edges = np.arange(hops * per_hop + 1) / rate
+    knots = np.union1d(edges, times[(times > 0) & (times < edges[-1])])
+    heights = Samples(times, samples.values).at(knots)
+    areas = (heights[1:] + heights[:-1]) * np.diff(knots)[:, None] / 2
+    cells: Floats = np.add.reduceat(areas, np.searchsorted(knots, edges[:-1])) * rate
+    return cells.reshape(hops, per_hop, -1)
+
+
+def gridded(samples: Samples, rate: int) -> list[tuple[Floats, Floats]]:
+    """Resample each run of a whole recording; return the middle time of each hop, and the hops."""
+    return [
+        (run.times[0] + (np.arange(hops) + 0.5) * HOP, resample(run, run.times[0], hops, rate))
+        for run in samples.runs()
+        if len(run) and (hops := round((run.times[-1] - run.times[0]) / HOP))
+    ]

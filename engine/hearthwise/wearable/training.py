@@ -1,0 +1,72 @@
+"""Training and cross-validation. Every split is by person: windows of one person are too much alike."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from hearthwise.errors import InputError, did_you_mean
+from hearthwise.wearable.method import labels_of
+from hearthwise.wearable.model import METHODS, Model
+from hearthwise.wearable.posture import objection
+from hearthwise.wearable.samples import Recording
+from hearthwise.wearable.scoring import Score, Verdict
+
+UNMEASURED_TRUST = 0.8
+_LEAST_TRUST, _MOST_TRUST = 0.05, 0.99
+
+
+def choose_method(name: str | None, recordings: Sequence[Recording]) -> str:
+    """Check the name of a method. Without one, it is `posture` if the labels suit that, else `activity`."""
+    if name is None:
+        return "activity" if objection(labels_of(recordings)) else "posture"
+    if name not in METHODS:
+        raise InputError(
+            f"the method {name!r} is not one of {', '.join(METHODS)}{did_you_mean(name, METHODS)}"
+        )
+    return name
+
+
+def train(method: str, recordings: Sequence[Recording]) -> Model:
+    """Learn from all the recordings, and calibrate the masses."""
+    return Model(method, METHODS[method].train(recordings), _trust(method, recordings))
+
+
+def folds(recordings: Sequence[Recording], count: int) -> Iterator[tuple[list[Recording], list[Recording]]]:
+    """Deal the people into at most `count` groups; yield the others' recordings and each group's own."""
+    people = sorted({recording.person for recording in recordings})
+    for first in range(min(count, len(people))):
+        group = set(people[first::count])
+        yield (
+            [each for each in recordings if each.person not in group],
+            [each for each in recordings if each.person in group],
+        )
+
+
+def cross_validate(method: str, recordings: Sequence[Recording], count: int) -> Score:
+    """Score every person with a model that has not seen them."""
+    if len({recording.person for recording in recordings}) < 2:
+        raise InputError("leaving people out needs recordings of two people or more")
+    verdicts: list[Verdict] = []
+    for others, group in folds(recordings, count):
+        try:
+            model = train(method, others)
+        except InputError as error:
+            raise InputError(f"with {group[0].person} left out, {error.cause}") from None
+        verdicts += Score.of(model, group).verdicts
+    return Score(verdicts)
+
+
+def _trust(method: str, recordings: Sequence[Recording]) -> float:
+    """Return the factor that makes the mean belief equal the accuracy, on a third of the people left out."""
+    others, group = next(folds(recordings, 3))
+    if not others:
+        return UNMEASURED_TRUST
+    try:
+        trial = Model(method, METHODS[method].train(others), 1.0)
+    except InputError:  # Those left out have labels that the method cannot do without.
+        return UNMEASURED_TRUST
+    fair = [each for each in Score.of(trial, group).verdicts if each.truth in trial.classifier.labels]
+    if not (claimed := sum(each.belief for each in fair)):
+        return UNMEASURED_TRUST
+    right = sum(each.truth == each.answer for each in fair)
+    return round(min(max(right / claimed, _LEAST_TRUST), _MOST_TRUST), 3)

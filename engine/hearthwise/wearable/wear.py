@@ -1,0 +1,87 @@
+"""Whether samples can be believed: right units, gravity included, fast enough, and from a living wearer."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from hearthwise.hmm import Floats
+from hearthwise.wearable.samples import HOP, SLOWEST, STANDARD_GRAVITY, Integers
+
+TAKEN_OFF = "the device has been too still for a living wearer, so it is taken to be off"
+NO_GRAVITY = (
+    "gravity is missing from the samples; record total acceleration, not linear acceleration "
+    "(in phyphox: Acceleration with g; in Sensor Logger: also Gravity, or Total Acceleration)"
+)
+_TOO_SLOW = f"there are fewer than {SLOWEST} samples per second; set the device to 20 Hz or more"
+_RECENT = 11  # hops over which gravity and the rate are judged
+_LIFELESS = 120  # hops without a sign of life, after which the device is off
+_DEAD_STILL, _NOISY = 0.0005, 0.02  # g, as the spread of the means of hops
+_LAGS = range(1, 7)  # hops; most of a breath
+_WHITE = 55  # white noise exceeds this Box-Pierce statistic (18 degrees of freedom) once in 80,000
+
+
+def measures(hops: Floats) -> Floats:
+    """Return, for each hop, the length of its mean and the mean of its lengths: both 1 g at rest."""
+    return np.column_stack(
+        [np.linalg.norm(hops.mean(axis=1), axis=1), np.linalg.norm(hops, axis=2).mean(axis=1)]
+    )
+
+
+def gravity_problem(steady: float, total: float) -> str | None:
+    """Say what is wrong, given the medians of `measures` over some time.
+
+    >>> gravity_problem(9.8, 9.9)
+    'gravity measures 9.8 g; the samples seem to be in m/s2, not in g'
+    """
+    if 0.6 < steady < 1.6:
+        return None
+    if steady > 0.85 * total:
+        if 0.8 < steady / STANDARD_GRAVITY < 1.25:
+            return f"gravity measures {steady:.1f} g; the samples seem to be in m/s2, not in g"
+        if 0.85 < steady * STANDARD_GRAVITY < 1.15:
+            found = steady * STANDARD_GRAVITY
+            return f"gravity measures {found:.1f} m/s2; the samples seem to be in g, not in m/s2"
+        if steady > 1:
+            return f"gravity measures {steady:.3g} g; convert the samples to g or m/s2"
+    return NO_GRAVITY
+
+
+class Wear:
+    """Judges each hop by the time that leads up to it."""
+
+    def __init__(self) -> None:
+        self._recent: Floats | None = None
+        self._means = np.empty((0, 3))
+
+    def problems(self, hops: Floats, counts: Integers) -> list[str | None]:
+        """Say for each hop why it cannot be believed, or `None`."""
+        latest = np.column_stack([measures(hops), counts])
+        before = np.tile(latest[0], (_RECENT - 1, 1)) if self._recent is None else self._recent
+        recent = np.vstack([before, latest])
+        self._recent = recent[1 - _RECENT :]
+        usual = np.sort(sliding_window_view(recent, _RECENT, axis=0))[..., _RECENT // 2]  # the median
+        return [
+            _TOO_SLOW
+            if count < int(SLOWEST * HOP)
+            else gravity_problem(steady, total) or (TAKEN_OFF if off else None)
+            for (steady, total, count), off in zip(usual.tolist(), self._lifeless(hops), strict=True)
+        ]
+
+    def _lifeless(self, hops: Floats) -> list[bool]:
+        """A wearer who keeps still breathes and sways, which is slow. A table leaves only white noise."""
+        means = np.vstack([self._means, hops.mean(axis=1)])
+        self._means = means[1 - _LIFELESS :]
+        if len(means) < _LIFELESS:
+            return [False] * len(hops)
+        windows = sliding_window_view(means, _LIFELESS, axis=0)
+        centred = windows - windows.mean(axis=2, keepdims=True)
+        squares = centred * centred
+        variance = squares.mean(axis=2) + 1e-12
+        echoes = [np.einsum("wai,wai->wa", centred[..., lag:], centred[..., :-lag]) for lag in _LAGS]
+        pattern = ((np.array(echoes) / variance) ** 2).sum(axis=(0, 2)) / _LIFELESS
+        # A single jolt is as uncorrelated as noise, but stands out from it.
+        even = (squares.max(axis=2) < 25 * variance).all(axis=1)
+        spread = np.sqrt(variance.sum(axis=1))
+        off: list[bool] = ((spread < _DEAD_STILL) | ((pattern < _WHITE) & even & (spread < _NOISY))).tolist()
+        return [False] * (len(hops) - len(off)) + off
