@@ -12,6 +12,12 @@ from typing import Literal
 from hearthwise.clock import NEVER
 
 Triple = tuple[float, float, float]
+RoutineCounts = dict[str, dict[str, dict[str, int]]]
+"""For each activity, and for each field of a record, how often each value was seen. See `sensing.routine`."""
+ROUTINE = "routine"
+"""The name under which the learned routine gives evidence."""
+NO_ACTIVITY = "Activity"
+"""The routine's state for all the time that has no label."""
 Aspect = Literal["on", "off", "in_use", "triggered", "working", "band", "occupied", "life", "alone", "label"]
 NodeKind = Literal[
     "state", "always", "never", "clock", "time_of_day", "any", "first", "all", "intersection", "none",
@@ -43,6 +49,7 @@ class SensorProfile:
     reliability: float = 1.0
     holds_for: int = 0
     stale_after: int = NEVER
+    off_after: int = NEVER
     stuck_after: int = NEVER
     dead_after: int = NEVER
     chatter_limit: float = float(NEVER)
@@ -162,7 +169,6 @@ class Model:
     ontology: str = ""
     """N-Triples of the axioms and the home, if HermiT has to classify intervals."""
     warnings: tuple[str, ...] = ()
-    routine: str = ""
-    """The learned routine, as JSON, if there is one."""
+    routine: RoutineCounts = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     """The hash of each file that went into it."""

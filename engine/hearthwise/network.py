@@ -16,7 +16,7 @@ from hearthwise.matching import logic, timing
 from hearthwise.matching.graph import Graph, Node
 from hearthwise.matching.judge import Judge, Judged, Verdicts
 from hearthwise.model import Model, NodeSpec
-from hearthwise.readings import Reading
+from hearthwise.readings import Opinion, Reading
 from hearthwise.sensing.senses import Senses
 
 
@@ -37,12 +37,15 @@ class Network:
         """The node of each of the model's specifications."""
         self._wire()
 
-    def run(self, readings: Iterable[Reading], until: int | None = None) -> list[ActivityEvent]:
+    def run(self, readings: Iterable[Reading | Opinion], until: int | None = None) -> list[ActivityEvent]:
         """Take readings, then let time pass to `until`. A reading from the past is applied now."""
         graph, read = self.graph, self.senses.read
         for reading in readings:
             graph.advance(reading.time)
-            read(reading, graph.now)
+            if isinstance(reading, Reading):
+                read(reading, graph.now)
+            else:
+                self.senses.consider(reading._replace(time=graph.now))
             graph.settle()
         if until is not None:
             graph.advance(until)

@@ -16,7 +16,7 @@ from hearthwise.home import Home
 from hearthwise.knowledge.cache import load_model
 from hearthwise.model import Activity, Model
 from hearthwise.network import Network
-from hearthwise.readings import Reading
+from hearthwise.readings import Opinion, Reading
 
 BATCH = 2000
 """Readings of a log that share one round of questions to HermiT."""
@@ -47,7 +47,7 @@ class Pipeline:
         """Every activity that is switched on, by name."""
         return self.model.activities
 
-    def process(self, readings: Sequence[Reading], until: int | None = None) -> list[ActivityEvent]:
+    def process(self, readings: Sequence[Reading | Opinion], until: int | None = None) -> list[ActivityEvent]:
         """Take readings, then let time pass to `until`. A reading older than `now` is applied at `now`."""
         network, verdicts = self.network, self.network.verdicts
         if not self.model.ontology:
@@ -77,13 +77,13 @@ class Pipeline:
         """End the open episodes at `now`, cut short. Nothing may be fed afterwards."""
         return self.network.finish()
 
-    def follow(self, readings: Iterable[Reading]) -> Iterator[ActivityEvent]:
+    def follow(self, readings: Iterable[Reading | Opinion]) -> Iterator[ActivityEvent]:
         """Yield the events of any number of readings."""
         stream = iter(readings)
         while batch := list(islice(stream, BATCH)):
             yield from self.process(batch)
 
-    def replay(self, readings: Iterable[Reading]) -> Iterator[ActivityEvent]:
+    def replay(self, readings: Iterable[Reading | Opinion]) -> Iterator[ActivityEvent]:
         """Yield the events of a whole log."""
         yield from self.follow(readings)
         yield from self.finish()

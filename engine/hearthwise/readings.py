@@ -2,10 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 Value = bool | float | None
 """On or off as the device says it (before `invert`), a measurement, or `None` for "unavailable"."""
+
+
+class Opinion(NamedTuple):
+    """What a recogniser makes of the present. It is a further sensor, whose states carry masses."""
+
+    time: int
+    source: str
+    masses: Mapping[str, float]
+    """The mass of each label. The rest is ignorance, so no labels at all means "I cannot tell"."""
+    since: int
+    """When this began to be so, which may be before `time`."""
 
 
 class Reading(NamedTuple):

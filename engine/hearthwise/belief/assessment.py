@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from hearthwise.belief.masses import INACTIVE, UNCERTAIN, Mass, active, combine, propagate
@@ -54,7 +54,7 @@ class Belief(Node):
         self.retracted = False
         """Whether that shows that it never was."""
 
-    def bind(self, nodes: Sequence[Node]) -> None:
+    def bind(self, nodes: Sequence[Node] | Mapping[int, Node]) -> None:
         """Find the nodes of the activity's evidence."""
         activity = self.activity
         self.evidence = [(spec, nodes[spec.node]) for spec in activity.evidence]

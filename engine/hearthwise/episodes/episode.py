@@ -17,6 +17,8 @@ class Episode(NamedTuple):
     opened: int
     """When its first evidence was noticed. With the activity, this identifies it."""
     start: int
+    seen: int
+    """When its evidence began: `start`, but for the lead-in."""
     peak: Assessment
     """The highest belief so far, with its evidence."""
     confirmed: bool = False
@@ -90,12 +92,13 @@ class Tracker(Node):
             if support.until < floor:
                 return
             self.opened = max(now, self.opened + 1)
-            episode = Episode(self.opened, min(now, max(support.since - timing.lead_in, floor)), assessment)
+            start, seen = (min(now, max(support.since - lead, floor)) for lead in (timing.lead_in, 0))
+            episode = Episode(self.opened, start, seen, assessment)
         elif assessment.mass.true > episode.peak.mass.true or episode.paused != NEVER:
             peak = assessment if assessment.mass.true > episode.peak.mass.true else episode.peak
             episode = episode._replace(peak=peak, paused=NEVER)
         if not episode.confirmed:
-            ripe = episode.start + timing.at_least
+            ripe = episode.seen + timing.at_least
             if min(now, support.until) >= ripe:
                 episode = episode._replace(confirmed=True)
             elif support.until == NEVER:
@@ -111,18 +114,21 @@ class Tracker(Node):
             self.hold(Support(episode.peak.mass.true, support.sensors, episode.start))
 
     def _lapse(self, episode: Episode, now: int) -> None:
-        paused = min(episode.paused, max(self.belief.last, episode.start))
+        paused = min(episode.paused, max(self.belief.last, episode.seen))
+        over = paused + max(self.timing.pause, self.timing.lead_out)
         self.episode = episode = episode._replace(paused=paused)
         if self.belief.stopper and self.belief.retracted:
             self._close(episode._replace(stands=False), paused, now)
-        elif self.belief.stopper or now >= paused + self.timing.pause:
+        elif self.belief.stopper or now >= over:
             self._close(episode, min(now, paused + self.timing.lead_out), now)
         else:
-            self.wake(paused + self.timing.pause)
+            self.wake(over)
 
     def _close(self, episode: Episode, end: int, now: int) -> None:
-        lasted = min(end, episode.paused) - episode.start
-        stands = episode.stands and episode.confirmed and lasted >= self.timing.at_least
+        lasted = max(0, min(end, episode.paused) - episode.seen)
+        stands = (
+            episode.stands and episode.confirmed and lasted >= self.timing.at_least and end >= episode.seen
+        )
         self.closed = episode._replace(end=max(end, episode.start), stands=stands)
         self.episode = None
         if episode.confirmed:

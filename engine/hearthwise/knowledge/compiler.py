@@ -81,6 +81,7 @@ def compile_model(sources: list[Source], home: Home, *, reference: bool = False)
         ),
         gaps={str(prop): gap for prop, gap in shapes.gaps.items()},
         ontology=ntriples if any(spec.kind == "judge" for spec in specs) else "",
+        routine=individuals.routine,
         warnings=tuple(ontology.warnings),
     )
 

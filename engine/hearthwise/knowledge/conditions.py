@@ -12,7 +12,7 @@ from rdflib.term import Node
 from hearthwise.clock import format_duration
 from hearthwise.knowledge.expressions import Tree, all_of, any_of, has_value, numbers, some
 from hearthwise.knowledge.ontology import CONDITION_KEYS, Ontology, duration
-from hearthwise.knowledge.vocabulary import HW, ROOM, SENSOR, local_name
+from hearthwise.knowledge.vocabulary import HW, ROOM, SENSOR, STATE, local_name
 
 MAX_DEPTH = 20
 _TIMES = re.compile(r"\s*(\d\d?):([0-5]\d)\s*[-\u2013]\s*(\d\d?):([0-5]\d)\s*")
@@ -27,7 +27,7 @@ class Condition:
     without: tuple[Term, ...] = ()
     at_least: int = 0
     until: tuple[Term, ...] = ()
-    lingers: int = 0
+    lingers: int | None = None
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,8 @@ def read_term(ontology: Ontology, node: Node, depth: int = 0) -> Term:
         return some(HW.hasFluent, node)
     if node.startswith(ROOM):
         return some(HW.hasFluent, has_value(HW.showsPresenceIn, node))
+    if node.startswith(STATE):
+        return has_value(HW.hasFluent, node)
     if sort == HW.Sensor or node.startswith(SENSOR):
         return _state_of(ontology, node, HW.InUse)
     return node
@@ -97,7 +99,7 @@ def read_condition(ontology: Ontology, node: Node, depth: int = 0) -> Condition:
         without=(*terms(HW.without), *sensed(HW.homeLacks)),
         at_least=ontology.setting(node, HW.forAtLeast, duration, 0),
         until=tuple(terms(HW.until)),
-        lingers=ontology.setting(node, HW.lingers, duration, 0),
+        lingers=ontology.setting(node, HW.lingers, duration, None),
     )
 
 

@@ -237,7 +237,10 @@ class _Reader:
             new.evidence[name] = replace(tuned(new.evidence[name]), term=term or new.evidence[name].term)
         elif term is None:
             hint = did_you_mean(name, [*steps, *new.evidence])
-            raise self.ontology.error(f"it has no step or evidence called {name!r}{hint}", *place)
+            cause = f"it has no step or evidence called {name!r}{hint}"
+            if not self.ontology.was_learned(at):
+                raise self.ontology.error(cause, *place)
+            self.ontology.warn(f"{cause}; what was learned of that is left out", *place)
         elif mapping is None and not required:
             raise self.ontology.error(f"the evidence {name!r} needs supports, opposes or required", *place)
         else:
@@ -277,7 +280,7 @@ class _Reader:
                 for step in chain
             ]
         for name, clue in new.evidence.items():
-            if remembers and isinstance(clue.term, Condition) and not clue.term.lingers:
+            if remembers and isinstance(clue.term, Condition) and clue.term.lingers is None:
                 new.evidence[name] = replace(clue, term=replace(clue.term, lingers=remembers))
 
     def _clues(self, cls: URIRef, key: URIRef) -> list[Clue]:

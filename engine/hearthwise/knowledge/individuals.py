@@ -23,8 +23,9 @@ from hearthwise.knowledge.expressions import (
 )
 from hearthwise.knowledge.hermit import Inferences
 from hearthwise.knowledge.ontology import Ontology, duration, flag, fraction
+from hearthwise.knowledge.routine import read_routine
 from hearthwise.knowledge.vocabulary import HW, OBJECT, ROOM, SENSOR, STATE, individual, local_name
-from hearthwise.model import Aspect, SensorProfile, State
+from hearthwise.model import NO_ACTIVITY, ROUTINE, Aspect, SensorProfile, State
 
 T = TypeVar("T")
 _ASPECTS: dict[Aspect, URIRef] = {
@@ -52,6 +53,10 @@ class Individuals:
         for sensor in home.sensors.values():
             self._sensor(sensor, cuts)
         self._users_states()
+        self.routine = read_routine(ontology)
+        for name in sorted(self.routine.keys() - {NO_ACTIVITY}):
+            self._state(f"{ROUTINE}.{name}", "label", ROUTINE, HW.Routine)
+            self.states[-1] = replace(self.states[-1], label=name)
 
     def all_different(self) -> Statement:
         """Say that the individuals are distinct, as counting needs. It slows HermiT, so it is optional."""
@@ -70,6 +75,7 @@ class Individuals:
             reliability=usual if sensor.reliability is None else sensor.reliability,
             holds_for=setting(HW.holdsFor, duration, default.holds_for),
             stale_after=setting(HW.staleAfter, duration, default.stale_after),
+            off_after=setting(HW.offAfter, duration, default.off_after),
             stuck_after=setting(HW.stuckAfter, duration, default.stuck_after),
             dead_after=setting(HW.deadAfter, duration, default.dead_after),
             chatter_limit=setting(HW.chatterLimit, _count, default.chatter_limit),

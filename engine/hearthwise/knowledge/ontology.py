@@ -17,7 +17,7 @@ from hearthwise.knowledge.axioms import read_axioms
 from hearthwise.knowledge.expressions import Construct, Tree, flattened, operands
 from hearthwise.knowledge.sources import Source
 from hearthwise.knowledge.terms import check_terms
-from hearthwise.knowledge.vocabulary import HW, SWRL, local_name
+from hearthwise.knowledge.vocabulary import HW, LEARNED_FORMAT, SWRL, local_name
 
 T = TypeVar("T")
 SORTS = (HW.Interval, HW.State, HW.Sensor, HW.Room, HW.Object)
@@ -37,6 +37,12 @@ class Ontology:
         self.graph = Graph()
         for source in sources:
             self.graph += source.graph
+        for header, version in self.graph.subject_objects(HW.learnedFormat):
+            if str(version) != str(LEARNED_FORMAT):
+                cause = (
+                    f"its format is {version}, and this version of Hearthwise reads {LEARNED_FORMAT}; upgrade"
+                )
+                raise self.error(cause, header, HW.learnedFormat)
         self.axioms = read_axioms(sources, self.warnings)
         self.rules = [
             (axiom, axiom.statement)
@@ -89,6 +95,12 @@ class Ontology:
     def is_shipped(self, term: URIRef) -> bool:
         """Say whether a shipped file defines `term`."""
         return term.startswith(HW)
+
+    def was_learned(self, node: Node) -> bool:
+        """Say whether a file that `learn` wrote says anything about `node`."""
+        return any(
+            (node, None, None) in s.graph and (None, HW.learnedFormat, None) in s.graph for s in self.sources
+        )
 
     def values(self, subject: Node, key: URIRef) -> list[Node]:
         """Return the values that the last file to give any gives."""

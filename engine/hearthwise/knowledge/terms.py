@@ -9,7 +9,17 @@ from rdflib import OWL, RDF, RDFS, URIRef
 from hearthwise.errors import OntologyError, did_you_mean, located
 from hearthwise.home import Home
 from hearthwise.knowledge.sources import Source
-from hearthwise.knowledge.vocabulary import BASE, HW, ROOM, SENSOR, local_name, namespace_of
+from hearthwise.knowledge.vocabulary import (
+    BASE,
+    GENERATED,
+    HW,
+    OBJECT,
+    ROOM,
+    SENSOR,
+    STATE,
+    local_name,
+    namespace_of,
+)
 
 MOST_REPORTED = 20
 _STANDARD = {str(each): {local_name(term) for term in dir(each)} for each in (OWL, RDFS)}
@@ -58,5 +68,6 @@ def _suspects(source: Source) -> Iterator[URIRef]:
             for _, predicate, value in source.graph
             if str(predicate).startswith(HW) and isinstance(value, URIRef)
         }
+    spaces -= {str(STATE), str(OBJECT), str(GENERATED)}
     names = {*source.graph.objects(None, OWL.imports), *source.graph.objects(None, OWL.versionIRI), RDF.nil}
     return (term for term in terms if namespace_of(term) in spaces and term not in names and local_name(term))

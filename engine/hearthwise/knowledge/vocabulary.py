@@ -15,6 +15,7 @@ OBJECT = Namespace(f"{BASE}/object/")
 STATE = Namespace(f"{BASE}/state/")
 GENERATED = Namespace(f"{BASE}/generated/")
 SWRL = Namespace("http://www.w3.org/2003/11/swrl#")
+LEARNED_FORMAT = 1
 PREFIXES = {"hw": HW, "sensor": SENSOR, "room": ROOM, "object": OBJECT, "state": STATE}
 
 _LOCAL = re.compile(r"[^#/:]*$")

@@ -65,7 +65,7 @@ class Node:
 
     def wake(self, time: int) -> None:
         """Be evaluated at `time` or sooner. Each evaluation must ask again."""
-        if time < self.queued:
+        if time < self.queued and time < NEVER // 2:
             self.queued = time
             heappush(self.graph.deadlines, (time, self.rank))
 

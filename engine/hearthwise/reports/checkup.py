@@ -29,6 +29,10 @@ def knowledge_report(home: Home, model: Model) -> Iterator[str]:
     """Yield what the home can and cannot recognise, and which path each class takes."""
     size = f"{counted(len(home.rooms), 'room')} and {counted(len(home.sensors), 'sensor')}"
     yield f"{home.name}: {size}. HermiT finds the ontologies consistent."
+    if nowhere := [name for name, sensor in home.sensors.items() if sensor.room is None]:
+        yield printable(
+            f"These sensors have no room, so they cannot show where anyone is: {', '.join(nowhere)}"
+        )
     yield from _listing(
         "Activities that this home can show", [a.name for a in model.activities.values() if a.supported]
     )

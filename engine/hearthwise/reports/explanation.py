@@ -138,7 +138,7 @@ class _Explainer:
             return f"recognised since {self._clock(episode.start)}{paused}"
         if episode:
             least = format_duration(timing.at_least)
-            return f"not recognised yet: it must last {least} from {self._clock(episode.start)}"
+            return f"not recognised yet: it must last {least} from {self._clock(episode.seen)}"
         if belief.stopper:
             return f"not recognised: {belief.stopper} rules it out"
         if tracker.spent:

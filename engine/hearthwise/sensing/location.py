@@ -81,8 +81,11 @@ class Location(Node):
         belief, seen = self.beliefs.pop(room), self.seen[room]
         nearby = self.neighbours[room] if self.home.adjacent else list(self.home.rooms)
         places = [each for each in nearby if self.unseen_stays[each] == NEVER and not self._watched(each)]
+        shares = len(places) + (
+            not self.home.adjacent
+        )  # Without a layout, rooms may be missing from the file.
         for place in places:
-            self.beliefs[place] = min(1.0, self.beliefs.get(place, 0.0) + belief / len(places))
+            self.beliefs[place] = min(1.0, self.beliefs.get(place, 0.0) + belief / shares)
             self.seen[place], self.witness[place] = seen, self.witness[room]
         self._publish(now, seen)
 

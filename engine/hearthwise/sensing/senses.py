@@ -7,11 +7,13 @@ from hearthwise.errors import InputError, did_you_mean
 from hearthwise.home import Home
 from hearthwise.matching.graph import Graph, Node, Support
 from hearthwise.model import Model, State
-from hearthwise.readings import Reading
+from hearthwise.readings import Opinion, Reading
 from hearthwise.sensing.location import Location
+from hearthwise.sensing.opinions import hold_label
+from hearthwise.sensing.records import Records
 from hearthwise.sensing.sensor import TRIGGER_LASTS, SensorNode
 
-CONTRADICTED_AFTER = 8
+CONTRADICTED_AFTER = 3
 """A seat or bed is stuck once a lone resident has been seen elsewhere in this many different minutes."""
 
 
@@ -19,10 +21,10 @@ class Senses(Node):
     """Routes readings to sensors, feeds the location belief, and notices dead and stuck sensors."""
 
     __slots__ = (
-        "alone", "busy_hours", "contradictions", "home", "hour", "life", "location", "minute", "sensors",
-        "stirred",
+        "alone", "busy_hours", "contradictions", "home", "hour", "labels", "life", "location", "records",
+        "sensors", "stirred",
     )  # fmt: skip
-    memory = ("busy_hours", "contradictions", "hour", "minute", "stirred")
+    memory = ("busy_hours", "contradictions", "hour", "stirred")
 
     def __init__(self, graph: Graph, home: Home, model: Model) -> None:
         super().__init__(graph)
@@ -31,13 +33,21 @@ class Senses(Node):
         self.location = Location(graph, home, list(self.sensors.values()), model.unseen_stays)
         for sensor in self.sensors.values():
             sensor.listener = self._notice
+        self.labels: dict[str, list[tuple[str, Node]]] = {}
+        """For each recogniser, its labels and their states."""
+        self.records: Records | None = None
+        if model.routine:
+            from hearthwise.sensing.routine import Routine
+
+            self.records = Routine(graph, home.timezone, self.sensors, model.routine, self.consider)
         self.alone: list[Node] = []
         self.life: list[Node] = []
         self.stirred = -NEVER
         self.busy_hours = 0
         """Hours with a sign of life. Silence counts against a sensor only in these."""
-        self.hour = self.minute = -NEVER
-        self.contradictions: dict[str, tuple[int, int]] = {}
+        self.hour = -NEVER
+        self.contradictions: dict[str, tuple[int, int, int]] = {}
+        """For each sensor: when it changed, the latest minute that contradicted it, and how many did."""
 
     def bind(self, state: State, node: Node) -> None:
         """Make `node` hold whenever `state` does."""
@@ -45,6 +55,8 @@ class Senses(Node):
             self.location.rooms[state.owner] = node
         elif state.aspect == "alone":
             self.alone.append(node)
+        elif state.aspect == "label":
+            self.labels.setdefault(state.owner, []).append((state.label, node))
         elif state.aspect == "life":
             self.life.append(node)
         else:
@@ -67,16 +79,22 @@ class Senses(Node):
             raise InputError(f"{self.home.name} has no sensor {reading.sensor!r}{hint}")
         sensor.read(reading.value, now, retained=reading.retained, busy_hours=self.busy_hours)
 
+    def consider(self, opinion: Opinion) -> None:
+        """Take a recogniser's opinion, in place of its last one."""
+        for label, node in self.labels.get(opinion.source, ()):
+            hold_label(node, label, opinion)
+
     def _notice(self, sensor: SensorNode, now: int) -> None:
         profile, room = sensor.profile, sensor.sensor.room
+        if self.records and sensor.value:
+            self.records.triggered(sensor.sensor.id, now)
         if not profile.locates or room is None:
             return
         if sensor.value is None:
             self.location.released(sensor, now)
             return
-        if now // MINUTE != self.minute and not profile.keeps_resident:
-            self.minute = now // MINUTE
-            self._find_abandoned(room, now)
+        if self.home.residents == 1:
+            self._find_abandoned(sensor, now)
         if not profile.leads_outside:
             self.stirred = now
             self.wake(now + TRIGGER_LASTS)
@@ -97,18 +115,19 @@ class Senses(Node):
             if sensor.health == "working" and sensor.value is None and silence > sensor.profile.dead_after:
                 sensor.distrust("dead", now)
 
-    def _find_abandoned(self, room: str, now: int) -> None:
-        """A lone resident who is seen in `room` is not using what stays on in other rooms."""
-        if self.home.residents > 1:
-            return
+    def _find_abandoned(self, witness: SensorNode, now: int) -> None:
+        """A lone resident who is seen in one room is not using what has stayed on in another."""
+        minute = now // MINUTE
         for name, sensor in self.sensors.items():
-            if not (sensor.value and sensor.on and sensor.health == "working") or sensor.sensor.room == room:
+            if not (sensor.on and sensor.value) or sensor.sensor.room == witness.sensor.room:
                 continue
-            if sensor.profile.needs_resident and now >= sensor.changed + MINUTE:
+            if sensor.health != "working" or now < sensor.changed + MINUTE:
+                continue
+            if sensor.profile.needs_resident:
                 sensor.distrust("working", now)
-            elif sensor.profile.keeps_resident:
-                changed, count = self.contradictions.get(name, (0, 0))
-                count = count + 1 if changed == sensor.changed else 1
-                self.contradictions[name] = (sensor.changed, count)
+            elif sensor.profile.keeps_resident and not witness.profile.keeps_resident:
+                changed, latest, count = self.contradictions.get(name, (0, 0, 0))
+                count = count + (minute != latest) if changed == sensor.changed else 1
+                self.contradictions[name] = (sensor.changed, minute, count)
                 if count >= CONTRADICTED_AFTER:
                     sensor.distrust("stuck", now)

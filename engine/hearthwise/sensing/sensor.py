@@ -24,11 +24,12 @@ class SensorNode(Node):
     """Keeps the states of one sensor. As a node, it holds while the sensor is in use."""
 
     __slots__ = (
-        "activations", "changed", "counted", "health", "heard", "listener", "on", "profile", "sensor",
-        "stale_at", "states", "triggered", "used_until",
+        "activations", "changed", "counted", "health", "heard", "listener", "on", "profile", "reported",
+        "sensor", "states", "triggered", "used_until",
     )  # fmt: skip
     memory = (
-        "activations", "changed", "counted", "health", "heard", "on", "stale_at", "triggered", "used_until",
+        "activations", "changed", "counted", "health", "heard", "on", "reported", "triggered",
+        "used_until",
     )  # fmt: skip
 
     def __init__(self, graph: Graph, sensor: Sensor, profile: SensorProfile) -> None:
@@ -41,7 +42,7 @@ class SensorNode(Node):
         self.on: bool | None = None
         self.health: Health = "working"
         self.changed = -NEVER
-        self.stale_at = NEVER
+        self.reported = -NEVER
         self.used_until = -NEVER
         """When the present or latest use really ends."""
         self.triggered = -NEVER
@@ -54,7 +55,7 @@ class SensorNode(Node):
         """Take a reading. A repeat of the present state is no change."""
         if "band" in self.states:
             self._measure(value, now)
-        was, on = self.on, self._interpret(value)
+        was, on, self.reported = self.on, self._interpret(value), now
         if on == was:
             if self.sensor.kind == "measurement":
                 self.heard = busy_hours
@@ -72,9 +73,8 @@ class SensorNode(Node):
         if self.activations > profile.chatter_limit and on:
             self._become("chattering", now)
         fresh = not retained and (on is True or (on is False and was is True and profile.both_edges))
-        self.stale_at = now + profile.stale_after if on else NEVER
         if self.health == "working" and (fresh or (on and not profile.both_edges)):
-            self.used_until = self.stale_at if on else now
+            self.used_until = now + profile.stale_after if on else now
             self._use(now, fresh=fresh)
         else:
             self.used_until = min(self.used_until, now)
@@ -88,6 +88,12 @@ class SensorNode(Node):
 
     def update(self, now: int) -> None:
         profile = self.profile
+        if self.on and now >= self.reported + profile.off_after:
+            self.on, self.changed, self.used_until = False, now, min(self.used_until, self.reported)
+            self._set("on", False, now, self.reported)
+            self._set("off", True, now, now)
+        elif self.on:
+            self.wake(self.reported + profile.off_after)
         if self.health == "chattering":
             calm = self.counted + round(CHATTER_MEMORY * log(2 * self.activations / profile.chatter_limit))
             if now >= calm:

@@ -1,0 +1,89 @@
+"""`hearthwise evaluate`."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from hearthwise.cli.learn import labels_option, show_progress
+from hearthwise.cli.log_options import LOG, log_options, open_labels, open_logs
+from hearthwise.cli.options import FILE, check_out, home_option, learned_option, moment, start
+from hearthwise.clock import DAY, NEVER
+from hearthwise.errors import InputError, did_you_mean
+
+if TYPE_CHECKING:
+    from hearthwise.inputs.source import ReadOptions
+
+
+@click.command()
+@click.argument("logs", metavar="LOG...", nargs=-1, required=True, type=LOG)
+@home_option
+@labels_option
+@click.option("--since", metavar="TIME", help="Score from this time on.  [default: the first label]")
+@click.option("--until", metavar="TIME", help="Score up to this time.  [default: the last label]")
+@click.option(
+    "--train-days",
+    type=click.IntRange(1, 3660),
+    metavar="N",
+    help="Learn from the first N days and score the rest, beside the untrained library and the baselines.",
+)
+@click.option("--by-day", is_flag=True, help="Also print each day's figures.")
+@click.option("--plot", type=FILE, help="Draw the labels against the output: .png, .svg or .pdf.")
+@click.option("--json", "as_json", is_flag=True, help="Print all figures as JSON.")
+@learned_option
+@log_options
+def evaluate(
+    logs: tuple[Path, ...],
+    home_file: Path,
+    label_files: tuple[Path, ...],
+    since: str | None,
+    until: str | None,
+    train_days: int | None,
+    by_day: bool,
+    plot: Path | None,
+    as_json: bool,
+    learned: Path | None,
+    read_options: ReadOptions,
+) -> None:
+    """Score the inferred activities against labels."""
+    from hearthwise.evaluation import tables
+    from hearthwise.evaluation.scores import Output
+    from hearthwise.evaluation.truth import labelled_period, truth_of
+
+    if train_days and learned:
+        raise click.UsageError("--train-days learns by itself, so it does not go with --learned")
+    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise click.BadParameter("its name must end in .png, .svg or .pdf", param_hint="--plot")
+    if plot:
+        check_out(plot, home_file, learned, *logs, *label_files)
+    pipeline = start(home_file, learned=learned)
+    home, zone = pipeline.home, pipeline.home.timezone
+    labels = open_labels(label_files, zone, read_options)
+    begin = moment(since, zone, "--since") if since else -NEVER
+    period = labelled_period(labels, begin, moment(until, zone, "--until") if until else NEVER)
+    truth, readings = truth_of(labels, pipeline.activities), list(open_logs(logs, home, read_options))
+    if not readings or readings[0].time > period[1] or readings[-1].time < period[0]:
+        raise InputError("the log has no readings in the labelled period")
+    for name in sorted(truth.keys() - pipeline.activities.keys()):
+        hint = did_you_mean(name, pipeline.activities)
+        click.echo(f"warning: no ontology has the labelled activity {name!r}{hint}", err=True)
+    methods: dict[str, Output] = {}
+    if train_days:
+        from hearthwise.learning.comparison import compare
+
+        training = (period[0], max(begin, readings[0].time) + train_days * DAY)
+        if not training[0] < training[1] < period[1]:
+            raise InputError(f"the labels do not cover both the first {train_days} days and later ones")
+        period = (training[1], period[1])
+        methods = compare(pipeline, readings, truth, training, show_progress)
+        show_progress("")
+    output = next(iter(methods.values())) if methods else Output.of(pipeline.replay(readings))
+    result = tables.figures(truth, output, period, zone, methods)
+    click.echo(json.dumps(result) if as_json else "\n".join(tables.text(result, by_day=by_day)))
+    if plot:
+        from hearthwise.evaluation.plot import plot as draw
+
+        draw(truth, output.settled, period, zone, plot)

@@ -1,0 +1,1 @@
+"""How well the engine does against labels, beside the methods that it is compared with."""

@@ -1,0 +1,33 @@
+"""Labels as the truth about a home's activities."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from hearthwise.errors import InputError
+from hearthwise.evaluation.spans import Span, Timelines, by_activity
+from hearthwise.inputs.labels import Label
+from hearthwise.inputs.names import folded
+from hearthwise.model import Activity
+
+
+def truth_of(labels: Iterable[Label], activities: Mapping[str, Activity]) -> Timelines:
+    """Match labels to activities, whatever their case or spacing. Each also counts for its ancestors."""
+    names = {folded(word): name for name, each in activities.items() for word in (each.label, name)}
+    named = [label._replace(activity=names.get(folded(label.activity), label.activity)) for label in labels]
+    present = {label.activity for label in named}
+    inherited = [
+        label._replace(activity=ancestor)
+        for label in named
+        if label.activity in activities
+        for ancestor in present.intersection(activities[label.activity].ancestors)
+    ]
+    return by_activity(named + inherited)
+
+
+def labelled_period(labels: Sequence[Label], since: int, until: int) -> Span:
+    """Return the part of a period that the labels span."""
+    inside = [label for label in labels if label.end > since and label.start < until]
+    if not inside or since >= until:
+        raise InputError("there are no labels in this period")
+    return max(since, min(each.start for each in labels)), min(until, max(each.end for each in labels))
