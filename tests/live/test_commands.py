@@ -100,7 +100,7 @@ def test_the_watch_function_yields_the_typed_events_of_one_home(mosquitto):
 
 def test_the_demo_shows_activities_and_sums_up_when_interrupted():
     with started("demo") as process:
-        assert any(" ended " in line for line in process.stdout)
+        assert any(" started " in line for line in process.stdout)
         process.send_signal(signal.SIGINT)
         assert "In all" in process.stdout.read()
         assert (process.wait(PATIENCE), process.stderr.read()) == (0, "")

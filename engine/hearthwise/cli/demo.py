@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     "--duration",
     type=click.FloatRange(0, 6 * 3600, min_open=True),
     metavar="SECONDS",
-    help="How long to play.  [default: one simulated day, about two minutes]",
+    help="How long to play.  [default: one simulated day, a minute or two]",
 )
 def demo(duration: float | None) -> None:
     """Watch activities being inferred in a simulated home, over a built-in MQTT broker."""
