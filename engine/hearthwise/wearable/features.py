@@ -52,8 +52,8 @@ def unit(vectors: Floats) -> Floats:
 
 
 def angle(first: Floats, second: Floats) -> Floats:
-    """Return the angle between unit vectors, in radians."""
-    radians: Floats = np.arccos(np.clip(_dot(first, second), -1, 1))
+    """Return the angle between unit vectors, in radians. Unlike an arc cosine, this is exact near 0."""
+    radians: Floats = 2 * np.arcsin(np.minimum(_length(first - second) / 2, 1))
     return radians
 
 

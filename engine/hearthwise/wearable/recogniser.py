@@ -123,20 +123,14 @@ class Recogniser:
         """Make segments of the rows that follow the last settled one."""
         start = self._last.end if self._last else 0.0
         labels, trust = self._model.classifier.labels, self._model.trust
-        return [
-            Segment(
-                start + hop * HOP,
-                start + (hop + 1) * HOP,
-                {
-                    label: trust * chance
-                    for label, chance in zip(labels, row, strict=True)
-                    if chance > _NEGLIGIBLE
-                }
-                if sum(row) > 0.5
-                else {},
-            )
-            for hop, row in enumerate(rows.tolist())
-        ]
+        segments = []
+        for row in rows.tolist():
+            masses = {
+                label: trust * each for label, each in zip(labels, row, strict=True) if each > _NEGLIGIBLE
+            }
+            segments.append(Segment(start, start + HOP, masses if sum(row) > 0.5 else {}))
+            start += HOP
+        return segments
 
     def _update(self, settled: list[Segment]) -> Update:
         provisional = [self._silent] if self._silent else self._segments(self._stream.provisional())

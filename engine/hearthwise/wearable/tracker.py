@@ -41,6 +41,7 @@ _AT_FIRST = {WALKING: 1, STANDING: 1.5, SITTING: 1, LYING: 0.5, HANDLING: 12}
 _WEIGHT = 0.7
 _FLOOR = 3e-4
 _FAVOUR_CHANGES = 2.0
+_HANDLING_ALIKE = 0.2  # putting a device on can look like any change, most of all if it was never taught
 # What a still device says about the posture is the same over and over, so it counts only just after a
 # movement. It would otherwise outweigh the memory of how the wearer got there.
 _FADE = 0.8
@@ -117,6 +118,7 @@ class Tracker:
         sways = _SWAY_WEIGHT * (sways - sways.max(axis=1, keepdims=True))
         likelihoods = probabilities.copy()
         likelihoods[:, _RESTING] = resting
+        likelihoods[:, _HANDLE] += _HANDLING_ALIKE * probabilities[:, _CHANGING].sum(axis=1)
         likelihoods[:, _CHANGING] *= _FAVOUR_CHANGES
         likelihoods = (likelihoods + _FLOOR) ** _WEIGHT
         # Lying has fewer ways out than standing. That must not make mere stillness look like lying.
