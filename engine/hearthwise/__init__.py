@@ -12,13 +12,15 @@ from hearthwise.errors import BrokerError, HearthwiseError, InputError, Ontology
 
 if TYPE_CHECKING:
     from hearthwise.api import Engine, load
-    from hearthwise.events import ActivityEvent, Evidence
+    from hearthwise.events import ActivityEvent, AlertEvent, Event, Evidence
     from hearthwise.live.subscriber import watch
 
 __all__ = [
     "ActivityEvent",
+    "AlertEvent",
     "BrokerError",
     "Engine",
+    "Event",
     "Evidence",
     "HearthwiseError",
     "InputError",
@@ -31,6 +33,8 @@ __all__ = [
 # These load on first use, so that the command line starts quickly.
 _MODULES = {
     "ActivityEvent": "events",
+    "AlertEvent": "events",
+    "Event": "events",
     "Evidence": "events",
     "Engine": "api",
     "load": "api",

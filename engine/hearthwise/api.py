@@ -12,12 +12,12 @@ from typing import Literal
 
 from hearthwise.clock import instant
 from hearthwise.errors import HearthwiseError, InputError, did_you_mean
-from hearthwise.events import ActivityEvent
+from hearthwise.events import ActivityEvent, AlertEvent, Event
 from hearthwise.inputs.home_file import read_home
 from hearthwise.inputs.logs import read_logs
 from hearthwise.inputs.values import parse_value
 from hearthwise.pipeline import Pipeline, build
-from hearthwise.readings import Reading, Value
+from hearthwise.readings import Acknowledgement, Reading, Value
 
 _log = logging.getLogger(__name__)
 
@@ -50,7 +50,7 @@ class Engine:
 
     def __init__(self, _pipeline: Pipeline, /) -> None:
         self._pipeline = _pipeline
-        self._subscribers: dict[object, tuple[Callable[[ActivityEvent], object], str | None]] = {}
+        self._subscribers: dict[object, tuple[Callable[[Event], object], str | None]] = {}
         self._finished = False
 
     @property
@@ -58,10 +58,15 @@ class Engine:
         """The latest event of each episode that is going on, oldest first."""
         return self._pipeline.current()
 
+    @property
+    def alerts(self) -> list[AlertEvent]:
+        """The alerts that are open, oldest first."""
+        return self._pipeline.alerts()
+
     def subscribe(
-        self, callback: Callable[[ActivityEvent], object], *, activity: str | None = None
+        self, callback: Callable[[Event], object], *, activity: str | None = None
     ) -> Callable[[], None]:
-        """Call `callback` with each event, or only those of `activity` and its subclasses.
+        """Call `callback` with each event, or only with those of `activity` and its subclasses.
 
         Return a function that unsubscribes. If a callback raises, the error is logged and the rest carry on.
         """
@@ -77,7 +82,7 @@ class Engine:
 
         return unsubscribe
 
-    def feed(self, sensor: str, value: bool | float | str | None, *, at: datetime) -> list[ActivityEvent]:
+    def feed(self, sensor: str, value: bool | float | str | None, *, at: datetime) -> list[Event]:
         """Take one reading, and return the events up to its time. `None` means "unavailable"."""
         home = self._running().home
         if sensor not in home.sensors:
@@ -92,16 +97,20 @@ class Engine:
             raise InputError(f"{sensor}: {error}") from None
         return self._deliver(self._pipeline.process([Reading(self._instant(at), sensor, read)]))
 
-    def advance(self, to: datetime) -> list[ActivityEvent]:
+    def advance(self, to: datetime) -> list[Event]:
         """Let time pass with no reading, and return the events that the silence brings."""
         return self._deliver(self._running().process([], self._instant(to)))
 
-    def finish(self) -> list[ActivityEvent]:
+    def acknowledge(self, alert_id: str, *, at: datetime) -> list[Event]:
+        """Mark an open alert as seen. It stays open until its cause is gone."""
+        return self._deliver(self._running().process([Acknowledgement(self._instant(at), alert_id)]))
+
+    def finish(self) -> list[Event]:
         """End the open episodes, marked as cut short. The engine takes nothing more after this."""
         self._finished = True
         return self._deliver(self._pipeline.finish())
 
-    def replay(self, *logs: str | PathLike[str]) -> list[ActivityEvent]:
+    def replay(self, *logs: str | PathLike[str]) -> list[Event]:
         """Take every reading of the logs, merged by time, then finish. Return all events."""
         readings = read_logs([Path(log) for log in logs], self._running().home)
         self._finished = True
@@ -117,15 +126,15 @@ class Engine:
             raise InputError(f"{moment!r} is not a datetime after 1970")
         return instant(moment, self._pipeline.home.timezone)
 
-    def _deliver(self, events: list[ActivityEvent]) -> list[ActivityEvent]:
+    def _deliver(self, events: list[Event]) -> list[Event]:
         return list(self._delivered(iter(events)))
 
-    def _delivered(self, events: Iterator[ActivityEvent]) -> Iterator[ActivityEvent]:
+    def _delivered(self, events: Iterator[Event]) -> Iterator[Event]:
         for event in events:
             for callback, activity in list(self._subscribers.values()):
-                if activity is None or event.is_a(activity):
+                if activity is None or (isinstance(event, ActivityEvent) and event.is_a(activity)):
                     try:
                         callback(event)
                     except Exception:
-                        _log.exception("a subscriber failed on an event of %s", event.activity)
+                        _log.exception("a subscriber failed on event %s", event.id)
             yield event

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from hearthwise.clock import iso
 from hearthwise.errors import InputError
 
 EventType = Literal["started", "updated", "ended", "retracted"]
+AlertType = Literal["alert", "acknowledged", "cleared"]
+Severity = Literal["info", "warning", "urgent"]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -67,45 +70,94 @@ class ActivityEvent:
                 "belief": self.belief,
                 "plausibility": self.plausibility,
                 "cut_short": self.cut_short,
-                "evidence": [
-                    {
-                        "action": each.action,
-                        "state": each.state,
-                        "sensors": each.sensors,
-                        "mass": dict(zip(_MASS_KEYS, each.mass, strict=True)),
-                    }
-                    for each in self.evidence
-                ],
+                "evidence": [_written(each) for each in self.evidence],
             },
             ensure_ascii=False,
         )
 
-    @classmethod
-    def from_json(cls, text: str | bytes) -> ActivityEvent:
-        """Read what `to_json` wrote, ignoring unknown fields. Anything else raises `InputError`."""
-        try:
-            fields = json.loads(text)
-            if fields["type"] not in EventType.__args__:  # type: ignore[attr-defined]
-                raise ValueError(f"its type is {fields['type']!r}")
-            return cls(
-                type=fields["type"],
-                id=str(fields["id"]),
-                home=str(fields["home"]),
-                activity=str(fields["activity"]),
-                ancestors=tuple(map(str, fields["ancestors"])),
-                also=tuple(map(str, fields.get("also", ()))),
-                at=datetime.fromisoformat(fields["at"]),
-                start=datetime.fromisoformat(fields["start"]),
-                end=datetime.fromisoformat(fields["end"]) if fields.get("end") else None,
-                belief=float(fields["belief"]),
-                plausibility=float(fields["plausibility"]),
-                evidence=tuple(map(_read_evidence, fields["evidence"])),
-                cut_short=bool(fields.get("cut_short")),
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AlertEvent:
+    """News of one alert: it is raised, someone has seen it, or its cause is gone. All share its `id`."""
+
+    type: AlertType
+    id: str
+    home: str
+    at: datetime
+    since: datetime
+    """When its cause began."""
+    rule: str
+    severity: Severity
+    message: str
+    evidence: tuple[Evidence, ...]
+    acknowledged: bool = False
+
+    def to_json(self) -> str:
+        """Write the event as one line of JSON."""
+        return json.dumps(
+            {
+                "type": self.type,
+                "id": self.id,
+                "home": self.home,
+                "at": iso(self.at),
+                "since": iso(self.since),
+                "rule": self.rule,
+                "severity": self.severity,
+                "message": self.message,
+                "acknowledged": self.acknowledged,
+                "evidence": [_written(each) for each in self.evidence],
+            },
+            ensure_ascii=False,
+        )
+
+
+Event = ActivityEvent | AlertEvent
+
+
+def event_from_json(text: str | bytes) -> Event:
+    """Read what `to_json` wrote, ignoring unknown fields. Anything else raises `InputError`."""
+    try:
+        fields = json.loads(text)
+        if fields["type"] not in (*get_args(EventType), *get_args(AlertType)):
+            raise ValueError(f"its type is {fields['type']!r}")
+        shared: dict[str, Any] = {
+            "type": fields["type"],
+            "id": str(fields["id"]),
+            "home": str(fields["home"]),
+            "at": datetime.fromisoformat(fields["at"]),
+            "evidence": tuple(map(_read_evidence, fields["evidence"])),
+        }
+        if fields["type"] in get_args(AlertType):
+            if fields["severity"] not in get_args(Severity):
+                raise ValueError(f"its severity is {fields['severity']!r}")
+            return AlertEvent(
+                **shared,
+                since=datetime.fromisoformat(fields.get("since", fields["at"])),
+                rule=str(fields["rule"]),
+                severity=fields["severity"],
+                message=str(fields["message"]),
+                acknowledged=bool(fields.get("acknowledged")),
             )
-        except KeyError as error:
-            raise InputError(f"not an activity event: it has no {error}") from None
-        except (ValueError, TypeError, RecursionError, OverflowError) as error:
-            raise InputError(f"not an activity event: {error}") from None
+        return ActivityEvent(
+            **shared,
+            activity=str(fields["activity"]),
+            ancestors=tuple(map(str, fields["ancestors"])),
+            also=tuple(map(str, fields.get("also", ()))),
+            start=datetime.fromisoformat(fields["start"]),
+            end=datetime.fromisoformat(fields["end"]) if fields.get("end") else None,
+            belief=float(fields["belief"]),
+            plausibility=float(fields["plausibility"]),
+            cut_short=bool(fields.get("cut_short")),
+        )
+    except KeyError as error:
+        raise InputError(f"not an event: it has no {error}") from None
+    except (ValueError, TypeError, RecursionError, OverflowError) as error:
+        raise InputError(f"not an event: {error}") from None
+
+
+def activity_events(events: Iterable[Event]) -> Iterator[ActivityEvent]:
+    """Leave out the alerts."""
+    return (event for event in events if isinstance(event, ActivityEvent))
 
 
 _MASS_KEYS = ("for", "against", "unknown")
@@ -119,3 +171,8 @@ def _read_evidence(fields: dict[str, Any]) -> Evidence:
         sensors=tuple(map(str, fields["sensors"])),
         mass=(true, false, unknown),
     )
+
+
+def _written(evidence: Evidence) -> dict[str, object]:
+    mass = dict(zip(_MASS_KEYS, evidence.mass, strict=True))
+    return {"action": evidence.action, "state": evidence.state, "sensors": evidence.sensors, "mass": mass}

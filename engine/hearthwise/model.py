@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from hearthwise.clock import NEVER
+from hearthwise.events import Severity
 
 Triple = tuple[float, float, float]
 RoutineCounts = dict[str, dict[str, dict[str, int]]]
@@ -18,10 +19,24 @@ ROUTINE = "routine"
 """The name under which the learned routine gives evidence."""
 NO_ACTIVITY = "Activity"
 """The routine's state for all the time that has no label."""
-Aspect = Literal["on", "off", "in_use", "triggered", "working", "band", "occupied", "life", "alone", "label"]
+Aspect = Literal[
+    "on",
+    "off",
+    "in_use",
+    "triggered",
+    "working",
+    "silent",
+    "faulty",
+    "band",
+    "occupied",
+    "life",
+    "alone",
+    "label",
+]
 NodeKind = Literal[
     "state", "always", "never", "clock", "time_of_day", "any", "first", "all", "intersection", "none",
     "held", "lingering", "latch", "predecessor", "step", "judge", "judged", "belief", "episode", "reporter",
+    "alerter",
 ]  # fmt: skip
 
 
@@ -139,6 +154,9 @@ class Activity:
     refinements: tuple[Refinement, ...] = ()
     """In order of preference as the episode's name."""
     timing: Timing = Timing()
+    severity: Severity | None = None
+    """Only a care rule has one. A rule is defined like an activity, but its episodes are alerts."""
+    message: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,6 +181,7 @@ class Model:
     """For each room, how long someone may stay there with no sensor noticing."""
     nodes: tuple[NodeSpec, ...]
     activities: dict[str, Activity]
+    """Care rules too."""
     classes: tuple[IntervalClass, ...]
     gaps: dict[str, tuple[int, int]]
     """The least and greatest gap of each subproperty of `hasPredecessor`."""

@@ -8,15 +8,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from hearthwise.belief.assessment import Belief
+from hearthwise.episodes.alerts import Alerter, RuleAlerter
 from hearthwise.episodes.episode import Tracker
 from hearthwise.episodes.reporter import Reporter
-from hearthwise.events import ActivityEvent
+from hearthwise.events import Event
 from hearthwise.home import Home
 from hearthwise.matching import logic, timing
 from hearthwise.matching.graph import Graph, Node
 from hearthwise.matching.judge import Judge, Judged, Verdicts
 from hearthwise.model import Model, NodeSpec
-from hearthwise.readings import Opinion, Reading
+from hearthwise.readings import Input, Opinion, Reading
 from hearthwise.sensing.senses import Senses
 
 
@@ -32,34 +33,38 @@ class Network:
         self.beliefs: dict[str, Belief] = {}
         self.trackers: dict[str, Tracker] = {}
         self.reporters: dict[str, Reporter] = {}
-        self._outbox: list[ActivityEvent] = []
+        self.alerters: list[Alerter] = []
+        self._outbox: list[Event] = []
         self.nodes = [self._make(spec) for spec in model.nodes]
         """The node of each of the model's specifications."""
         self._wire()
 
-    def run(self, readings: Iterable[Reading | Opinion], until: int | None = None) -> list[ActivityEvent]:
+    def run(self, readings: Iterable[Input], until: int | None = None) -> list[Event]:
         """Take readings, then let time pass to `until`. A reading from the past is applied now."""
         graph, read = self.graph, self.senses.read
         for reading in readings:
             graph.advance(reading.time)
             if isinstance(reading, Reading):
                 read(reading, graph.now)
-            else:
+            elif isinstance(reading, Opinion):
                 self.senses.consider(reading._replace(time=graph.now))
+            else:
+                for alerter in self.alerters:
+                    alerter.acknowledge(reading.alert_id)
             graph.settle()
         if until is not None:
             graph.advance(until)
         return self._collect()
 
-    def finish(self) -> list[ActivityEvent]:
-        """End the open episodes, cut short. Nothing may be fed afterwards."""
+    def finish(self) -> list[Event]:
+        """End the open episodes, cut short. Alerts stay open. Nothing may be fed afterwards."""
         for tracker in self.trackers.values():
             tracker.cut_short(self.graph.now)
         for reporter in self.reporters.values():
             reporter.report(self.graph.now, cut_short=True)
         return self._collect()
 
-    def _collect(self) -> list[ActivityEvent]:
+    def _collect(self) -> list[Event]:
         events = self._outbox[:]
         self._outbox.clear()
         return events
@@ -106,6 +111,10 @@ class Network:
                 belief = self.beliefs[spec.name]
                 tracker = Tracker(graph, belief, belief.activity.timing, lone=home.residents == 1)
                 return self.trackers.setdefault(spec.name, tracker)
+            case "alerter":
+                rule, followed = activities[spec.name], self.trackers.get(spec.name)
+                self.alerters.append(RuleAlerter(graph, home, self._outbox, rule, followed))
+                return self.alerters[-1]
             case "reporter":
                 reporter = Reporter(graph, self.trackers[spec.name], home, activities, self._outbox)
                 return self.reporters.setdefault(spec.name, reporter)
@@ -116,9 +125,10 @@ class Network:
             node.connect([nodes[place] for place in spec.inputs])
             if spec.kind == "state":
                 self.senses.bind(states[spec.name], node)
+        for tracker in self.trackers.values():
+            tracker.belief.bind(nodes)
+            tracker.rivals = [self.trackers[rival] for rival in tracker.belief.activity.rivals]
         for name, reporter in self.reporters.items():
             activity = reporter.activity
-            self.beliefs[name].bind(nodes)
-            self.trackers[name].rivals = [self.trackers[rival] for rival in activity.rivals]
             reporter.refinements = [(each, nodes[each.node]) for each in activity.refinements]
             reporter.finer = [t for t in self.trackers.values() if name in t.belief.activity.ancestors]

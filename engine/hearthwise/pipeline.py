@@ -11,12 +11,12 @@ from pathlib import Path
 
 from hearthwise.clock import NEVER
 from hearthwise.errors import InputError
-from hearthwise.events import ActivityEvent
+from hearthwise.events import ActivityEvent, AlertEvent, Event
 from hearthwise.home import Home
 from hearthwise.knowledge.cache import load_model
 from hearthwise.model import Activity, Model
 from hearthwise.network import Network
-from hearthwise.readings import Opinion, Reading
+from hearthwise.readings import Input
 
 BATCH = 2000
 """Readings of a log that share one round of questions to HermiT."""
@@ -45,9 +45,14 @@ class Pipeline:
     @property
     def activities(self) -> Mapping[str, Activity]:
         """Every activity that is switched on, by name."""
-        return self.model.activities
+        return {name: each for name, each in self.model.activities.items() if not each.severity}
 
-    def process(self, readings: Sequence[Reading | Opinion], until: int | None = None) -> list[ActivityEvent]:
+    @property
+    def rules(self) -> Mapping[str, Activity]:
+        """Every care rule that is switched on, by name."""
+        return {name: each for name, each in self.model.activities.items() if each.severity}
+
+    def process(self, readings: Sequence[Input], until: int | None = None) -> list[Event]:
         """Take readings, then let time pass to `until`. A reading older than `now` is applied at `now`."""
         network, verdicts = self.network, self.network.verdicts
         if not self.model.ontology:
@@ -73,17 +78,17 @@ class Pipeline:
             events = network.run(readings, until)
         return events
 
-    def finish(self) -> list[ActivityEvent]:
+    def finish(self) -> list[Event]:
         """End the open episodes at `now`, cut short. Nothing may be fed afterwards."""
         return self.network.finish()
 
-    def follow(self, readings: Iterable[Reading | Opinion]) -> Iterator[ActivityEvent]:
+    def follow(self, readings: Iterable[Input]) -> Iterator[Event]:
         """Yield the events of any number of readings."""
         stream = iter(readings)
         while batch := list(islice(stream, BATCH)):
             yield from self.process(batch)
 
-    def replay(self, readings: Iterable[Reading | Opinion]) -> Iterator[ActivityEvent]:
+    def replay(self, readings: Iterable[Input]) -> Iterator[Event]:
         """Yield the events of a whole log."""
         yield from self.follow(readings)
         yield from self.finish()
@@ -92,6 +97,11 @@ class Pipeline:
         """Return the latest event of each episode that is going on, oldest first."""
         told = [reporter.told for reporter in self.network.reporters.values() if reporter.told]
         return sorted(told, key=lambda event: event.start)
+
+    def alerts(self) -> list[AlertEvent]:
+        """Return the alerts that are open, oldest first."""
+        alerts = [alert for alerter in self.network.alerters for alert in alerter.open.values()]
+        return sorted(alerts, key=lambda alert: alert.at)
 
     def rooms(self) -> dict[str, float]:
         """Return the belief that a resident is in each room, most likely first."""

@@ -28,3 +28,13 @@ class Reading(NamedTuple):
     value: Value
     retained: bool = False
     """The value is a state of unknown age, such as a retained MQTT message: it shows no fresh change."""
+
+
+class Acknowledgement(NamedTuple):
+    """Someone has seen an alert. One for an alert that is not open does nothing."""
+
+    time: int
+    alert_id: str
+
+
+Input = Reading | Opinion | Acknowledgement

@@ -13,7 +13,7 @@ from hearthwise.cli.log_options import LOG, log_options, open_logs
 from hearthwise.cli.options import check_out, home_option, learned_option, reasoner_option, start
 
 if TYPE_CHECKING:
-    from hearthwise.events import ActivityEvent
+    from hearthwise.events import Event
     from hearthwise.inputs.logs import Log
     from hearthwise.inputs.source import ReadOptions
 
@@ -57,7 +57,7 @@ def replay(
         click.echo(line, err=str(out) == "-")
 
 
-def _with_progress(events: Iterator[ActivityEvent], log: Log) -> Iterator[ActivityEvent]:
+def _with_progress(events: Iterator[Event], log: Log) -> Iterator[Event]:
     hidden = log.count < LONG_LOG or not sys.stderr.isatty()
     with click.progressbar(length=100, label="replaying", file=sys.stderr, hidden=hidden) as bar:
         for event in events:

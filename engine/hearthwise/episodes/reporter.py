@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from hashlib import sha256
 
+from hearthwise.belief.assessment import Finding
 from hearthwise.clock import NEVER, local
 from hearthwise.episodes.episode import Episode, Tracker
-from hearthwise.events import ActivityEvent, EventType, Evidence
+from hearthwise.events import ActivityEvent, Event, EventType, Evidence
 from hearthwise.home import Home
 from hearthwise.matching.graph import Graph, Node
 from hearthwise.model import Activity, Refinement
@@ -33,7 +34,7 @@ class Reporter(Node):
         tracker: Tracker,
         home: Home,
         activities: Mapping[str, Activity],
-        outbox: list[ActivityEvent],
+        outbox: list[Event],
     ) -> None:
         super().__init__(graph)
         self.tracker = tracker
@@ -110,10 +111,9 @@ class Reporter(Node):
     def _tell(self, kind: EventType, episode: Episode, now: int, *, cut_short: bool = False) -> None:
         name, *others = self._names(episode, now)
         ancestors, zone, mass = self.activities[name].ancestors, self.home.timezone, episode.peak.mass
-        key = f"{self.home.name}\n{self.activity.name}\n{episode.opened}"
         self.told = ActivityEvent(
             type=kind,
-            id=sha256(key.encode()).hexdigest()[:16],
+            id=event_id(self.home.name, self.activity.name, episode.opened),
             home=self.home.name,
             activity=name,
             ancestors=ancestors,
@@ -124,14 +124,24 @@ class Reporter(Node):
             belief=round(mass.true, 4),
             plausibility=round(mass.plausibility, 4),
             evidence=tuple(
-                Evidence(
-                    action=action,
-                    state=state,
-                    sensors=tuple(sorted(self.sensors.get(action, sensors))) if sensors else (),
-                    mass=(round(part.true, 4), round(part.false, 4), round(part.unknown, 4)),
-                )
-                for action, state, sensors, part in episode.peak.findings
+                evidence_of(each._replace(sensors=tuple(sorted(self.sensors.get(each.action, each.sensors)))))
+                if each.sensors
+                else evidence_of(each)
+                for each in episode.peak.findings
             ),
             cut_short=cut_short,
         )
         self.outbox.append(self.told)
+
+
+def event_id(*parts: object) -> str:
+    """Make an id that is the same on every run over the same input."""
+    return sha256("\n".join(map(str, parts)).encode()).hexdigest()[:16]
+
+
+def evidence_of(finding: Finding) -> Evidence:
+    """Put a finding in the form that events carry."""
+    true, false, unknown = (round(part, 4) for part in finding.mass)
+    return Evidence(
+        action=finding.action, state=finding.state, sensors=finding.sensors, mass=(true, false, unknown)
+    )

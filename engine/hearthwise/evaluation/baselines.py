@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hearthwise.clock import SECOND, minute_of_day
-from hearthwise.evaluation.scores import Output
+from hearthwise.evaluation.scores import Output, means, scores
 from hearthwise.evaluation.spans import Span, Timelines, label_at, touches
 from hearthwise.hmm import DiscreteHMM, baum_welch, normalised, viterbi
 from hearthwise.home import Home
@@ -21,6 +21,7 @@ from hearthwise.readings import Reading
 SAME_BURST = 30 * SECOND
 HIDDEN_STATES = 3
 WINDOWS = (2, 5, 10, 20)
+SHORTEST_RUNS = (1, 3, 6, 10)
 _IMPOSSIBLE = 1e-12
 """Stands for a count of zero, which would leave no path at all through unseen days."""
 
@@ -92,7 +93,7 @@ def gani_hmm(home: Home, stream: list[Change], truth: Timelines, training: list[
 def hmm_per_activity(stream: list[Change], truth: Timelines, training: list[Span]) -> Output:
     """Noor's comparison: an HMM for each activity. On a stream, the latest reports go to the likeliest one.
 
-    How many reports that is, is chosen on the training period.
+    How many reports that is, and how many decisions in a row must agree, is chosen on the training period.
     """
     codes = {key: code for code, key in enumerate(dict.fromkeys(each[1:] for each in stream))}
     symbols, known = [codes[each[1:]] for each in stream], _taught(stream, truth, training)
@@ -112,8 +113,22 @@ def hmm_per_activity(stream: list[Change], truth: Timelines, training: list[Span
         return likeliest(tuple(symbols[max(0, number + 1 - size) : number + 1]))
 
     sample = known[:: 1 + len(known) // 1000]
-    best = max(WINDOWS, key=lambda size: sum(decide(number, size) == name for number, name in sample))
-    return _output(stream, [decide(number, best) for number in range(len(stream))], live=True)
+    size = max(WINDOWS, key=lambda size: sum(decide(number, size) == name for number, name in sample))
+    decisions = [decide(number, size) for number in range(len(stream))]
+
+    def merit(output: Output) -> float:
+        return sum(means(each)["score"] for part in training if (each := scores(truth, output, part)))
+
+    return max((_output(stream, _steadied(decisions, n), live=n == 1) for n in SHORTEST_RUNS), key=merit)
+
+
+def _steadied(names: list[str], shortest: int) -> list[str]:
+    """Let each run of fewer than `shortest` decisions take the name of the run before it."""
+    steady: list[str] = []
+    for name, run in groupby(names):
+        count = len(list(run))
+        steady += [name if count >= shortest or not steady else steady[-1]] * count
+    return steady
 
 
 def _taught(stream: list[Change], truth: Timelines, training: list[Span]) -> list[tuple[int, str]]:

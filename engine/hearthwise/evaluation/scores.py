@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from hearthwise.clock import instant
 from hearthwise.evaluation.spans import SLACK, Span, Timelines, common, length, matches, merged, touches
-from hearthwise.events import ActivityEvent
+from hearthwise.events import Event, activity_events
 
 BELIEF_EDGES = (0.0, 0.6, 0.7, 0.8, 0.9, 1.0)
 
@@ -64,10 +64,10 @@ class Output:
     """The span, belief and classes of each episode that stands."""
 
     @classmethod
-    def of(cls, events: Iterable[ActivityEvent]) -> Output:
+    def of(cls, events: Iterable[Event]) -> Output:
         """Gather the engine's events."""
         output, announced = cls(), {}
-        for event in events:
+        for event in activity_events(events):
             if event.type == "started":
                 announced[event.id] = instant(event.at, UTC)
             elif event.end is not None:

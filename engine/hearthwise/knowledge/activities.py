@@ -22,9 +22,14 @@ class ActivityNodes:
         self.builder = builder = nodes.builder
         self.definitions = definitions
         self.recognised = {iri: each for iri, each in definitions.items() if each.has_episodes}
-        self.beliefs, self.episodes, self.reporters = (
+        self.reporters = {
+            iri: builder.reserve(NodeSpec("alerter" if each.severity else "reporter", name=each.name))
+            for iri, each in definitions.items()
+            if each.has_episodes or each.for_each
+        }
+        self.beliefs, self.episodes = (
             {iri: builder.reserve(NodeSpec(kind, name=each.name)) for iri, each in self.recognised.items()}
-            for kind in ("belief", "episode", "reporter")
+            for kind in ("belief", "episode")
         )
         self.activities: dict[URIRef, Activity] = {}
         self.ongoing = {iri: builder.reserve(NodeSpec("any", name=str(iri))) for iri in definitions}
@@ -44,6 +49,9 @@ class ActivityNodes:
             builder.connect(self.ongoing[iri], [self._own[each] for each in self._shown_by(iri)])
             if definition.has_episodes:
                 builder.connect(self._own[iri], [self.episodes[iri]])
+            elif definition.for_each is not None:
+                builder.connect(self._own[iri], [self.nodes.term(definition.for_each)])
+                builder.connect(self.reporters[iri], self.nodes.each_state(definition.for_each))
             elif definition.refined_when is not None:
                 bases = builder.join(
                     "any", [self.episodes[b] for b in self.recognised if self._refines(definition, b)]
@@ -91,7 +99,7 @@ class ActivityNodes:
 
         activities = {}
         for iri, activity in self.activities.items():
-            finished = Activity(activity.name, activity.iri, activity.label, activity.ancestors)
+            finished = replace(activity, evidence=(), chains=(), ended_by=(), retracted_by=(), refinements=())
             if self.ongoing[iri] not in possible:
                 needs = self.builder.needs(self.ongoing[iri], possible)
                 finished = replace(finished, needs=tuple(" and ".join(sorted(each)) for each in needs))
@@ -142,6 +150,8 @@ class ActivityNodes:
                 if each.refined_when is not None
             ),
             timing=definition.timing,
+            severity=definition.severity,
+            message=definition.message,
         )
 
     def _evidence(self, clue: Clue) -> EvidenceSpec:
@@ -204,6 +214,7 @@ class ActivityNodes:
             if self._is_a(each, iri)
             and (
                 definition.has_episodes
+                or definition.for_each
                 or not all(self._is_a(b, iri) for b in self.recognised if self._refines(definition, b))
             )
         ]

@@ -10,6 +10,7 @@ import networkx as nx
 from hearthwise.model import NodeKind, NodeSpec
 
 MOST_ALTERNATIVES = 12
+_LAST = ("reporter", "alerter")
 Needs = list[frozenset[str]]
 """Sets of things to sense, any one of which would let a node hold."""
 
@@ -98,9 +99,7 @@ class Builder:
                     graph.add_edges_from((each, node) for each in inputs)
         if not nx.is_directed_acyclic_graph(graph):
             raise nx.NetworkXUnfeasible([edge[0] for edge in nx.find_cycle(graph)])
-        order = list(
-            nx.lexicographical_topological_sort(graph, key=lambda n: (specs[n].kind == "reporter", n))
-        )
+        order = list(nx.lexicographical_topological_sort(graph, key=lambda n: (specs[n].kind in _LAST, n)))
         places = {node: place for place, node in enumerate(order)}
         numbers = {node: places[actual(node)] for node in range(len(specs)) if actual(node) in places}
         return tuple(
@@ -110,7 +109,7 @@ class Builder:
 
 def _decisive(spec: NodeSpec) -> tuple[int, ...]:
     """Return the inputs that decide whether a node can hold at all."""
-    if spec.kind in ("latch", "step", "belief", "episode", "reporter"):
+    if spec.kind in ("latch", "step", "belief", "episode", *_LAST):
         return spec.inputs[:1]
     return spec.inputs[1:] if spec.kind == "judged" else spec.inputs
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from math import ceil, floor
 
 from rdflib import OWL, RDF, BNode, URIRef
 
@@ -12,9 +11,8 @@ from hearthwise.knowledge.builder import Builder
 from hearthwise.knowledge.conditions import Condition, RuleHead, Term, name_condition
 from hearthwise.knowledge.expressions import Construct, Tree, describe, name_of, operands, walk
 from hearthwise.knowledge.hermit import Inferences
-from hearthwise.knowledge.individuals import thresholds
 from hearthwise.knowledge.mappings import read_mappings, read_strength
-from hearthwise.knowledge.shapes import MINUTES_A_DAY, Both, Earlier, Fluent, Foreign, Minutes, Shape, Shapes
+from hearthwise.knowledge.shapes import Both, Earlier, Fluent, Foreign, Minutes, Shape, Shapes
 from hearthwise.knowledge.vocabulary import HW, SENSOR, local_name
 from hearthwise.model import NodeSpec, State
 
@@ -39,9 +37,7 @@ class ClassNodes:
         self._earlier: dict[tuple[URIRef, Tree, int], int] = {}
         self._judges: dict[frozenset[str], tuple[int, Facts]] = {}
         self._weights = self._read_weights()
-        cuts = thresholds(list(shapes.named), HW.minuteOfDay)
-        marks = {m for cut in cuts for m in (ceil(cut), floor(cut) + 1) if 0 < m < MINUTES_A_DAY}
-        self._clock = self.builder.add(NodeSpec("clock", weights=tuple(sorted(marks))))
+        self._clock = self.builder.add(NodeSpec("clock", weights=tuple(shapes.clock_marks())))
 
     def term(self, term: Term) -> int:
         """Return the node that holds when `term` does."""
@@ -92,6 +88,11 @@ class ClassNodes:
             opinion = builder.add(NodeSpec("judged", (self._judge([tree]), opinion), name=str(iri)))
         builder.connect(node, [opinion])
         return node
+
+    def each_state(self, tree: Tree) -> list[int]:
+        """Return a node for each state that a restriction on `hasFluent` accepts."""
+        shape = self.shapes.generators.get(tree)
+        return [self._state(state) for state in self._states_in(shape)] if isinstance(shape, Fluent) else []
 
     def is_foreign(self, tree: Tree) -> bool:
         """Say whether the class depends on an expression that only HermiT can decide."""
@@ -223,7 +224,7 @@ class ClassNodes:
         """Read the evidential mappings from contexts to the actions that they make up."""
         ontology, weights = self.ontology, dict[Tree, dict[str, float]]()
         mapped = {*ontology.graph.subjects(HW.evidentialMapping), *ontology.graph.subjects(HW.evidence)}
-        for cls in sorted(URIRef(str(each)) for each in mapped - ontology.descendants(HW.Activity)):
+        for cls in sorted(URIRef(str(each)) for each in mapped - ontology.reported()):
             texts = ontology.graph.objects(cls, HW.evidentialMapping)
             own = {name: rows[0][0] for name, (rows, _) in read_mappings(ontology, cls, texts).items()}
             for node in ontology.graph.objects(cls, HW.evidence):

@@ -10,6 +10,7 @@ from rdflib import OWL, URIRef
 
 from hearthwise.errors import OntologyError
 from hearthwise.home import Home
+from hearthwise.knowledge.abstraction import abstracted, range_names
 from hearthwise.knowledge.activities import ActivityNodes
 from hearthwise.knowledge.classes import ClassNodes
 from hearthwise.knowledge.conditions import classes_in, read_condition
@@ -20,19 +21,19 @@ from hearthwise.knowledge.expressions import CARDINALITIES, Construct, Statement
 from hearthwise.knowledge.hermit import Inferences, reason
 from hearthwise.knowledge.individuals import Individuals
 from hearthwise.knowledge.ontology import CONDITION_KEYS, Ontology
-from hearthwise.knowledge.shapes import Shapes
+from hearthwise.knowledge.shapes import Foreign, Shapes
 from hearthwise.knowledge.sources import Source
 from hearthwise.knowledge.vocabulary import GENERATED, HW, SWRL, local_name
 from hearthwise.model import IntervalClass, Model, NodeSpec
 
-_ROOTS = (HW.Interval, HW.Context, HW.Action, HW.Activity)
+_ROOTS = (HW.Interval, HW.Context, HW.Action, HW.Activity, HW.Alert)
 
 
 def compile_model(sources: list[Source], home: Home, *, reference: bool = False) -> Model:
     """Check the knowledge, have HermiT classify it, and compile it."""
     ontology = Ontology(sources, home)
     definitions = read_definitions(ontology)
-    activity_classes = ontology.descendants(HW.Activity)
+    activity_classes = ontology.reported()
     timed = sorted(
         {s for key in CONDITION_KEYS for s in ontology.graph.subjects(key) if isinstance(s, URIRef)}
     )
@@ -45,7 +46,8 @@ def compile_model(sources: list[Source], home: Home, *, reference: bool = False)
         for tree in classes_in(term):
             shapes.add(tree)
     individuals = Individuals(ontology)
-    inferred, ntriples = _classify(ontology, shapes, individuals)
+    judged = reference or any(isinstance(shape, Foreign) for shape in shapes.generators.values())
+    inferred, ntriples = _classify(ontology, shapes, individuals, judged=judged)
 
     nodes = ClassNodes(shapes, individuals.states, inferred, reference=reference)
     builder = nodes.builder
@@ -86,28 +88,29 @@ def compile_model(sources: list[Source], home: Home, *, reference: bool = False)
     )
 
 
-def _classify(ontology: Ontology, shapes: Shapes, individuals: Individuals) -> tuple[Inferences, str]:
+def _classify(
+    ontology: Ontology, shapes: Shapes, individuals: Individuals, *, judged: bool
+) -> tuple[Inferences, str]:
+    """Classify. If HermiT is to judge intervals later, also return the N-Triples that it needs for that."""
     axioms = [axiom.statement for axiom in ontology.axioms]
     home = list(individuals.statements)
     if any(map(_counts, axioms)):
         home.append(individuals.all_different())
+    statements = [*axioms, *shapes.statements(), *home]
+    if judged:
+        statements += range_names(statements, shapes.clock_marks())
+    inferred = reason(_written(statements), remember=True)
+    empty = [
+        URIRef(cls) for cls in (inferred.unsatisfiable if inferred else ()) if not cls.startswith(GENERATED)
+    ]
+    if inferred is None or empty:
+        empty.sort(key=lambda cls: (len(ontology.ancestors(cls) & {*empty}), cls))
+        raise diagnose(ontology, lambda some: reason(_written(some + home)), empty)
+    return inferred, _written(abstracted(statements, inferred)) if judged else ""
 
-    def written(statements: list[Statement]) -> str:
-        return to_ntriples([*statements, *home, *missing_declarations(statements + home)])
 
-    def ask(statements: list[Statement]) -> Inferences | None:
-        return reason(written(statements))
-
-    ntriples = written(axioms + shapes.statements())
-    inferred = reason(ntriples, remember=True)
-    if inferred is None:
-        raise diagnose(ontology, ask, [])
-    empty = [URIRef(cls) for cls in inferred.unsatisfiable if not cls.startswith(GENERATED)]
-    if empty:
-        raise diagnose(
-            ontology, ask, sorted(empty, key=lambda cls: (len(ontology.ancestors(cls) & {*empty}), cls))
-        )
-    return inferred, ntriples
+def _written(statements: list[Statement]) -> str:
+    return to_ntriples([*statements, *missing_declarations(statements)])
 
 
 def _counts(statement: Statement) -> bool:

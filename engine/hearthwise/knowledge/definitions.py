@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import get_args
 
 from rdflib import OWL, RDFS, BNode, URIRef
 from rdflib.term import Node
 
 from hearthwise.clock import MINUTE, NEVER
 from hearthwise.errors import did_you_mean
+from hearthwise.events import Severity
 from hearthwise.knowledge.conditions import (
     Condition,
     RuleHead,
@@ -19,7 +21,7 @@ from hearthwise.knowledge.conditions import (
     read_term,
     term_values,
 )
-from hearthwise.knowledge.expressions import Construct, Tree, all_of, describe, flattened
+from hearthwise.knowledge.expressions import Construct, Tree, all_of, any_of, describe, flattened, some
 from hearthwise.knowledge.mappings import Mapping, read_mappings, read_strength, simple_mapping
 from hearthwise.knowledge.ontology import Ontology, duration, flag, fraction
 from hearthwise.knowledge.sources import Source
@@ -60,6 +62,10 @@ class Definition:
     refines: set[URIRef] = field(default_factory=set)
     """The activities whose episodes it names, when `refined_when` holds."""
     refined_when: Term | None = None
+    severity: Severity | None = None
+    message: str = ""
+    for_each: Tree | None = None
+    """For a rule that alerts once for each sensor: the states that set it off."""
 
     @property
     def has_episodes(self) -> bool:
@@ -74,19 +80,23 @@ class Definition:
         )
         if self.refined_when is not None:
             yield self.refined_when
+        if self.for_each is not None:
+            yield self.for_each
 
 
 def read_definitions(ontology: Ontology) -> dict[URIRef, Definition]:
-    """Read the activities that are switched on, parents first."""
-    classes = ontology.descendants(HW.Activity) - {HW.Activity}
-    for key in (HW.evidence, HW.endedBy, HW.lastsAtLeast):
+    """Read the activities and care rules that are switched on, parents first."""
+    classes = ontology.reported()
+    for key in (HW.evidence, HW.endedBy, HW.lastsAtLeast, HW.severity):
         for cls in sorted(set(ontology.graph.subjects(key)) - classes, key=str):
             if (
                 isinstance(cls, BNode)
                 or ontology.sort_of(URIRef(str(cls))) != HW.Interval
                 or key != HW.evidence
             ):
-                raise ontology.error(f"{local_name(key)} belongs on a subclass of Activity", cls, key)
+                raise ontology.error(
+                    f"{local_name(key)} belongs on a subclass of Activity or Alert", cls, key
+                )
     reader = _Reader(ontology, classes)
     for cls in sorted(
         classes - _switched_off(ontology, classes), key=lambda c: (len(ontology.ancestors(c)), c)
@@ -146,7 +156,20 @@ class _Reader:
             if other not in self.classes:
                 raise ontology.error("excludes takes an activity", cls, HW.excludes, other)
             new.excludes.add(URIRef(str(other)))
+        if HW.Alert in ontology.ancestors(cls):
+            self._read_rule(new)
         self.definitions[cls] = new
+
+    def _read_rule(self, new: Definition) -> None:
+        ontology, cls = self.ontology, new.iri
+        new.severity = ontology.setting(cls, HW.severity, _severity, "warning")
+        new.message = ontology.setting(cls, HW.message, str, new.label)
+        states = sorted(term_values(ontology, cls, HW.forEach), key=str)
+        if HW.Activity in ontology.ancestors(cls) or new.refines:
+            raise ontology.error("a rule goes straight under Alert, and names activities with `when`", cls)
+        if states and (new.has_episodes or any(ontology.sort_of(URIRef(str(s))) != HW.State for s in states)):
+            raise ontology.error("forEach takes classes of states, in place of any evidence", cls, HW.forEach)
+        new.for_each = some(HW.hasFluent, any_of(*(URIRef(str(each)) for each in states))) if states else None
 
     def _timing(self, cls: URIRef) -> Timing:
         setting = self.ontology.setting
@@ -292,3 +315,10 @@ class _Reader:
         if isinstance(node, BNode) and self.ontology.is_timed(node):
             read_condition(self.ontology, node)  # Refuses a cyclic one, which could not be put into words.
         return min(map(str, labels)) if labels else name_condition(self.ontology, node)
+
+
+def _severity(text: str) -> Severity:
+    for severity in get_args(Severity):
+        if text == severity:
+            return severity  # type: ignore[no-any-return]
+    raise ValueError(f"{text!r} is not one of {', '.join(get_args(Severity))}")

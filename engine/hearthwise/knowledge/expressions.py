@@ -123,6 +123,15 @@ def walk(tree: Tree) -> Iterator[Tree]:
             yield from walk(member)
 
 
+def thresholds(trees: list[Tree], prop: URIRef) -> list[float]:
+    """Return every number that a restriction on `prop` mentions."""
+    restrictions = [
+        t for t in walk(tuple(trees)) if isinstance(t, Construct) and t.get(OWL.onProperty) == prop
+    ]
+    found = walk(tuple(restrictions))
+    return sorted({float(t) for t in found if isinstance(t, Literal) and t.datatype == XSD.decimal})
+
+
 def read_tree(graph: Graph, node: Node, depth: int = 0) -> Tree:
     """Read the expression at `node`, or raise `ValueError`."""
     if node == RDF.nil:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import TypeVar
 
-from rdflib import OWL, RDF, SKOS, XSD, Literal, URIRef
+from rdflib import OWL, RDF, SKOS, XSD, URIRef
 
 from hearthwise.clock import NEVER
 from hearthwise.home import Sensor
@@ -19,7 +19,7 @@ from hearthwise.knowledge.expressions import (
     has_value,
     numbers,
     some,
-    walk,
+    thresholds,
 )
 from hearthwise.knowledge.hermit import Inferences
 from hearthwise.knowledge.ontology import Ontology, duration, flag, fraction
@@ -30,6 +30,7 @@ from hearthwise.model import NO_ACTIVITY, ROUTINE, Aspect, SensorProfile, State
 T = TypeVar("T")
 _ASPECTS: dict[Aspect, URIRef] = {
     "on": HW.On, "off": HW.Off, "in_use": HW.InUse, "triggered": HW.Triggered, "working": HW.Working,
+    "silent": HW.Silent, "faulty": HW.Faulty,
 }  # fmt: skip
 _NUMERIC_KINDS = ("measurement", "power", "flow", "pressure", "vibration")
 
@@ -148,15 +149,6 @@ class Individuals:
 
     def _add(self, iri: URIRef, *classes: Tree) -> None:
         self.statements += [(iri, RDF.type, cls) for cls in (OWL.NamedIndividual, *classes)]
-
-
-def thresholds(trees: list[Tree], prop: URIRef) -> list[float]:
-    """Return every number that a restriction on `prop` mentions."""
-    restrictions = [
-        t for t in walk(tuple(trees)) if isinstance(t, Construct) and t.get(OWL.onProperty) == prop
-    ]
-    found = walk(tuple(restrictions))
-    return sorted({float(t) for t in found if isinstance(t, Literal) and t.datatype == XSD.decimal})
 
 
 def _bands(cuts: list[float]) -> Iterator[tuple[float | None, float | None, Tree]]:

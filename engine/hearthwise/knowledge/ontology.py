@@ -73,6 +73,10 @@ class Ontology:
         """Return `term` and all that is told to be under it."""
         return {term} | (nx.ancestors(self.hierarchy, term) if term in self.hierarchy else set())
 
+    def reported(self) -> set[URIRef]:
+        """Return the activities and the care rules."""
+        return (self.descendants(HW.Activity) | self.descendants(HW.Alert)) - {HW.Activity, HW.Alert}
+
     def definitions(self, term: Tree) -> list[Tree]:
         """Return what a class is told to be equivalent to."""
         return self.told.get((term, OWL.equivalentClass), [])

@@ -4,7 +4,7 @@ A *situation* is the set of facts about one interval. Each fact is a few words:
 
     fluent STATE                  it has this fluent
     type CLASS                    a condition holds, or an episode is going on
-    minute N                      its minute of the day
+    minute N                      the time of day, rounded down to a minute at which something changes
     before PROPERTY CLASS N       its Nth predecessor by this property is in this class
 """
 
@@ -16,7 +16,8 @@ from hashlib import sha256
 
 from rdflib import OWL, RDF, URIRef
 
-from hearthwise.knowledge.expressions import Statement, decimal, to_ntriples
+from hearthwise.knowledge.abstraction import minute_class
+from hearthwise.knowledge.expressions import Statement, to_ntriples
 from hearthwise.knowledge.hermit import reason
 from hearthwise.knowledge.vocabulary import GENERATED, HW, local_name
 
@@ -51,7 +52,7 @@ def interval_statements(interval: URIRef, facts: Iterable[str]) -> Iterator[Stat
             case ["type", cls]:
                 yield interval, RDF.type, URIRef(cls)
             case ["minute", minute]:
-                yield interval, HW.minuteOfDay, decimal(int(minute))
+                yield interval, RDF.type, minute_class(int(minute))
             case ["before", prop, cls, number]:
                 stem = GENERATED + "earlier" + sha256(f"{prop} {cls}".encode()).hexdigest()[:16]
                 earlier = URIRef(f"{stem}-{number}")

@@ -22,6 +22,7 @@ from hearthwise.knowledge.expressions import (
     name_of,
     operands,
     some,
+    thresholds,
     walk,
 )
 from hearthwise.knowledge.ontology import Ontology
@@ -98,6 +99,11 @@ class Shapes:
     def statements(self) -> list[Statement]:
         """Return the axioms that name the expressions."""
         return [(tree.iri, OWL.equivalentClass, tree) for tree in self.named]
+
+    def clock_marks(self) -> list[int]:
+        """Return the minutes of the day at which any expression may change its mind."""
+        cuts = thresholds(list(self.named), HW.minuteOfDay)
+        return sorted({0, *(m for cut in cuts for m in (ceil(cut), floor(cut) + 1) if 0 < m < MINUTES_A_DAY)})
 
     def add(self, tree: Tree) -> None:
         """Take in a class of intervals, and the expressions in it."""

@@ -49,7 +49,7 @@ def learn(
         raise InputError("the log has no readings in the labelled period; are the time zones the same?")
     pipeline, notes = build(home), list[str]()
     model = pipeline.model
-    activities = dict(model.activities)
+    activities = dict(pipeline.activities)
     truth = _targets(
         {name: found for name, spans in truth.items() if (found := merged(spans, period))},
         activities,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable, Iterator
 
 from hearthwise.errors import InputError
-from hearthwise.events import ActivityEvent
+from hearthwise.events import ActivityEvent, event_from_json
 from hearthwise.live.broker import Broker, Message
 from hearthwise.live.complaints import Complaints
 from hearthwise.live.topics import Topics
@@ -29,7 +29,7 @@ def read_events(messages: Iterable[Message]) -> Iterator[ActivityEvent]:
     complaints = Complaints()
     for message in messages:
         try:
-            event = ActivityEvent.from_json(message.payload)
+            event = event_from_json(message.payload)
         except InputError as error:
             complaints.add(message.topic, f"{message.topic}: {error}", message.received)
         else:

@@ -34,11 +34,15 @@ def knowledge_report(home: Home, model: Model) -> Iterator[str]:
             f"These sensors have no room, so they cannot show where anyone is: {', '.join(nowhere)}"
         )
     yield from _listing(
-        "Activities that this home can show", [a.name for a in model.activities.values() if a.supported]
+        "Activities that this home can show",
+        [a.name for a in model.activities.values() if a.supported and not a.severity],
+    )
+    yield from _listing(
+        "Care rules that apply", [a.name for a in model.activities.values() if a.supported and a.severity]
     )
     unlocks: dict[str, list[str]] = defaultdict(list)
     if never := [activity for activity in model.activities.values() if not activity.supported]:
-        yield f"\nActivities that its sensors can never support ({len(never)}):"
+        yield f"\nActivities and rules that its sensors can never support ({len(never)}):"
         for activity in never:
             cause = (
                 f"it needs a sensor for {' or '.join(activity.needs)}"

@@ -11,7 +11,7 @@ from hearthwise.belief.masses import UNCERTAIN
 from hearthwise.clock import NEVER, format_duration, instant, local
 from hearthwise.episodes.episode import Tracker
 from hearthwise.errors import InputError, did_you_mean
-from hearthwise.events import ActivityEvent
+from hearthwise.events import ActivityEvent, activity_events
 from hearthwise.matching.graph import Node
 from hearthwise.matching.timing import Held
 from hearthwise.pipeline import Pipeline
@@ -23,8 +23,10 @@ def explanation(
     pipeline: Pipeline, readings: Iterable[Reading], time: int, activity: str | None
 ) -> list[str]:
     """Replay a log, stop at `time` to look inside the engine, then say how things turned out."""
-    if activity is not None and activity not in pipeline.activities:
-        raise InputError(f"there is no activity {activity!r}{did_you_mean(activity, pipeline.activities)}")
+    if activity is not None and activity not in pipeline.model.activities:
+        raise InputError(
+            f"there is no activity {activity!r}{did_you_mean(activity, pipeline.model.activities)}"
+        )
     stream, zone = iter(readings), pipeline.home.timezone
     later: list[Reading] = []
 
@@ -44,7 +46,7 @@ def explanation(
     lines += _scene(pipeline)
     lines += _Explainer(pipeline).explain(activity)
     events += pipeline.replay(chain(later, stream))
-    lines += _outcome(events, time, activity, zone)
+    lines += _outcome(list(activity_events(events)), time, activity, zone)
     return [printable(line) for line in lines]
 
 
@@ -85,10 +87,14 @@ class _Explainer:
     def explain(self, name: str | None) -> Iterator[str]:
         trackers = self.network.trackers
         if name is None:
-            chosen = [each for each in trackers.values() if each.episode or each.belief.assessment.findings]
+            chosen = [
+                each
+                for each in trackers.values()
+                if each.episode or any(f.sensors for f in each.belief.assessment.findings)
+            ]
             yield from () if chosen else ("", "No activity has any evidence.")
         else:
-            activity = self.pipeline.activities[name]
+            activity = self.pipeline.model.activities[name]
             if not activity.supported:
                 needs = f": it needs a sensor for {' or '.join(activity.needs)}" if activity.needs else ""
                 yield from ("", f"This home's sensors can never support {name}{needs}.")
@@ -121,7 +127,9 @@ class _Explainer:
         for finding in (*findings, *unseen):
             yield f"  {finding.state:8} {finding.action}: {self._detail(finding, nodes[finding.action])}"
         yield from self._frame(tracker)
-        reporter = self.network.reporters[activity.name]
+        reporter = self.network.reporters.get(activity.name)
+        if reporter is None:  # It is a care rule.
+            return
         for refinement, node in reporter.refinements:
             if refinement.activity == asked:
                 met = node.value is not None or (tracker.episode is not None and asked in reporter.met)

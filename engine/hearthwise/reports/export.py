@@ -7,9 +7,9 @@ from pathlib import Path
 
 from rdflib import OWL, RDF, RDFS, SOSA, XSD, Graph, Literal, URIRef
 
-from hearthwise.clock import NEVER, instant, local
+from hearthwise.clock import NEVER, instant, local, minute_of_day
 from hearthwise.errors import InputError
-from hearthwise.events import ActivityEvent
+from hearthwise.events import ActivityEvent, activity_events
 from hearthwise.knowledge.expressions import Statement, decimal, to_ntriples
 from hearthwise.knowledge.individuals import Individuals
 from hearthwise.knowledge.ontology import Ontology
@@ -39,7 +39,7 @@ def populated(
 
     episodes = [
         event
-        for event in pipeline.replay(noted())
+        for event in activity_events(pipeline.replay(noted()))
         if event.type == "ended"
         and event.end
         and instant(event.start, zone) < until
@@ -53,6 +53,7 @@ def populated(
     statements = [*Individuals(ontology).statements, *population(recorder.intervals, pipeline.model.gaps)]
     for interval in recorder.intervals:
         statements += [(interval.iri, RDF.type, URIRef(cls)) for cls in interval.classes]
+        statements.append((interval.iri, HW.minuteOfDay, decimal(minute_of_day(interval.begin, zone))))
         statements.append((interval.iri, HW.hasBeginAt, stamp(interval.begin)))
         statements += [(interval.iri, HW.hasEndAt, stamp(interval.end))] if interval.end != NEVER else []
     for number, reading in enumerate(observed):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from rdflib import URIRef
 
-from hearthwise.clock import NEVER, minute_of_day
+from hearthwise.clock import NEVER
 from hearthwise.errors import InputError
 from hearthwise.knowledge.expressions import Statement
 from hearthwise.knowledge.population import interval_statements
@@ -74,10 +74,7 @@ class Recorder:
                 raise InputError(
                     f"the period has more than {MOST_INTERVALS:,} intervals; choose a shorter one"
                 )
-            minute = f"minute {minute_of_day(now, self.network.home.timezone)}"
-            intervals.append(
-                Interval(URIRef(f"{BASE}/interval/{len(intervals)}"), now, facts | {minute}, classes)
-            )
+            intervals.append(Interval(URIRef(f"{BASE}/interval/{len(intervals)}"), now, facts, classes))
 
 
 def population(intervals: Sequence[Interval], gaps: dict[str, tuple[int, int]]) -> Iterator[Statement]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
@@ -10,22 +10,35 @@ from itertools import groupby
 import click
 
 from hearthwise.clock import MINUTE, format_duration
-from hearthwise.events import ActivityEvent
+from hearthwise.events import ActivityEvent, AlertEvent, Event
 from hearthwise.inputs.report import counted
 from hearthwise.wording import lasted, printable, reason
 
+_COLOURS = {"info": "cyan", "warning": "yellow", "urgent": "red"}
 
-def timeline(events: Iterable[ActivityEvent]) -> Iterator[str]:
-    """Yield a line for each episode that stands, day by day."""
-    episodes = sorted((event for event in events if event.type == "ended"), key=lambda event: event.start)
-    for day, group in groupby(episodes, key=lambda event: event.start.date()):
+
+def timeline(events: Iterable[Event]) -> Iterator[str]:
+    """Yield a line for each episode that stands and for each alert, day by day."""
+    entries = [
+        (event.start, _episode(event)) if isinstance(event, ActivityEvent) else (event.at, _alert(event))
+        for event in events
+        if event.type in ("ended", "alert")
+    ]
+    for day, group in groupby(sorted(entries, key=lambda entry: entry[0]), key=lambda entry: entry[0].date()):
         yield click.style(f"{day:%A} {day.day} {day:%B %Y}", bold=True)
-        for event in group:
-            span = f"{event.start:%H:%M}-{event.end:%H:%M}{'+' if event.cut_short else ' '}"
-            why = click.style(printable(reason(event)), dim=True)
-            name = printable(event.activity)
-            yield f"  {span} {_rounded(lasted(event)):>11}  {name:19} {event.belief:4.0%}  {why}"
+        yield from (line for _, line in group)
         yield ""
+
+
+def _episode(event: ActivityEvent) -> str:
+    span = f"{event.start:%H:%M}-{event.end:%H:%M}{'+' if event.cut_short else ' '}"
+    name, why = printable(event.activity), click.style(printable(reason(event)), dim=True)
+    return f"  {span} {_rounded(lasted(event)):>11}  {name:19} {event.belief:4.0%}  {why}"
+
+
+def _alert(event: AlertEvent) -> str:
+    text = printable(f"  {event.at:%H:%M} {event.severity.upper():>18}  {event.rule:25} {event.message}")
+    return click.style(text, fg=_COLOURS[event.severity])
 
 
 @dataclass
@@ -41,12 +54,15 @@ class Summary:
     def __init__(self) -> None:
         self._totals: dict[str, _Total] = defaultdict(_Total)
         self._retracted = 0
+        self._alerts: Counter[str] = Counter()
 
-    def counting(self, events: Iterable[ActivityEvent]) -> Iterator[ActivityEvent]:
+    def counting(self, events: Iterable[Event]) -> Iterator[Event]:
         """Pass events on, adding them up."""
         for event in events:
             self._retracted += event.type == "retracted"
-            if event.type == "ended":
+            if isinstance(event, AlertEvent):
+                self._alerts[event.rule] += event.type == "alert"
+            elif event.type == "ended":
                 total = self._totals[event.activity]
                 total.episodes += 1
                 total.time += lasted(event)
@@ -63,6 +79,8 @@ class Summary:
         episodes = counted(sum(total.episodes for total in self._totals.values()), "episode")
         retracted = f"; {self._retracted:,} more announced and then retracted" if self._retracted else ""
         yield f"{episodes} from {counted(readings, 'reading')}{retracted}"
+        if self._alerts:
+            yield printable(f"alerts: {', '.join(f'{n} {rule}' for rule, n in self._alerts.most_common())}")
         if faults := [
             f"{printable(name)} is {state}" for name, state in health.items() if state != "working"
         ]:

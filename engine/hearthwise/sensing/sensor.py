@@ -153,6 +153,8 @@ class SensorNode(Node):
         if health != self.health:
             self.health = health
             self._set("working", health == "working", now, now)
+            self._set("silent", health in ("dead", "unavailable"), now, now)
+            self._set("faulty", health in ("stuck", "chattering"), now, now)
             for aspect, holds in (("on", self.on is True), ("off", self.on is False)):
                 self._set(aspect, holds, now, now)
 
@@ -176,6 +178,8 @@ class SensorNode(Node):
             since = node.value.since if node.value else now
             if state.aspect == "working":  # A fact about the home, and no evidence of its own.
                 node.hold(Support(1.0, (), since))
+            elif state.aspect in ("silent", "faulty"):
+                node.hold(Support(1.0, (self.sensor.id,), since))
             else:
                 mass = self.profile.reliability if state.mass is None else state.mass
                 node.hold(Support(mass if self.health in _BELIEVED else 0.0, (self.sensor.id,), since))
