@@ -41,5 +41,5 @@ def may_follow(before: str, after: str) -> bool:
 def check_name(name: str) -> str:
     """Return a label or a person's name. Raise `ValueError` if a spreadsheet might run it as a formula."""
     if not name[:1].isalnum() or not name.isprintable():
-        raise ValueError(f"the name {name[:60]!r} must start with a letter or digit, and fit on one line")
+        raise ValueError(f"the name {name[:60]!r} must start with a letter or digit, and be plain text")
     return name

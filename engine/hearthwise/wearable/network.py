@@ -20,6 +20,7 @@ _EPOCHS = 14
 _BATCH = 256
 _FEWEST_UPDATES = 500  # so that a short recording is learned as well as a long one
 _PENALTY = 0.05
+_NEVER = -1e4  # the bias of a class without examples
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,10 @@ class Network:
         odds = np.exp(signal - signal.max(axis=2, keepdims=True))
         votes: Floats = (odds / odds.sum(axis=2, keepdims=True)).mean(axis=0)
         return votes
+
+    def knows(self, target: int) -> bool:
+        """Say whether a class had examples in training."""
+        return bool(self.biases[-1][0, target] > _NEVER)
 
     def arrays(self) -> Arrays:
         """Return the numbers that `restore` needs."""
@@ -93,7 +98,7 @@ class Network:
         seen = np.unique(targets)
         placing = np.eye(classes)[seen[-biases[-1].shape[1] :]]
         weights[-1] = weights[-1] @ placing
-        biases[-1] = biases[-1] @ placing - 1e4 * ~np.isin(np.arange(classes), seen)
+        biases[-1] = biases[-1] @ placing + _NEVER * ~np.isin(np.arange(classes), seen)
         return cls(centre, scale, tuple(weights), tuple(biases))
 
 

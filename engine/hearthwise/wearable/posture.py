@@ -70,7 +70,7 @@ class _PostureStream(SmoothedStream):
         outputs = np.array([[state == label for label in classifier.labels] for state in STATES], dtype=float)
         super().__init__(Tracker.transitions, outputs)
         self._network = classifier.network
-        self._tracker = Tracker(up)
+        self._tracker = Tracker(up, knows_handling=self._network.knows(STATES.index(HANDLING)))
 
     def follow(self, windows: Floats) -> Floats:
         probabilities = self._network.probabilities(features.movement(windows))

@@ -61,6 +61,8 @@ def _read(table: Table, rate: float | None, units: str | None) -> Samples:
     else:
         raise table.file.error("it has no column of times, so give its --rate")
     whole = np.isfinite(values).all(axis=1) & np.isfinite(times)
+    if not whole.any():
+        raise table.file.error("every row has an empty cell", table.first_line)
     samples = Samples.joined(Samples(times, values / UNITS[_units(table, axes[0], units)])[whole])
     if lost := len(values) - len(samples):
         _log.warning(

@@ -35,13 +35,16 @@ _AFTER = {
     labels.LIE_TO_SIT: {SITTING: 0.36, STANDING: 0.045, WALKING: 0.045},
     HANDLING: {STANDING: 0.09, WALKING: 0.045, SITTING: 0.014, LYING: 0.003},
 }
-_AT_FIRST = {WALKING: 1, STANDING: 1.5, SITTING: 1, LYING: 0.5, HANDLING: 12}
+# Odds. A stream mostly starts with putting the device on, which leads to standing.
+_AT_FIRST = {WALKING: 1, STANDING: 0.3, SITTING: 1, LYING: 0.5, HANDLING: 12}
+_AFTER_GAP = {WALKING: 1, STANDING: 1, SITTING: 1, LYING: 1, HANDLING: 0.5}
 
 # Successive windows overlap, so each counts for less than an independent observation.
 _WEIGHT = 0.7
 _FLOOR = 3e-4
 _FAVOUR_CHANGES = 2.0
-_HANDLING_ALIKE = 0.2  # putting a device on can look like any change, most of all if it was never taught
+# Putting a device on can look like any change, above all to a network that was never shown it.
+_HANDLING_ALIKE, _UNTAUGHT_HANDLING_ALIKE = 0.1, 0.7
 # What a still device says about the posture is the same over and over, so it counts only just after a
 # movement. It would otherwise outweigh the memory of how the wearer got there.
 _FADE = 0.8
@@ -92,23 +95,27 @@ def _transitions() -> Floats:
     return table
 
 
+def _prior(odds: dict[str, float]) -> Floats:
+    return hmm.normalised(np.array([odds.get(label, 0.01) for label in STATES]))
+
+
 class Tracker:
     """The belief over `STATES` for one device. `up`, if given, is where the estimates start."""
 
     transitions = _transitions()
-    _start = hmm.normalised(np.array([_AT_FIRST.get(label, 0.01) for label in STATES]))
 
-    def __init__(self, up: Floats | None) -> None:
+    def __init__(self, up: Floats | None, *, knows_handling: bool) -> None:
+        self._handling_alike = _HANDLING_ALIKE if knows_handling else _UNTAUGHT_HANDLING_ALIKE
         self._given = np.zeros(3) if up is None else up * _FULL_WEIGHT
         self._ups = np.tile(self._given, (len(STATES), 1))
-        self._belief = self._start
+        self._belief = _prior(_AT_FIRST)
         self._direction = np.zeros(3)
         self._news = 1.0
 
     def interrupt(self) -> None:
         """Allow for a gap. The wearer is probably where they were, and wears the device as before."""
         self._ups[:] = self._ups[self._belief.argmax()]
-        self._belief = 0.8 * self._belief + 0.2 * self._start
+        self._belief = 0.8 * self._belief + 0.2 * _prior(_AFTER_GAP)
         self._news = 1.0
 
     def follow(self, probabilities: Floats, directions: Floats) -> Floats:
@@ -118,7 +125,7 @@ class Tracker:
         sways = _SWAY_WEIGHT * (sways - sways.max(axis=1, keepdims=True))
         likelihoods = probabilities.copy()
         likelihoods[:, _RESTING] = resting
-        likelihoods[:, _HANDLE] += _HANDLING_ALIKE * probabilities[:, _CHANGING].sum(axis=1)
+        likelihoods[:, _HANDLE] += self._handling_alike * probabilities[:, _CHANGING].sum(axis=1)
         likelihoods[:, _CHANGING] *= _FAVOUR_CHANGES
         likelihoods = (likelihoods + _FLOOR) ** _WEIGHT
         # Lying has fewer ways out than standing. That must not make mere stillness look like lying.
