@@ -47,7 +47,9 @@ def act(*script, rate=50, seed=0):
             forward, sideways = 0.18 * np.cos(step) + 0.08 * np.sin(2 * step), 0.12 * np.sin(step / 2)
         cos, sin = np.cos(lean), np.sin(lean)
         values = np.column_stack([upward * cos - forward * sin, upward * sin + forward * cos, sideways])
-        parts.append(values + random.normal(0, 0.025 if "To" in label else 0.004, values.shape))
+        # The same noise per hertz at every rate, so that it is the same wearer.
+        noise = (0.025 if "To" in label else 0.004) * np.sqrt(rate / 50)
+        parts.append(values + random.normal(0, noise, values.shape))
         stretches.append(Stretch(at, at + seconds, label))
         tilt, height, at = to_tilt, height + rise, at + seconds
     return Recording(f"wearer{seed}", Samples.at_rate(np.vstack(parts), rate), tuple(stretches))

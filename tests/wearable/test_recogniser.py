@@ -186,3 +186,10 @@ def test_unusable_samples_are_ignorance_with_a_reason(model, act, spoil, words):
 def test_up_must_be_a_direction(model, up):
     with pytest.raises(InputError, match="three numbers"):
         Recogniser(model, up=up)
+
+
+def test_a_device_put_back_on_another_way_is_right_after_a_walk(model, act):
+    before = act(("Walking", 10), ("Standing", 5)).samples.values
+    after = act(("Walking", 8), ("Standing", 8), ("StandToSit", 2.5), ("Sitting", 8)).samples.values
+    samples = Samples.joined(Samples.at_rate(before, 50), Samples.at_rate(np.roll(after, 1, axis=1), 50, 60))
+    assert story(recognise(samples, model))[-5:] == [None, "Walking", "Standing", "StandToSit", "Sitting"]

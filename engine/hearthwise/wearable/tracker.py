@@ -67,7 +67,7 @@ _TILTS = {
 }
 _LEAST_TILT, _MOST_TILT = np.array([span for label in dict.fromkeys(STATES) for span in _TILTS[label]]).T
 # An estimate of up is a fading sum of directions, so its length is its weight, in hops of walking.
-_FULL_WEIGHT = 6.0
+_FULL_WEIGHT, _CONFIRMED = 6.0, 3.0
 
 
 def _chance(label: str, other: str) -> float:
@@ -106,8 +106,8 @@ class Tracker:
 
     def __init__(self, up: Floats | None, *, knows_handling: bool) -> None:
         self._handling_alike = _HANDLING_ALIKE if knows_handling else _UNTAUGHT_HANDLING_ALIKE
-        self._given = np.zeros(3) if up is None else up * _FULL_WEIGHT
-        self._ups = np.tile(self._given, (len(STATES), 1))
+        given = np.zeros(3) if up is None else up * _FULL_WEIGHT
+        self._ups = np.tile(given, (len(STATES), 1))
         self._belief = _prior(_AT_FIRST)
         self._direction = np.zeros(3)
         self._news = 1.0
@@ -148,7 +148,7 @@ class Tracker:
         unusual = _unusual(*tilts[_RESTING].tolist()) * np.minimum(weights[_RESTING], 1)
         penalty[_RESTING] += self._news * (_TILT_WEIGHT * unusual - sway)
         if self._news < 0.01:
-            aslant = max(unusual[0] - 1, 0) * (weights[_STAND] > _FULL_WEIGHT / 2)
+            aslant = max(unusual[0] - 1, 0) * (weights[_STAND] > _CONFIRMED)
             penalty[_STAND] += _STANDING_STILL + _STANDING_ASLANT * aslant
             penalty[_HANDLE] = np.inf
         self._belief = hmm.filter_step(self._belief, self.transitions, likelihood * np.exp(-penalty))
@@ -159,7 +159,10 @@ class Tracker:
         gains[_STAND] = 0.1 * (weights[_STAND] < 2)
         gains[_SIT] = 0.02 * (weights[_SIT] < 0.05)
         self._ups = ups + gains * (direction - ups / _FULL_WEIGHT)
-        self._ups[_HANDLE] = self._given
+        # Handling voids a guess, but not what a walk has shown. If the device was turned, the next walk
+        # says so within seconds; if it was really a lying down, nothing would say so all night.
+        if weights[_HANDLE] < _CONFIRMED:
+            self._ups[_HANDLE] = 0
         return self._belief
 
 
