@@ -45,6 +45,18 @@ class Sensor:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Wearable:
+    """A worn device. Its recogniser, or the device itself, says what the body is doing."""
+
+    id: str
+    model: Path | None = None
+    """A file that `wearable train` wrote. Without one, the shipped model is used."""
+    up: tuple[float, float, float] | None = None
+    """What the device reads while its wearer stands. Without it, the recogniser finds that out."""
+    topic: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Home:
     """Rooms and sensors, and which knowledge applies to them."""
 
@@ -56,6 +68,7 @@ class Home:
     adjacent: tuple[tuple[str, str], ...] = ()
     """Pairs of rooms with a door or opening between them. Empty if the layout is not given."""
     sensors: Mapping[str, Sensor]
+    wearables: Mapping[str, Wearable] = field(default_factory=dict)
     ontologies: tuple[Path, ...] = ()
     library: bool = True
     """Whether the shipped activities and rules are loaded."""

@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 from pydantic import ValidationError
 
 from hearthwise.errors import InputError, did_you_mean
-from hearthwise.home import Home, Sensor, nearest_line
-from hearthwise.inputs.home_schema import VERSION, HomeSection, SensorSection
+from hearthwise.home import Home, Sensor, Wearable, nearest_line
+from hearthwise.inputs.home_schema import VERSION, HomeSection, SensorSection, WearableSection
 from hearthwise.inputs.names import folded
 from hearthwise.inputs.yaml_file import Key, read_yaml
 
@@ -64,6 +64,7 @@ class _Checker:
             rooms=section.rooms,
             adjacent=self._adjacent(),
             sensors={name: self._sensor(name, each) for name, each in section.sensors.items()},
+            wearables={name: self._wearable(name, each) for name, each in section.wearables.items()},
             ontologies=tuple(self._path.parent / each for each in section.ontologies),
             library=section.library,
             disable=tuple(section.disable),
@@ -75,6 +76,16 @@ class _Checker:
     def _sensor(self, name: str, section: SensorSection) -> Sensor:
         room = section.room and self._room(section.room, "sensors", name, "room")
         return Sensor(id=name, **{**dict(section), "room": room})
+
+    def _wearable(self, name: str, section: WearableSection | None) -> Wearable:
+        if name in self._section.sensors:
+            raise _error(
+                f"wearables: {name} is a sensor's id too", self._path, self._lines, ("wearables", name)
+            )
+        if section is None:
+            return Wearable(id=name)
+        model = self._path.parent / section.model if section.model else None
+        return Wearable(id=name, **{**dict(section), "model": model})
 
     def _adjacent(self) -> tuple[tuple[str, str], ...]:
         pairs: dict[frozenset[str], tuple[str, str]] = {}
@@ -121,7 +132,8 @@ def _cause(problem: ErrorDetails, key: Key) -> str:
     if kind == "missing":
         return f"{within}`{key[-1]}` is missing"
     if kind == "extra_forbidden":
-        known = (SensorSection if within else HomeSection).model_fields
+        inner = WearableSection if key[0] == "wearables" else SensorSection
+        known = (inner if within else HomeSection).model_fields
         hint = did_you_mean(key[-1][:100], known) or f"; the keys are {', '.join(known)}"
         if ":" in key[-1]:
             hint = "; put a space after the colon"

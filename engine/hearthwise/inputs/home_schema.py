@@ -131,6 +131,20 @@ class SensorSection(_Section):
         return self
 
 
+class WearableSection(_Section):
+    """One worn device."""
+
+    model_config = ConfigDict(title="Wearable")
+
+    model: Text | None = Field(None, description="A file that `wearable train` wrote, relative to this one.")
+    up: tuple[Number, Number, Number] | None = Field(
+        None, description="What it reads while its wearer stands."
+    )
+    topic: Annotated[str, AfterValidator(check_topic)] | None = Field(
+        None, description="The MQTT topic on which the device reports."
+    )
+
+
 class HomeSection(_Section):
     """The rooms and sensors of one home, and which knowledge applies to them."""
 
@@ -147,6 +161,7 @@ class HomeSection(_Section):
     rooms: dict[Name, Text] = Field(description="The OWL class of each room, such as Kitchen.")
     adjacent: dict[Text, Texts] = Field({}, description="For a room, the rooms that it opens onto.")
     sensors: dict[Name, SensorSection] = Field(description="The sensors, by id.")
+    wearables: dict[Name, WearableSection | None] = Field({}, description="The worn devices, by id.")
     ontologies: Texts = Field([], description="Further OWL files, relative to this one.")
     library: bool = Field(True, description="Whether the shipped activities and rules are loaded.")
     disable: Texts = Field([], description="Activities to switch off, with their subclasses.")

@@ -22,7 +22,15 @@ def load_model(home: Home, *, reference: bool = False, learned: Path | None = No
     """Return the home's compiled knowledge. With `reference`, HermiT classifies every interval."""
     paths = [*home.ontologies, *([learned] if learned else [])]
     sensors = [(s.id, s.kind, s.room, s.object, s.above, s.reliability) for s in home.sensors.values()]
-    wanted = (sensors, dict(home.rooms), home.residents == 1, home.library, home.disable, reference)
+    wanted = (
+        sensors,
+        [*home.wearables],
+        dict(home.rooms),
+        home.residents == 1,
+        home.library,
+        home.disable,
+        reference,
+    )
     name = store.key("model", repr((_shipped_hash(), wanted, [(str(p), str(p.resolve())) for p in paths])))
     with suppress(ValidationError):
         model = _MODEL.validate_json(store.read(name))

@@ -57,8 +57,8 @@ def compile_model(sources: list[Source], home: Home, *, reference: bool = False)
     for cls, condition in conditions.items():
         builder.connect(nodes.markers[cls], [nodes.term(condition)])
     activities.connect()
-    named = sorted(c for c in ontology.hierarchy if ontology.sort_of(c) == HW.Interval and c not in _ROOTS)
-    named += [cls for cls in conditions if cls not in named]
+    terms = {*conditions, *(subject for subject, _ in ontology.told if isinstance(subject, URIRef))}
+    named = sorted(term for term in terms if ontology.sort_of(term) == HW.Interval and term not in _ROOTS)
     classes = [
         IntervalClass(str(c), local_name(c), nodes.of_class(c), _path(nodes, c), nodes.markers.get(c))
         for c in named
@@ -70,7 +70,9 @@ def compile_model(sources: list[Source], home: Home, *, reference: bool = False)
     try:
         specs, numbers = builder.finish(roots, possible)
     except nx.NetworkXUnfeasible as cycle:
-        raise _circular(ontology, [builder.specs[node].name for node in cycle.args[0]]) from None
+        iris = {each.name: str(iri) for iri, each in definitions.items()}
+        names = (builder.specs[node].name for node in cycle.args[0])
+        raise _circular(ontology, [iris.get(name, name) for name in names]) from None
     return Model(
         states=tuple(individuals.states),
         profiles={name: individuals.profile(sensor, inferred) for name, sensor in home.sensors.items()},

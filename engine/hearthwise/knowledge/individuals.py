@@ -54,10 +54,12 @@ class Individuals:
         for sensor in home.sensors.values():
             self._sensor(sensor, cuts)
         self._users_states()
+        for wearable in home.wearables:
+            for cls in sorted(ontology.descendants(HW.PhysicalActivity) - {HW.PhysicalActivity}):
+                self._label(wearable, local_name(cls), cls)
         self.routine = read_routine(ontology)
         for name in sorted(self.routine.keys() - {NO_ACTIVITY}):
-            self._state(f"{ROUTINE}.{name}", "label", ROUTINE, HW.Routine)
-            self.states[-1] = replace(self.states[-1], label=name)
+            self._label(ROUTINE, name, HW.Routine)
 
     def all_different(self) -> Statement:
         """Say that the individuals are distinct, as counting needs. It slows HermiT, so it is optional."""
@@ -140,6 +142,10 @@ class Individuals:
                 self._add(iri, HW.State)
             elif (iri, HW.hasMass, None) in ontology.graph and not iri.startswith(SENSOR):
                 ontology.warn("it never holds: its name is not a sensor's id followed by _ON or _OFF", iri)
+
+    def _label(self, source: str, label: str, cls: URIRef) -> None:
+        self._state(f"{source}.{label}", "label", source, cls)
+        self.states[-1] = replace(self.states[-1], label=label)
 
     def _state(self, name: str, aspect: Aspect, owner: str, *classes: Tree) -> URIRef:
         iri = individual(STATE, name)
