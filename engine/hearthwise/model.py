@@ -19,6 +19,8 @@ ROUTINE = "routine"
 """The name under which the learned routine gives evidence."""
 NO_ACTIVITY = "Activity"
 """The routine's state for all the time that has no label."""
+Measure = Literal["time", "count"]
+Habit = Literal["place", "time", "duration", "order"]
 Aspect = Literal[
     "on",
     "off",
@@ -135,6 +137,19 @@ class Timing:
 
 
 @dataclass(frozen=True, slots=True)
+class Care:
+    """The part that an activity or rule has in summaries and habits."""
+
+    measure: Measure | None = None
+    day_ends: int = 24 * 60
+    """The minute at which its day ends in a summary."""
+    habitual: bool = True
+    """Whether habits are learned of the activity."""
+    habit: Habit | None = None
+    """For a rule: the kind of habit whose breach it reports."""
+
+
+@dataclass(frozen=True, slots=True)
 class Activity:
     """An activity class. It has episodes of its own, refines another's, or only groups its subclasses."""
 
@@ -157,6 +172,7 @@ class Activity:
     severity: Severity | None = None
     """Only a care rule has one. A rule is defined like an activity, but its episodes are alerts."""
     message: str = ""
+    care: Care = Care()
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,16 +8,17 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from hearthwise.belief.assessment import Belief
-from hearthwise.episodes.alerts import Alerter, RuleAlerter
+from hearthwise.episodes.alerts import Alerter, RuleAlerter, StateAlerter
 from hearthwise.episodes.episode import Tracker
 from hearthwise.episodes.reporter import Reporter
 from hearthwise.events import Event
+from hearthwise.habits.watcher import HabitWatcher
 from hearthwise.home import Home
 from hearthwise.matching import logic, timing
 from hearthwise.matching.graph import Graph, Node
 from hearthwise.matching.judge import Judge, Judged, Verdicts
 from hearthwise.model import Model, NodeSpec
-from hearthwise.readings import Input, Opinion, Reading
+from hearthwise.readings import Acknowledgement, HabitsReset, Input, MarkedNormal, Opinion, Reading
 from hearthwise.sensing.senses import Senses
 
 
@@ -38,6 +39,10 @@ class Network:
         self.nodes = [self._make(spec) for spec in model.nodes]
         """The node of each of the model's specifications."""
         self._wire()
+        self.habits: HabitWatcher | None = None
+        if rules := [rule for rule in model.activities.values() if rule.care.habit]:
+            self.habits = HabitWatcher(self.graph, home, self._outbox, rules, self.trackers, self.senses)
+            self.alerters.append(self.habits)
 
     def run(self, readings: Iterable[Input], until: int | None = None) -> list[Event]:
         """Take readings, then let time pass to `until`. A reading from the past is applied now."""
@@ -49,8 +54,7 @@ class Network:
             elif isinstance(reading, Opinion):
                 self.senses.consider(reading._replace(time=graph.now))
             else:
-                for alerter in self.alerters:
-                    alerter.acknowledge(reading.alert_id)
+                self._heed(reading)
             graph.settle()
         if until is not None:
             graph.advance(until)
@@ -63,6 +67,15 @@ class Network:
         for reporter in self.reporters.values():
             reporter.report(self.graph.now, cut_short=True)
         return self._collect()
+
+    def _heed(self, word: Acknowledgement | MarkedNormal | HabitsReset) -> None:
+        if isinstance(word, Acknowledgement):
+            for alerter in self.alerters:
+                alerter.acknowledge(word.alert_id)
+        elif self.habits and isinstance(word, MarkedNormal):
+            self.habits.mark_normal(word.alert_id)
+        elif self.habits:
+            self.habits.reset()
 
     def _collect(self) -> list[Event]:
         events = self._outbox[:]
@@ -113,7 +126,11 @@ class Network:
                 return self.trackers.setdefault(spec.name, tracker)
             case "alerter":
                 rule, followed = activities[spec.name], self.trackers.get(spec.name)
-                self.alerters.append(RuleAlerter(graph, home, self._outbox, rule, followed))
+                self.alerters.append(
+                    RuleAlerter(graph, home, self._outbox, rule, followed)
+                    if followed
+                    else StateAlerter(graph, home, self._outbox, rule)
+                )
                 return self.alerters[-1]
             case "reporter":
                 reporter = Reporter(graph, self.trackers[spec.name], home, activities, self._outbox)

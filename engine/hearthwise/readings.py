@@ -37,4 +37,17 @@ class Acknowledgement(NamedTuple):
     alert_id: str
 
 
-Input = Reading | Opinion | Acknowledgement
+class MarkedNormal(NamedTuple):
+    """Someone says that what a recent anomaly reported was normal. For any other alert, it does nothing."""
+
+    time: int
+    alert_id: str
+
+
+class HabitsReset(NamedTuple):
+    """Someone wants the home's habits forgotten, and learned anew."""
+
+    time: int
+
+
+Input = Reading | Opinion | Acknowledgement | MarkedNormal | HabitsReset

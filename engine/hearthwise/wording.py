@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from datetime import UTC
 
-from hearthwise.clock import format_duration, instant
+from hearthwise.clock import MINUTE, format_duration, instant
 from hearthwise.events import ActivityEvent
 
 
@@ -15,6 +15,15 @@ def printable(text: str) -> str:
     café\x1b[2J\n
     """
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
+def roughly(duration: int) -> str:
+    """Write a duration to the minute, unless it is shorter than one.
+
+    >>> roughly(2_702_000), roughly(40_000)
+    ('45 min', '40 s')
+    """
+    return format_duration(duration if duration < MINUTE else round(duration / MINUTE) * MINUTE)
 
 
 def reason(event: ActivityEvent) -> str:

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import ClassVar
 
 from hearthwise.belief.assessment import Finding
 from hearthwise.belief.masses import active
-from hearthwise.clock import format_duration, local
+from hearthwise.clock import local
 from hearthwise.episodes.episode import Tracker
 from hearthwise.episodes.reporter import event_id, evidence_of
-from hearthwise.events import AlertEvent, Event, Severity
+from hearthwise.events import AlertEvent, Event
 from hearthwise.home import Home
 from hearthwise.matching.graph import Graph, Node
 from hearthwise.model import Activity
+from hearthwise.wording import roughly
+
+_PLACEHOLDER = re.compile(r"{\w+}")
 
 
 class Alerter(Node):
@@ -29,24 +33,31 @@ class Alerter(Node):
         self.outbox = outbox
         self.open: dict[str, AlertEvent] = {}
 
-    def raise_alert(
-        self, key: str, rule: str, severity: Severity, message: str, since: int, findings: Iterable[Finding]
-    ) -> None:
+    def raise_alert(self, key: str, rule: Activity, since: int, findings: Sequence[Finding]) -> None:
         """Raise an alert, unless the one under `key` is open."""
-        if key not in self.open:
-            now, zone = self.graph.now, self.home.timezone
-            self.open[key] = AlertEvent(
-                type="alert",
-                id=event_id(self.home.name, rule, key, now),
-                home=self.home.name,
-                at=local(now, zone),
-                since=local(since, zone),
-                rule=rule,
-                severity=severity,
-                message=message,
-                evidence=tuple(map(evidence_of, findings)),
-            )
-            self.outbox.append(self.open[key])
+        if key in self.open:
+            return
+        assert rule.severity is not None
+        now, zone = self.graph.now, self.home.timezone
+        seen = [each for each in findings if each.state == "seen"]
+        words = {
+            "{duration}": roughly(now - since),
+            "{since}": f"{local(since, zone):%H:%M}",
+            "{sensors}": ", ".join(dict.fromkeys(sensor for each in seen for sensor in each.sensors)),
+            "{finding}": "; ".join(each.action for each in seen),
+        }
+        self.open[key] = AlertEvent(
+            type="alert",
+            id=event_id(self.home.name, rule.name, key, now),
+            home=self.home.name,
+            at=local(now, zone),
+            since=local(since, zone),
+            rule=rule.name,
+            severity=rule.severity,
+            message=_PLACEHOLDER.sub(lambda match: words.get(match[0], match[0]), rule.message),
+            evidence=tuple(map(evidence_of, findings)),
+        )
+        self.outbox.append(self.open[key])
 
     def clear(self, key: str) -> None:
         """Clear the alert under `key`, if it is open."""
@@ -68,49 +79,45 @@ class RuleAlerter(Alerter):
     __slots__ = ("rule", "tracker")
 
     def __init__(
-        self, graph: Graph, home: Home, outbox: list[Event], rule: Activity, tracker: Tracker | None
+        self, graph: Graph, home: Home, outbox: list[Event], rule: Activity, tracker: Tracker
     ) -> None:
         super().__init__(graph, home, outbox)
         self.rule = rule
         self.tracker = tracker
 
     def update(self, now: int) -> None:
-        causes = self._of_episode() if self.tracker else self._of_each_state(now)
-        for key in [key for key in self.open if key not in causes]:
+        episode = self.tracker.episode
+        for key in [key for key in self.open if episode is None or key != str(episode.opened)]:
             self.clear(key)
-        for key, (since, findings) in causes.items():
-            if key not in self.open and self.rule.severity:
-                message = self._message(since, findings, now)
-                self.raise_alert(key, self.rule.name, self.rule.severity, message, since, findings)
+        if episode is not None and episode.confirmed:
+            self.raise_alert(str(episode.opened), self.rule, episode.start, episode.peak.findings)
 
-    def _of_episode(self) -> dict[str, tuple[int, tuple[Finding, ...]]]:
-        episode = self.tracker and self.tracker.episode
-        return (
-            {str(episode.opened): (episode.start, episode.peak.findings)}
-            if episode and episode.confirmed
-            else {}
-        )
 
-    def _of_each_state(self, now: int) -> dict[str, tuple[int, tuple[Finding, ...]]]:
-        causes: dict[str, tuple[int, tuple[Finding, ...]]] = {}
+class StateAlerter(Alerter):
+    """The alerts of a rule with `forEach`: one for each sensor. Its inputs are the states that set it off."""
+
+    __slots__ = ("lapsed", "rule")
+    memory = (*Alerter.memory, "lapsed")
+
+    def __init__(self, graph: Graph, home: Home, outbox: list[Event], rule: Activity) -> None:
+        super().__init__(graph, home, outbox)
+        self.rule = rule
+        self.lapsed: dict[str, int] = {}
+        """When the cause of an open alert went away. If it is back within a pause, the alert goes on."""
+
+    def update(self, now: int) -> None:
+        timing, present = self.rule.timing, set()
         for support in filter(None, (node.value for node in self.inputs)):
-            if now < (due := support.since + self.rule.timing.at_least):
+            present.add(key := ",".join(support.sensors))
+            if now < (due := support.since + timing.at_least):
                 self.wake(due)
             else:
                 finding = Finding(self.rule.label, "seen", support.sensors, active(support.mass))
-                causes.setdefault(",".join(support.sensors), (support.since, (finding,)))
-        return causes
-
-    def _message(self, since: int, findings: tuple[Finding, ...], now: int) -> str:
-        sensors = dict.fromkeys(
-            sensor for each in findings if each.state == "seen" for sensor in each.sensors
-        )
-        words = {
-            "{duration}": format_duration(now - since),
-            "{since}": f"{local(since, self.home.timezone):%H:%M}",
-            "{sensors}": ", ".join(sensors),
-        }
-        message = self.rule.message
-        for placeholder, text in words.items():
-            message = message.replace(placeholder, text)
-        return message
+                self.raise_alert(key, self.rule, support.since, [finding])
+        self.lapsed = {key: self.lapsed.get(key, now) for key in self.open if key not in present}
+        for key, lapsed in list(self.lapsed.items()):
+            if now < lapsed + timing.pause:
+                self.wake(lapsed + timing.pause)
+            else:
+                del self.lapsed[key]
+                self.clear(key)

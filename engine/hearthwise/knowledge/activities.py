@@ -100,7 +100,9 @@ class ActivityNodes:
         activities = {}
         for iri, activity in self.activities.items():
             finished = replace(activity, evidence=(), chains=(), ended_by=(), retracted_by=(), refinements=())
-            if self.ongoing[iri] not in possible:
+            if any(e.care.habit and self._is_a(e.iri, iri) for e in self.definitions.values()):
+                finished = replace(finished, supported=True)  # Habits are watched outside the matcher.
+            elif self.ongoing[iri] not in possible:
                 needs = self.builder.needs(self.ongoing[iri], possible)
                 finished = replace(finished, needs=tuple(" and ".join(sorted(each)) for each in needs))
             elif self.beliefs.get(iri) not in possible:
@@ -152,6 +154,7 @@ class ActivityNodes:
             timing=definition.timing,
             severity=definition.severity,
             message=definition.message,
+            care=definition.care,
         )
 
     def _evidence(self, clue: Clue) -> EvidenceSpec:

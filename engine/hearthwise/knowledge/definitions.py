@@ -12,6 +12,7 @@ from rdflib.term import Node
 from hearthwise.clock import MINUTE, NEVER
 from hearthwise.errors import did_you_mean
 from hearthwise.events import Severity
+from hearthwise.knowledge.care import one_of, read_care
 from hearthwise.knowledge.conditions import (
     Condition,
     RuleHead,
@@ -26,7 +27,7 @@ from hearthwise.knowledge.mappings import Mapping, read_mappings, read_strength,
 from hearthwise.knowledge.ontology import Ontology, duration, flag, fraction
 from hearthwise.knowledge.sources import Source
 from hearthwise.knowledge.vocabulary import HW, SWRL, local_name
-from hearthwise.model import Timing
+from hearthwise.model import Care, Timing
 
 DEFAULT_PAUSE = MINUTE
 STEP_MEMORY = 30 * MINUTE
@@ -64,6 +65,7 @@ class Definition:
     refined_when: Term | None = None
     severity: Severity | None = None
     message: str = ""
+    care: Care = field(default_factory=Care)
     for_each: Tree | None = None
     """For a rule that alerts once for each sensor: the states that set it off."""
 
@@ -156,19 +158,26 @@ class _Reader:
             if other not in self.classes:
                 raise ontology.error("excludes takes an activity", cls, HW.excludes, other)
             new.excludes.add(URIRef(str(other)))
+        new.care = read_care(ontology, cls)
         if HW.Alert in ontology.ancestors(cls):
             self._read_rule(new)
         self.definitions[cls] = new
 
     def _read_rule(self, new: Definition) -> None:
         ontology, cls = self.ontology, new.iri
-        new.severity = ontology.setting(cls, HW.severity, _severity, "warning")
+        new.severity = ontology.setting(cls, HW.severity, one_of(*get_args(Severity)), "warning")
         new.message = ontology.setting(cls, HW.message, str, new.label)
         states = sorted(term_values(ontology, cls, HW.forEach), key=str)
         if HW.Activity in ontology.ancestors(cls) or new.refines:
             raise ontology.error("a rule goes straight under Alert, and names activities with `when`", cls)
         if states and (new.has_episodes or any(ontology.sort_of(URIRef(str(s))) != HW.State for s in states)):
             raise ontology.error("forEach takes classes of states, in place of any evidence", cls, HW.forEach)
+        if new.care.habit and (states or new.has_episodes):
+            raise ontology.error("habit stands in place of any evidence or forEach", cls, HW.habit)
+        for other in self.definitions.values():
+            if new.care.habit and other.care.habit == new.care.habit:
+                cause = f"{other.name} and {new.name} watch the same habit; switch one of them off"
+                raise ontology.error(cause, other.iri if ontology.is_shipped(cls) else cls, HW.habit)
         new.for_each = some(HW.hasFluent, any_of(*(URIRef(str(each)) for each in states))) if states else None
 
     def _timing(self, cls: URIRef) -> Timing:
@@ -315,10 +324,3 @@ class _Reader:
         if isinstance(node, BNode) and self.ontology.is_timed(node):
             read_condition(self.ontology, node)  # Refuses a cyclic one, which could not be put into words.
         return min(map(str, labels)) if labels else name_condition(self.ontology, node)
-
-
-def _severity(text: str) -> Severity:
-    for severity in get_args(Severity):
-        if text == severity:
-            return severity  # type: ignore[no-any-return]
-    raise ValueError(f"{text!r} is not one of {', '.join(get_args(Severity))}")

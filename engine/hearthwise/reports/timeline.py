@@ -9,10 +9,9 @@ from itertools import groupby
 
 import click
 
-from hearthwise.clock import MINUTE, format_duration
 from hearthwise.events import ActivityEvent, AlertEvent, Event
 from hearthwise.inputs.report import counted
-from hearthwise.wording import lasted, printable, reason
+from hearthwise.wording import lasted, printable, reason, roughly
 
 _COLOURS = {"info": "cyan", "warning": "yellow", "urgent": "red"}
 
@@ -33,7 +32,7 @@ def timeline(events: Iterable[Event]) -> Iterator[str]:
 def _episode(event: ActivityEvent) -> str:
     span = f"{event.start:%H:%M}-{event.end:%H:%M}{'+' if event.cut_short else ' '}"
     name, why = printable(event.activity), click.style(printable(reason(event)), dim=True)
-    return f"  {span} {_rounded(lasted(event)):>11}  {name:19} {event.belief:4.0%}  {why}"
+    return f"  {span} {roughly(lasted(event)):>11}  {name:19} {event.belief:4.0%}  {why}"
 
 
 def _alert(event: AlertEvent) -> str:
@@ -75,7 +74,7 @@ class Summary:
             yield click.style(f"{'activity':20}{'episodes':>9}{'time':>15}{'mean belief':>13}", bold=True)
         for name, total in sorted(self._totals.items(), key=lambda item: -item[1].time):
             belief = total.belief / total.episodes
-            yield f"{printable(name):20}{total.episodes:9}{_rounded(total.time):>15}{belief:13.0%}"
+            yield f"{printable(name):20}{total.episodes:9}{roughly(total.time):>15}{belief:13.0%}"
         episodes = counted(sum(total.episodes for total in self._totals.values()), "episode")
         retracted = f"; {self._retracted:,} more announced and then retracted" if self._retracted else ""
         yield f"{episodes} from {counted(readings, 'reading')}{retracted}"
@@ -85,7 +84,3 @@ class Summary:
             f"{printable(name)} is {state}" for name, state in health.items() if state != "working"
         ]:
             yield f"at the end of the log, {', '.join(faults)}"
-
-
-def _rounded(duration: int) -> str:
-    return format_duration(duration if duration < MINUTE else round(duration / MINUTE) * MINUTE)
