@@ -35,6 +35,14 @@ class BrokerError(HearthwiseError):
     """The MQTT broker cannot be reached, or refuses the connection."""
 
 
+class BrokerUnavailableError(BrokerError):
+    """The MQTT broker is not there, or has gone. It is worth trying again."""
+
+
+class JournalError(HearthwiseError):
+    """The journal cannot be opened, read or written."""
+
+
 def located(message: str, file: str | None, line: int | None) -> str:
     """Put the place in front of a message.
 

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from hearthwise.belief.assessment import Belief
 from hearthwise.episodes.alerts import Alerter, RuleAlerter, StateAlerter
 from hearthwise.episodes.episode import Tracker
+from hearthwise.episodes.held_over import HeldOver
 from hearthwise.episodes.reporter import Reporter
 from hearthwise.events import Event
 from hearthwise.habits.watcher import HabitWatcher
@@ -18,7 +19,7 @@ from hearthwise.matching import logic, timing
 from hearthwise.matching.graph import Graph, Node
 from hearthwise.matching.judge import Judge, Judged, Verdicts
 from hearthwise.model import Model, NodeSpec
-from hearthwise.readings import Acknowledgement, HabitsReset, Input, MarkedNormal, Opinion, Reading
+from hearthwise.readings import Acknowledgement, HabitsReset, Input, MarkedNormal, Opinion, Outage, Reading
 from hearthwise.sensing.senses import Senses
 
 
@@ -43,6 +44,8 @@ class Network:
         if rules := [rule for rule in model.activities.values() if rule.care.habit]:
             self.habits = HabitWatcher(self.graph, home, self._outbox, rules, self.trackers, self.senses)
             self.alerters.append(self.habits)
+        self.held_over = HeldOver(self.graph, home, self._outbox, self.alerters[:])
+        self.alerters.append(self.held_over)
 
     def run(self, readings: Iterable[Input], until: int | None = None) -> list[Event]:
         """Take readings, then let time pass to `until`. A reading from the past is applied now."""
@@ -53,6 +56,8 @@ class Network:
                 read(reading, graph.now)
             elif isinstance(reading, Opinion):
                 self.senses.consider(reading._replace(time=graph.now))
+            elif isinstance(reading, Outage):
+                self._start_afresh(reading.until)
             else:
                 self._heed(reading)
             graph.settle()
@@ -62,11 +67,25 @@ class Network:
 
     def finish(self) -> list[Event]:
         """End the open episodes, cut short. Alerts stay open. Nothing may be fed afterwards."""
+        self._cut_short()
+        return self._collect()
+
+    def _cut_short(self) -> None:
         for tracker in self.trackers.values():
             tracker.cut_short(self.graph.now)
         for reporter in self.reporters.values():
             reporter.report(self.graph.now, cut_short=True)
-        return self._collect()
+
+    def _start_afresh(self, time: int) -> None:
+        """Forget the present, since any sensor may have changed unheard. Habits and open alerts are kept."""
+        self._cut_short()
+        alerts = [alert for alerter in self.alerters for alert in alerter.open.values()]
+        fresh = Network(self.home, self.model)
+        if fresh.habits and self.habits:
+            fresh.habits.profile, fresh.habits.flagged = self.habits.profile, self.habits.flagged
+        self.graph.restore(fresh.graph.snapshot())
+        self.graph.advance(time)
+        self.held_over.take(alerts)
 
     def _heed(self, word: Acknowledgement | MarkedNormal | HabitsReset) -> None:
         if isinstance(word, Acknowledgement):

@@ -50,4 +50,14 @@ class HabitsReset(NamedTuple):
     time: int
 
 
-Input = Reading | Opinion | Acknowledgement | MarkedNormal | HabitsReset
+class Outage(NamedTuple):
+    """Nobody was listening from `time` to `until`, so the present is unknown. What was learned is kept.
+
+    `until` is the earlier of the two when a clock has been set back.
+    """
+
+    time: int
+    until: int
+
+
+Input = Reading | Opinion | Acknowledgement | MarkedNormal | HabitsReset | Outage
