@@ -44,8 +44,8 @@ def write_home(folder, sensors, turtle=None, **keys):
     return folder / "home.yaml"
 
 
-def start(home_file, **options):
-    return build(read_home(home_file), **options)
+def start(home, **options):
+    return build(read_home(home) if isinstance(home, Path) else home, **options)
 
 
 def at(text):

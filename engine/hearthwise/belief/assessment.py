@@ -79,6 +79,10 @@ class Belief(Node):
                 self.drop(min(ended_at, self._last_seen(now)))
             return
         assessment, supports = self.assess()
+        if self.value is None and _objections(assessment) < _objections(self.assessment):
+            # What an objection outweighed stays outweighed: forgetting the objection is no news.
+            self.ended = now
+            assessment, supports = self.assess()
         if assessment != self.assessment:
             self.assessment = assessment
             self.graph.touch(self.users)
@@ -95,7 +99,7 @@ class Belief(Node):
         seen = [
             (propagate(active(node.value.mass), spec.mapping), spec, node.value)
             for spec, node in self.evidence
-            if node.value is not None and node.value.until >= self.ended
+            if node.value is not None and (node.value.until >= self.ended or spec.mapping[0][1])
         ]
         if not seen and not masses:
             return NOTHING, []
@@ -160,6 +164,10 @@ class Belief(Node):
             if max(opposed) > self.value.since:
                 return min(max(opposed), self._last_seen(now))
         return self._last_seen(now)
+
+
+def _objections(assessment: Assessment) -> int:
+    return sum(finding.state == "against" for finding in assessment.findings)
 
 
 def _step(step: EvidenceSpec, match: tuple[float, tuple[str, ...]] | None, *, later: bool) -> Finding:

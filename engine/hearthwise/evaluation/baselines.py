@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from hearthwise.readings import Reading
 
 SAME_BURST = 30 * SECOND
 HIDDEN_STATES = 3
-WINDOWS = (2, 5, 10, 20)
+WINDOWS = (1, 2, 5, 10, 20)
 SHORTEST_RUNS = (1, 3, 6, 10)
 _IMPOSSIBLE = 1e-12
 """Stands for a count of zero, which would leave no path at all through unseen days."""
@@ -112,14 +112,15 @@ def hmm_per_activity(stream: list[Change], truth: Timelines, training: list[Span
     def decide(number: int, size: int) -> str:
         return likeliest(tuple(symbols[max(0, number + 1 - size) : number + 1]))
 
-    sample = known[:: 1 + len(known) // 1000]
-    size = max(WINDOWS, key=lambda size: sum(decide(number, size) == name for number, name in sample))
-    decisions = [decide(number, size) for number in range(len(stream))]
+    def output(numbers: Sequence[int], size: int, shortest: int) -> Output:
+        names = _steadied([decide(number, size) for number in numbers], shortest)
+        return _output([stream[number] for number in numbers], names, live=shortest == 1)
 
-    def merit(output: Output) -> float:
-        return sum(means(each)["score"] for part in training if (each := scores(truth, output, part)))
+    def merit(setting: tuple[int, int]) -> float:
+        found = output([number for number, _ in known], *setting)
+        return sum(means(each)["score"] for part in training if (each := scores(truth, found, part)))
 
-    return max((_output(stream, _steadied(decisions, n), live=n == 1) for n in SHORTEST_RUNS), key=merit)
+    return output(range(len(stream)), *max(product(WINDOWS, SHORTEST_RUNS), key=merit))
 
 
 def _steadied(names: list[str], shortest: int) -> list[str]:

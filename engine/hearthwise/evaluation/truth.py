@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from hearthwise.errors import InputError
@@ -14,7 +15,10 @@ from hearthwise.model import Activity
 def truth_of(labels: Iterable[Label], activities: Mapping[str, Activity]) -> Timelines:
     """Match labels to activities, whatever their case or spacing. Each also counts for its ancestors."""
     names = {folded(word): name for name, each in activities.items() for word in (each.label, name)}
-    named = [label._replace(activity=names.get(folded(label.activity), label.activity)) for label in labels]
+    named = [
+        label._replace(activity=names.get(folded(label.activity)) or _class_name(label.activity))
+        for label in labels
+    ]
     present = {label.activity for label in named}
     inherited = [
         label._replace(activity=ancestor)
@@ -23,6 +27,15 @@ def truth_of(labels: Iterable[Label], activities: Mapping[str, Activity]) -> Tim
         for ancestor in present.intersection(activities[label.activity].ancestors)
     ]
     return by_activity(named + inherited)
+
+
+def _class_name(label: str) -> str:
+    """Name a label that no ontology has, as `learn` would name its class.
+
+    >>> _class_name("Spare_Time/TV"), _class_name("walk the dog")
+    ('SpareTimeTV', 'WalkTheDog')
+    """
+    return "".join(word[0].upper() + word[1:] for word in re.findall(r"[^\W_]+", label)) or "Unnamed"
 
 
 def labelled_period(labels: Sequence[Label], since: int, until: int) -> Span:

@@ -111,7 +111,7 @@ def _targets(truth: Timelines, activities: dict[str, Activity], home: Home, note
     bases = {each.activity: name for name, activity in activities.items() for each in activity.refinements}
     result: Timelines = {}
     for label, spans in truth.items():
-        name = label if label in activities else "".join(c if c.isalnum() else "_" for c in label)
+        name = label
         if name in home.disable or name == NO_ACTIVITY:
             notes.append(f"{label} is switched off, or is no activity, so its labels are left out")
             continue

@@ -59,7 +59,8 @@ class Location(Node):
             self.seen[room] = max(self.seen[room], sensor.last)
         if room is not None and not self._in_use(room):
             for other, sensors in self.sensors.items():
-                keeper = next((s for s in sensors if s.value and s.on and s.profile.keeps_resident), None)
+                holding = (s for s in sensors if s.value and s.on and s.health == "working")
+                keeper = next((s for s in holding if s.profile.keeps_resident), None)
                 if keeper and self.beliefs.get(other, 0.0) <= OCCUPIED_ABOVE:
                     self.sighted(other, keeper.profile.reliability, keeper.sensor.id, now)
                     break
