@@ -14,6 +14,7 @@ from hearthwise.errors import InputError
 from hearthwise.events import ActivityEvent, AlertEvent, Event
 from hearthwise.home import Home
 from hearthwise.knowledge.cache import load_model
+from hearthwise.matching.graph import Snapshot
 from hearthwise.model import Activity, Model
 from hearthwise.network import Network
 from hearthwise.readings import Input
@@ -81,6 +82,19 @@ class Pipeline:
     def finish(self) -> list[Event]:
         """End the open episodes at `now`, cut short. Nothing may be fed afterwards."""
         return self.network.finish()
+
+    def snapshot(self) -> Snapshot:
+        """Copy all that changes as the engine runs."""
+        return self.network.graph.snapshot()
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go on from a snapshot of an engine with the same home and model."""
+        self.network.graph.restore(snapshot)
+
+    def hold_over(self, alerts: Iterable[AlertEvent]) -> list[Event]:
+        """Take over another engine's open alerts, and return the events of those that clear at once."""
+        self.network.held_over.take(alerts)
+        return self.network.run([])
 
     def follow(self, readings: Iterable[Input]) -> Iterator[Event]:
         """Yield the events of any number of readings."""

@@ -58,6 +58,7 @@ class Alerter(Node):
             evidence=tuple(map(evidence_of, findings)),
         )
         self.outbox.append(self.open[key])
+        self.graph.touch(self.users)
 
     def clear(self, key: str) -> None:
         """Clear the alert under `key`, if it is open."""
