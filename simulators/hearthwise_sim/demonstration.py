@@ -55,7 +55,7 @@ class Demonstration:
         """Yield the broker's address, and the home's messages up to the engine's last."""
         with embedded_broker() as url, Broker(url) as listener, ThreadPoolExecutor(2) as threads:
             topics = self.topics
-            listener.subscribe(f"{topics.sensor}/+", topics.activity, topics.state, topics.status)
+            listener.subscribe(f"{topics.sensor}/+", *topics.events, topics.state, topics.status)
             service = Service(self._pipeline, url, clock=ReadingsClock())
             try:
                 yield url, self._messages(url, listener, service, threads)

@@ -13,7 +13,7 @@ from time import monotonic
 from hearthwise.clock import SECOND, iso, local
 from hearthwise.home import Home
 from hearthwise.live.broker import Broker
-from hearthwise.live.service import COUNT_EVERY
+from hearthwise.live.publisher import COUNT_EVERY
 from hearthwise.live.topics import ONLINE, Topics
 from hearthwise.readings import Reading
 from hearthwise_sim.simulation import spell

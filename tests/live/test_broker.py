@@ -6,7 +6,8 @@ from itertools import islice
 import pytest
 
 from hearthwise.errors import BrokerError
-from hearthwise.live.broker import PASSWORD_VARIABLE, Address, Broker
+from hearthwise.live.address import PASSWORD_VARIABLE, Address
+from hearthwise.live.broker import Broker
 from hearthwise.live.embedded import embedded_broker
 from support.mosquitto import PATIENCE, Mosquitto, find_program
 

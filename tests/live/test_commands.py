@@ -47,7 +47,8 @@ def assert_same_as_replay(log, home_file, name, url, folder, stop):
         engine.status("offline")
         _, errors = process.communicate(timeout=PATIENCE)
     assert process.returncode == 0, errors
-    assert engine.events == expected
+    assert engine.events == [each for each in expected if "activity" in each]
+    assert engine.alerts == [each for each in expected if "rule" in each]
 
 
 def test_a_simulated_log_through_mosquitto_gives_the_events_of_replay(flat, mosquitto, tmp_path):
@@ -61,10 +62,10 @@ def test_a_real_log_through_mosquitto_gives_the_events_of_replay(data, mosquitto
     assert_same_as_replay(log, home_file, "ordonez-a", mosquitto.url, tmp_path, signal.SIGTERM)
 
 
-@pytest.mark.parametrize("command", ["run", "play", "watch"])
+@pytest.mark.parametrize("command", ["play", "watch"])
 def test_a_broker_that_is_down_is_named(command, flat):
     home = ["--home", flat.file]
-    arguments = {"run": home, "play": [flat.file.with_name("log.csv"), *home], "watch": []}[command]
+    arguments = {"play": [flat.file.with_name("log.csv"), *home], "watch": []}[command]
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         url = f"mqtt://127.0.0.1:{closed.getsockname()[1]}"
@@ -87,7 +88,7 @@ def test_watch_prints_events_and_skips_what_is_none(options, line, mosquitto):
         assert process.stdout.readline() == line + "\n"
         process.terminate()
         assert process.wait(PATIENCE) == 0
-        assert "not an activity event" in process.stderr.read()
+        assert "not an event" in process.stderr.read()
 
 
 def test_the_watch_function_yields_the_typed_events_of_one_home(mosquitto):

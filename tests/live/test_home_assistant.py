@@ -63,7 +63,7 @@ def test_rubbish_in_place_of_the_device_is_replaced(flat, mosquitto):
 def test_users_text_reaches_no_template_or_id(flat):
     names = ["a'}}{{ 7*7", 'a"}}{{ 7*7', "Thé", "Thè", "room"]
     components = device_config(replace(flat, name="{{ Oma's }}"), names)["components"]
-    assert len({each["unique_id"] for each in components.values()}) == len(names) + 3
+    assert len({each["unique_id"] for each in components.values()}) == len(names) + 4
     assert {each["name"] for each in components.values()} >= set(names)
     for key, each in components.items():
         assert re.fullmatch(r"[\w.-]+", key + each["unique_id"], re.ASCII)

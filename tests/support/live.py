@@ -20,7 +20,7 @@ class Listener:
         self.heard = {}
         self._read = {}
         topics = self.topics
-        broker.subscribe(topics.activity, topics.state, topics.status, topics.homeassistant, "+/device/#")
+        broker.subscribe(*topics.events, topics.state, topics.status, topics.homeassistant, "+/device/#")
 
     def until(self, topic, condition=lambda _: True):
         """Return the next payload on `topic` that meets the condition."""
@@ -46,6 +46,10 @@ class Listener:
     def events(self):
         return self.heard.get(self.topics.activity, [])
 
+    @property
+    def alerts(self):
+        return self.heard.get(self.topics.alert, [])
+
 
 @contextmanager
 def listening(url, home):
@@ -62,6 +66,7 @@ def serving(home, url, **options):
         thread.start()
         try:
             listener.status("online")
+            listener.service = service
             yield listener
         finally:
             listener.broker.flush()

@@ -22,6 +22,7 @@ _COMMANDS: tuple[str, ...] = (
     "simulate",
     "run",
     "watch",
+    "history",
     "play",
     "demo",
     "wearable",

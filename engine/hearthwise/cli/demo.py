@@ -17,12 +17,12 @@ import click
 from hearthwise.cli.run import on_interrupt
 from hearthwise.cli.watch import event_line
 from hearthwise.clock import format_duration, instant
+from hearthwise.events import ActivityEvent
 from hearthwise.wording import lasted, printable
 
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from hearthwise.events import ActivityEvent
     from hearthwise.live.broker import Message
     from hearthwise_sim.demonstration import Demonstration
 
@@ -79,7 +79,7 @@ def _follow(show: Demonstration, messages: Iterable[Message], console: Console) 
 
     with Live(console=console, transient=True, get_renderable=panel, refresh_per_second=10):
         for message in messages:
-            if message.topic != show.topics.activity:
+            if message.topic not in show.topics.events:
                 with suppress(ValueError, KeyError, TypeError):  # Anyone may publish to this broker.
                     rows |= _rows(show, message)
                 continue
@@ -88,7 +88,7 @@ def _follow(show: Demonstration, messages: Iterable[Message], console: Console) 
                 if console.is_terminal:
                     line.truncate(console.width, overflow="ellipsis")
                 console.print(line)
-                if event.type == "ended":
+                if isinstance(event, ActivityEvent) and event.type == "ended":
                     ended.append(event)
     return ended
 

@@ -46,7 +46,7 @@ def replay(
     if out:
         check_out(out, home_file, learned, *logs, *pipeline.home.ontologies)
     log, summary = open_logs(logs, pipeline.home, read_options), Summary()
-    events = summary.counting(_with_progress(pipeline.replay(log), log))
+    events = summary.counting(_with_progress(pipeline.replay(log.inputs()), log))
     if out:
         with click.open_file(out, "w", encoding="utf-8") as file:
             file.writelines(f"{event.to_json()}\n" for event in events)

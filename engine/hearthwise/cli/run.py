@@ -10,14 +10,18 @@ from pathlib import Path
 
 import click
 
-from hearthwise.cli.options import home_option, learned_option, reasoner_option, start
+from hearthwise.cli.options import home_option, learned_option, reasoner_option
+from hearthwise.errors import HearthwiseError
+
+_log = logging.getLogger(__name__)
 
 broker_option = click.option(
     "--broker",
     default="mqtt://localhost:1883",
     show_default=True,
-    metavar="mqtt://[USER@]HOST:PORT",
-    help="The MQTT broker. A password is read from HEARTHWISE_MQTT_PASSWORD.",
+    metavar="mqtt[s]://[USER@]HOST:PORT",
+    help="The MQTT broker. For TLS, add ?ca=FILE&cert=FILE&key=FILE as needed. A password is read from "
+    "HEARTHWISE_MQTT_PASSWORD, or from the file that HEARTHWISE_MQTT_PASSWORD_FILE names.",
 )
 
 
@@ -38,26 +42,76 @@ broker_option = click.option(
     metavar="PREFIX",
     help="Home Assistant's discovery prefix. '' keeps the home out of Home Assistant.",
 )
+@click.option(
+    "--state",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="FOLDER",
+    help="Where the journal is kept.  [default: the home's folder in the platform's data folder; "
+    "with --clock readings, nowhere]",
+)
+@click.option(
+    "--keep",
+    type=click.IntRange(1, 100_000),
+    metavar="DAYS",
+    help="How many days the journal holds.  [default: 400]",
+)
+@click.option(
+    "--log",
+    type=click.Choice(["text", "json"]),
+    default="text",
+    show_default=True,
+    help="The form of the lines on standard error.",
+)
 @reasoner_option
 @learned_option
 def run(
-    home_file: Path, broker: str, clock: str, discovery: str, reasoner: str, learned: Path | None
+    home_file: Path,
+    broker: str,
+    clock: str,
+    discovery: str,
+    state: Path | None,
+    keep: int | None,
+    log: str,
+    reasoner: str,
+    learned: Path | None,
 ) -> None:
-    """Infer activities from the sensors on an MQTT broker, and publish them there."""
+    """Infer activities and alerts from the sensors on an MQTT broker, and publish them there."""
     on_interrupt(sys.exit)
-    from hearthwise.live.broker import Address
+    from hearthwise.inputs.home_file import read_home
+    from hearthwise.journal.writer import KEEP_DAYS, default_folder
+    from hearthwise.live.address import Address
     from hearthwise.live.clocks import ReadingsClock, WallClock
+    from hearthwise.live.logs import log_to_standard_error
     from hearthwise.live.service import Service
+    from hearthwise.pipeline import Pipeline, build
 
-    Address.parse(broker)  # A slip of the pen should not wait for the ontology to compile.
-    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S", force=True)
-    logging.getLogger("hearthwise.live").setLevel(logging.INFO)
-    pipeline = start(home_file, reasoner=reasoner, learned=learned)
-    service = Service(
-        pipeline, broker, clock=WallClock() if clock == "wall" else ReadingsClock(), discovery=discovery
-    )
-    on_interrupt(service.stop)
-    service.run()
+    def load() -> Pipeline:
+        pipeline = build(read_home(home_file), reasoner=reasoner, learned=learned)
+        for warning in pipeline.model.warnings:
+            _log.warning("%s", warning)
+        return pipeline
+
+    log_to_standard_error(as_json=log == "json")
+    try:
+        Address.parse(broker)  # A slip of the pen should not wait for the ontology to compile.
+        pipeline = load()
+        service = Service(
+            pipeline,
+            broker,
+            clock=WallClock() if clock == "wall" else ReadingsClock(),
+            # A played log has no place in the record of the real home.
+            state=state or (default_folder(pipeline.home.name) if clock == "wall" else None),
+            keep_days=keep or KEEP_DAYS,
+            discovery=discovery,
+            reload=load,
+        )
+        on_interrupt(service.stop)
+        service.run()
+    except HearthwiseError as error:
+        if log == "text":
+            raise
+        _log.error("%s", error)
+        sys.exit(1)
 
 
 def on_interrupt(action: Callable[[], object]) -> None:

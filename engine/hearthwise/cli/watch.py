@@ -7,10 +7,11 @@ import sys
 import click
 
 from hearthwise.cli.run import broker_option, on_interrupt
-from hearthwise.events import ActivityEvent
+from hearthwise.events import AlertEvent, Event
 from hearthwise.wording import detail, printable
 
 _COLOURS = {"started": "green", "updated": "cyan", "ended": "blue", "retracted": "yellow"}
+_COLOURS |= {"alert": "red", "acknowledged": "magenta", "cleared": "blue"}
 
 
 @click.command()
@@ -18,16 +19,16 @@ _COLOURS = {"started": "green", "updated": "cyan", "ended": "blue", "retracted":
 @click.option("--name", metavar="HOME", help="Only the home of this name.  [default: every home]")
 @click.option("--json", "as_json", is_flag=True, help="Print each event as a line of JSON.")
 def watch(broker: str, name: str | None, as_json: bool) -> None:
-    """Print the activities on an MQTT broker as they happen."""
+    """Print the activities and alerts on an MQTT broker as they happen."""
     on_interrupt(sys.exit)
     from hearthwise.live.broker import Broker
     from hearthwise.live.subscriber import read_events
     from hearthwise.live.topics import Topics
 
-    topic = Topics.of(name).activity
+    topics = Topics.of(name).events
     with Broker(broker) as connection:
-        connection.subscribe(topic)
-        click.echo(f"listening to {topic} at {connection.address}", err=True)
+        connection.subscribe(*topics)
+        click.echo(f"listening to {' and '.join(topics)} at {connection.address}", err=True)
         for event in read_events(connection.messages()):
             if as_json:
                 click.echo(event.to_json().encode(errors="backslashreplace"))
@@ -35,14 +36,17 @@ def watch(broker: str, name: str | None, as_json: bool) -> None:
                 click.echo(event_line(event, with_home=name is None))
 
 
-def event_line(event: ActivityEvent, *, with_home: bool = False) -> str:
+def event_line(event: Event, *, with_home: bool = False) -> str:
     """Write an event as one line, with terminal colours."""
     cells = [
         click.style(f"{event.at:%a %H:%M:%S}", dim=True),
         *([printable(event.home)] if with_home else []),
         click.style(f"{event.type:9}", fg=_COLOURS[event.type]),
-        click.style(f"{printable(event.activity):18}", bold=event.type == "started"),
-        f"{event.belief:4.0%}",
-        click.style(printable(detail(event)), dim=True),
     ]
+    if isinstance(event, AlertEvent):
+        cells.append(click.style(f"{printable(event.rule):18}", bold=event.type == "alert"))
+        cells.append(f"{event.severity}: {printable(event.message)}")
+    else:
+        cells.append(click.style(f"{printable(event.activity):18}", bold=event.type == "started"))
+        cells += [f"{event.belief:4.0%}", click.style(printable(detail(event)), dim=True)]
     return "  ".join(cells)

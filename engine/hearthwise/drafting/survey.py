@@ -46,7 +46,7 @@ class Survey:
     def read(self, path: Path, options: ReadOptions, report: Report) -> None:
         """Take in a log of any format."""
         source = Source(path, UTC, options, report)
-        records, messages = log_content(source)
+        records, messages, _ = log_content(source)
         empty = True
         for message in messages or ():
             empty = False

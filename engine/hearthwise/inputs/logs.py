@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from heapq import merge
 from itertools import repeat
-from operator import length_hint
+from operator import itemgetter, length_hint
 from pathlib import Path
 
 from hearthwise.errors import InputError, did_you_mean
@@ -16,7 +17,7 @@ from hearthwise.inputs.messages import Router
 from hearthwise.inputs.ordering import Fields, Sorter
 from hearthwise.inputs.report import Report
 from hearthwise.inputs.source import DEFAULTS, Description, Message, ReadOptions, Record, Source
-from hearthwise.readings import Reading, Value
+from hearthwise.readings import Input, Reading, Value
 
 MAX_NAMES = 100_000
 """How many different unknown sensors the logs may name."""
@@ -26,8 +27,9 @@ _MAX_REMEMBERED = 10_000
 class Log:
     """The readings of a home's sensors, in time order. The files have been read and checked in full."""
 
-    def __init__(self, sorter: Sorter, report: Report) -> None:
+    def __init__(self, sorter: Sorter, report: Report, others: Sequence[Input] = ()) -> None:
         self.report = report
+        self._others = others
         self.count = sorter.count
         self.first = sorter.first
         """The time of the first reading, if there is one."""
@@ -40,6 +42,11 @@ class Log:
     def progress(self) -> float:
         """The fraction of the readings that has been taken."""
         return (self.count - length_hint(self._left)) / self.count if self.count else 1.0
+
+    def inputs(self) -> Iterable[Input]:
+        """Return the readings with all else that a journal holds, such as outages and opinions."""
+        others = sorted(self._others, key=itemgetter(0))
+        return merge(self._readings, others, key=itemgetter(0)) if others else self._readings
 
     def __iter__(self) -> Iterator[Reading]:
         return self._readings
@@ -70,7 +77,7 @@ def read_logs(
         raise InputError(cause, file=first.file, line=first.line)
     if report is None:
         account.log()
-    return Log(sorter, account)
+    return Log(sorter, account, reader.others)
 
 
 class _Reader:
@@ -78,12 +85,15 @@ class _Reader:
 
     def __init__(self, home: Home) -> None:
         self.first_unknown: InputError | None = None
+        self.others: list[Input] = []
         self._home = home
         self._matcher = Matcher(home)
         self._router = Router(home, arrival_is_true=True)
 
     def readings(self, source: Source) -> Iterator[Fields]:
-        records, messages = log_content(source)
+        records, messages, inputs = log_content(source)
+        if inputs:
+            return self._from_journal(source, inputs)
         return (
             self._from_messages(source, messages) if messages else self._from_records(source, records or ())
         )
@@ -109,6 +119,15 @@ class _Reader:
                     meanings[name, text] = meaning
             for sensor, value in meaning:
                 yield time, sensor, value, False
+
+    def _from_journal(self, source: Source, inputs: Iterable[Input]) -> Iterator[Fields]:
+        for each in inputs:
+            if not isinstance(each, Reading):
+                self.others.append(each)
+            elif each.sensor in self._home.sensors:
+                yield each.time, each.sensor, each.value, each.retained
+            else:
+                self._unknown(source, None, each.sensor)
 
     def _by_position(self, source: Source) -> dict[str, Sequence[Sensor]]:
         """Match numbered columns to the sensors in order, if they are as many and none names a column."""

@@ -3,36 +3,33 @@
 from __future__ import annotations
 
 import logging
-import os
 import socket
+import ssl
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
-from queue import Empty, SimpleQueue
 from secrets import token_hex
-from time import time_ns
-from typing import Any, NamedTuple, Self
-from urllib.parse import unquote, urlsplit
+from time import monotonic, time_ns
+from typing import Any, Self
 
-from paho.mqtt.client import Client
+from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersion
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
-from hearthwise.errors import BrokerError
+from hearthwise.errors import BrokerError, BrokerUnavailableError
+from hearthwise.live.address import PASSWORD_VARIABLE, Address
+from hearthwise.live.inbox import Inbox
+from hearthwise.live.inbox import Message as Message
 
-PASSWORD_VARIABLE = "HEARTHWISE_MQTT_PASSWORD"
+LONGEST_RETRY_S = 30
 
 _log = logging.getLogger(__name__)
 _QOS = 1
-_LONGEST_RETRY_S = 30
-_VERSIONS = {
-    "": (MQTTProtocolVersion.MQTTv5, MQTTProtocolVersion.MQTTv311),
-    "version=5": (MQTTProtocolVersion.MQTTv5,),
-    "version=3.1.1": (MQTTProtocolVersion.MQTTv311,),
-}
+_KEEP_ALIVE_S = 20
+"""A dead connection is noticed within twice this."""
+_SESSION_LASTS_S = 30 * 86400
 _FIRST_TRY_S = 3.0
 """Some brokers meet a version that they do not know with silence."""
 _NO_TOPIC = "hearthwise/-"
@@ -44,57 +41,9 @@ def wall_clock() -> int:
     return time_ns() // 1_000_000
 
 
-class Message(NamedTuple):
-    """One message from the broker."""
-
-    topic: str
-    payload: bytes
-    retained: bool
-    """The broker had it in store when we subscribed, so its age is unknown."""
-    received: int
-    """The instant of its arrival, by the wall clock."""
-
-
-@dataclass(frozen=True, slots=True)
-class Address:
-    """Where a broker is. Its text never shows the password.
-
-    >>> print(Address.parse("mqtt://ha:secret@localhost"))
-    mqtt://localhost:1883
-    """
-
-    host: str
-    port: int
-    user: str | None = None
-    password: str | None = field(default=None, repr=False)
-    versions: tuple[MQTTProtocolVersion, ...] = _VERSIONS[""]
-    """The versions of the protocol to try, in order."""
-
-    @classmethod
-    def parse(cls, url: str) -> Address:
-        """Read `mqtt://[USER[:PASSWORD]@]HOST[:PORT][?version=3.1.1]`. The scheme may be left out."""
-        try:
-            parts = urlsplit(url if "://" in url else f"mqtt://{url}")
-            port = 1883 if parts.port is None else parts.port
-        except ValueError:
-            raise _bad_address("its host or port cannot be read") from None
-        if parts.scheme != "mqtt":
-            raise _bad_address(f"{parts.scheme}:// is not supported")
-        if not parts.hostname or not port:
-            raise _bad_address("it names no host" if port else "there is no port 0")
-        if parts.path.strip("/") or parts.query not in _VERSIONS or parts.fragment:
-            raise _bad_address("something follows the host and port")
-        password = unquote(parts.password) if parts.password else os.environ.get(PASSWORD_VARIABLE)
-        user = unquote(parts.username) if parts.username else None
-        return cls(parts.hostname, port, user, password, _VERSIONS[parts.query])
-
-    def __str__(self) -> str:
-        host = f"[{self.host}]" if ":" in self.host else self.host
-        return f"mqtt://{host}:{self.port}"
-
-
-def _bad_address(cause: str) -> BrokerError:
-    return BrokerError(f"the broker's address must be like mqtt://localhost:1883, but {cause}")
+def new_client_id() -> str:
+    """Make up a client id, within the 23 characters that every broker allows."""
+    return f"hearthwise-{token_hex(6)}"
 
 
 class Broker:
@@ -105,62 +54,97 @@ class Broker:
 
     `will` is a topic and a text that is retained there when the connection ends, cleanly or not.
     `timeout` is how many seconds the broker may take to answer.
+    `session` is a client id under which the broker keeps messages while we are away, and until we
+    `acknowledge` them.
     """
 
-    def __init__(self, url: str, *, will: tuple[str, str] | None = None, timeout: float = 10.0) -> None:
+    def __init__(
+        self,
+        url: str,
+        *,
+        will: tuple[str, str] | None = None,
+        timeout: float = 10.0,
+        session: str | None = None,
+    ) -> None:
         self.address = Address.parse(url)
         self.connections = 0
         """How often the connection has been made. It rises once the subscriptions are sent again."""
+        self.connected = False
+        self.published = 0
+        self.confirmed = 0
+        """How many of the published messages the broker has taken. It takes them in order."""
+        self._tls = self.address.tls.context() if self.address.tls else None
+        self._session = session
         self._will = will
         self._timeout = timeout
-        self._inbox: SimpleQueue[Message | None] = SimpleQueue()
+        self._inbox = Inbox()
         self._topics: tuple[str, ...] = ()
-        # Guards what follows. Never call paho while holding it: paho holds its own locks in callbacks.
+        # Guards what paho's thread changes.
+        # Never call paho while holding it: paho holds its own locks in callbacks.
         self._changed = threading.Condition()
-        self._connected = False
         self._refusal: str | None = None
         self._granted: dict[int, list[ReasonCode]] = {}
-        self._published = 0
-        self._acknowledged = 0
         self._round_trips = 0
 
     def __enter__(self) -> Self:
+        self.connect()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def connect(self) -> None:
+        """Make the first connection. After a `BrokerUnavailableError` this may be tried again."""
         for version in self.address.versions:
             last = version == self.address.versions[-1]
             refusal = self._connect(version, self._timeout if last else min(self._timeout, _FIRST_TRY_S))
             if refusal is None:
-                return self
+                return
             if refusal in _NOT_LET_IN:
                 raise BrokerError(
                     f"the broker at {self.address} refused the connection: {refusal.lower()}; "
                     f"write mqtt://USER@HOST:PORT and put the password in {PASSWORD_VARIABLE}"
                 )
-        raise BrokerError(f"{self.address} did not accept an MQTT connection: {refusal}")
+        hint = "; it may want a client certificate" if self.address.tls else ""
+        raise BrokerUnavailableError(f"{self.address} did not accept an MQTT connection: {refusal}{hint}")
 
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
+        """Leave the will, wait for what was published, and disconnect."""
+        self._inbox.close()
         try:
-            if self._connected:
+            if self.connected:
                 with suppress(BrokerError):
                     if self._will:
                         self.publish(*self._will, retain=True)
                     self.flush()
         finally:
-            self._disconnect()
+            if self.connections:
+                self._disconnect()
 
     def subscribe(self, *topics: str) -> None:
         """Subscribe to topic filters, and return once the broker has agreed."""
         if not topics:
             return
+        before, self._topics = self._topics, tuple(dict.fromkeys(self._topics + topics))
         try:
             _, packet = self._client.subscribe([(topic, _QOS) for topic in topics])
         except ValueError as error:
+            self._topics = before
             raise BrokerError(f"cannot subscribe to {', '.join(map(repr, topics))}: {error}") from None
-        self._topics = tuple(dict.fromkeys(self._topics + topics))
-        if packet is None or not self._wait(lambda: packet in self._granted):
-            raise BrokerError(f"the broker at {self.address} did not confirm the subscription")
-        for topic, answer in zip(topics, self._granted.pop(packet), strict=False):
+        if packet is not None:
+            self._wait(lambda: packet in self._granted or not self.connected)
+        if packet is None or (answers := self._granted.pop(packet, None)) is None:
+            raise BrokerUnavailableError(f"the broker at {self.address} did not confirm the subscription")
+        for topic, answer in zip(topics, answers, strict=False):
             if answer.is_failure:
                 raise BrokerError(f"the broker at {self.address} refused a subscription to {topic!r}")
+
+    def unsubscribe(self, *topics: str) -> None:
+        """Leave topic filters, and return once what the broker sent before has arrived."""
+        self._topics = tuple(each for each in self._topics if each not in topics)
+        answers = self._round_trips
+        if topics and self.connected and self._client.unsubscribe(list(topics))[1] is not None:
+            self._wait(lambda: self._round_trips > answers or not self.connected)
 
     def publish(self, topic: str, payload: str | bytes, *, retain: bool = False) -> None:
         """Queue a message, without waiting. Messages are sent in order."""
@@ -171,50 +155,64 @@ class Broker:
         if sent.rc == MQTTErrorCode.MQTT_ERR_QUEUE_SIZE:
             raise BrokerError(f"too many messages are waiting for the broker at {self.address}")
         with self._changed:
-            self._published += 1
+            self.published += 1
 
     def flush(self, *, leave: int = 0) -> None:
-        """Wait until the broker has acknowledged all but `leave` messages, or raise if it stops doing so."""
+        """Wait until the broker has confirmed all but `leave` messages, or raise if it stops doing so."""
         with self._changed:
-            while (waiting := self._published - self._acknowledged) > leave:
-                if not self._wait(lambda: self._published - self._acknowledged < waiting):
-                    raise BrokerError(f"the broker at {self.address} did not take {waiting} message(s)")
+            while (waiting := self.published - self.confirmed) > leave:
+                if not self._wait(lambda: self.published - self.confirmed < waiting):
+                    cause = f"the broker at {self.address} did not take {waiting} message(s)"
+                    raise BrokerUnavailableError(cause)
 
     def round_trip(self) -> None:
         """Wait until what the broker has already sent has arrived. Without a connection, nothing will."""
-        answers = self._round_trips
         # Leaving a topic that was never subscribed to changes nothing, and is answered in turn.
-        if self._connected and self._client.unsubscribe(_NO_TOPIC)[1] is not None:
-            self._wait(lambda: self._round_trips > answers or not self._connected)
+        self.unsubscribe(_NO_TOPIC)
 
-    def receive(self, timeout: float | None = None) -> list[Message]:
-        """Wait up to `timeout` seconds (`None`: for ever) for a message, and return all that have come.
+    @property
+    def waiting(self) -> bool:
+        """Whether messages have come that `receive` has not yet returned."""
+        return bool(self._inbox)
+
+    def receive(self, timeout: float | None = None, *, most: int | None = None) -> list[Message]:
+        """Wait up to `timeout` seconds (`None`: for ever) for a message, and return those that have come.
 
         The list is empty after the time-out, and may be after `wake` or a reconnection.
         """
-        try:
-            first = self._inbox.get(timeout=timeout)
-        except Empty:
-            return []
-        rest = [self._inbox.get() for _ in range(self._inbox.qsize())]
-        return [message for message in (first, *rest) if message is not None]
+        return self._inbox.take(timeout, most)
 
     def messages(self, timeout: float | None = None) -> Iterator[Message]:
         """Yield messages until none has come for `timeout` seconds (`None`: for ever)."""
-        with suppress(Empty):
-            while True:
-                if (message := self._inbox.get(timeout=timeout)) is not None:
-                    yield message
+        while True:
+            began = monotonic()
+            if messages := self._inbox.take(timeout, 1):
+                yield messages[0]
+            elif timeout is not None and monotonic() - began >= timeout and not self._inbox:
+                return
+
+    def acknowledge(self, messages: Iterable[Message]) -> None:
+        """Let the broker forget messages of the `session`. Those of a lost connection will come again."""
+        for message in messages:
+            if message.packet and message.connection == self.connections and self.connected:
+                self._client.ack(message.packet, _QOS)
 
     def wake(self) -> None:
         """Make `receive` return now. This is safe in a signal handler and from any thread."""
-        self._inbox.put(None)
+        self._inbox.wake()
 
     def _connect(self, version: MQTTProtocolVersion, patience: float) -> str | None:
         """Connect with one version of the protocol, and return the reason if that is turned down."""
+        kept, is_5 = self._session is not None, version == MQTTProtocolVersion.MQTTv5
         self._client = client = Client(
-            CallbackAPIVersion.VERSION2, f"hearthwise-{token_hex(6)}", protocol=version
+            CallbackAPIVersion.VERSION2,
+            self._session or new_client_id(),
+            clean_session=None if is_5 else not kept,
+            protocol=version,
+            manual_ack=kept,
         )
+        if self._tls:
+            client.tls_set_context(self._tls)
         client.on_socket_open = _send_at_once
         client.on_connect = self._on_connect
         client.on_disconnect = self._on_disconnect
@@ -223,34 +221,42 @@ class Broker:
         client.on_publish = self._on_publish
         client.on_message = self._on_message
         client.connect_timeout = self._timeout
-        client.reconnect_delay_set(1, _LONGEST_RETRY_S)
+        client.reconnect_delay_set(1, LONGEST_RETRY_S)
         if self.address.user:
             client.username_pw_set(self.address.user, self.address.password)
-        properties = None
-        if version == MQTTProtocolVersion.MQTTv5:
+        options: dict[str, Any] = {}
+        if is_5:
             # Without this, Mosquitto sends 20 messages at a time and drops what exceeds 1000 more.
             properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
             properties.ReceiveMaximum = 65_535
+            properties.SessionExpiryInterval = _SESSION_LASTS_S if kept else 0
+            options = {"properties": properties, "clean_start": not kept}
         self._refusal = None
         try:
             if self._will:
                 client.will_set(*self._will, qos=_QOS, retain=True)
-            client.connect(self.address.host, self.address.port, properties=properties)
+            client.connect(self.address.host, self.address.port, _KEEP_ALIVE_S, **options)
+        except ssl.SSLCertVerificationError as error:
+            cause: object = f"{error.verify_message}; name the authority that signed it with ?ca=FILE"
+            raise BrokerError(f"the certificate of {self.address} is not trusted: {cause}") from None
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or error
-            raise BrokerError(f"cannot reach the broker at {self.address}: {cause}") from None
+            kind = BrokerUnavailableError if isinstance(error, OSError) else BrokerError
+            raise kind(f"cannot reach the broker at {self.address}: {cause}") from None
         client.loop_start()
         with self._changed:
             self._changed.wait_for(lambda: self.connections or self._refusal, patience)
             if self.connections:
                 return None
             refusal = self._refusal or f"it did not answer within {patience:g} s"
+        self._inbox.close()
         self._disconnect()
-        self._connected, self.connections = False, 0  # Its answer may have come just too late.
+        # Its answer, and even messages, may have come just too late. They will come again.
+        self.connected, self.connections, self._inbox = False, 0, Inbox()
         return refusal
 
     def _disconnect(self) -> None:
-        self._connected = False
+        self.connected = False
         self._client.disconnect()
         self._client.loop_stop()
 
@@ -261,26 +267,29 @@ class Broker:
     # paho's thread calls what follows. An exception here would end that thread in silence.
 
     def _on_connect(self, client: Client, _data: Any, _flags: Any, answer: ReasonCode, _more: Any) -> None:
+        if answer.is_failure and self.connections and str(answer) != self._refusal:
+            _log.warning("the broker at %s refuses the connection: %s; trying again", self.address, answer)
         if not answer.is_failure and self._topics:
             client.subscribe([(topic, _QOS) for topic in self._topics])
         with self._changed:
             if answer.is_failure:
                 self._refusal = str(answer)
             else:
-                self._connected = True
-                self.connections += 1
+                self.connections += 1  # First, so that nobody takes this connection for the last one.
+                self.connected, self._refusal = True, None
+                self._granted.clear()
             self._changed.notify_all()
-        if self._connected and self.connections > 1:
+        if self.connected and self.connections > 1:
             _log.warning("connected to %s again", self.address)
             self.wake()
 
     def _on_disconnect(self, client: Client, *_: Any) -> None:
         if not self.connections:
             client.disconnect()  # Only a connection that has worked is worth trying again.
-        elif self._connected:
+        elif self.connected:
             _log.warning("lost the connection to %s; trying again", self.address)
         with self._changed:
-            self._connected = False
+            self.connected = False
             self._refusal = self._refusal or "it closed the connection"
             self._changed.notify_all()
 
@@ -298,12 +307,16 @@ class Broker:
         if answer.is_failure:
             _log.warning("the broker at %s refused a message: %s", self.address, answer)
         with self._changed:
-            self._acknowledged += 1
+            self.confirmed += 1
             self._changed.notify_all()
 
-    def _on_message(self, _client: Client, _data: Any, message: Any) -> None:
-        with suppress(UnicodeDecodeError):  # a topic that is not text cannot be one of ours
-            self._inbox.put(Message(message.topic, message.payload, bool(message.retain), wall_clock()))
+    def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
+        try:
+            topic = message.topic
+        except UnicodeDecodeError:  # It cannot be one of ours, but must be acknowledged in its turn.
+            topic = _NO_TOPIC
+        delivery = (message.mid if message.qos else 0, bool(message.dup), self.connections)
+        self._inbox.put(Message(topic, bytes(message.payload), bool(message.retain), wall_clock(), *delivery))
 
 
 def _send_at_once(_client: Client, _data: Any, connection: Any) -> None:

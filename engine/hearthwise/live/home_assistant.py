@@ -10,13 +10,14 @@ import re
 from collections.abc import Mapping, Sequence
 from hashlib import sha256
 from importlib.metadata import version
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 from hearthwise.clock import iso
 from hearthwise.errors import InputError
-from hearthwise.events import ActivityEvent
+from hearthwise.events import ActivityEvent, AlertEvent, AlertType
 from hearthwise.home import Home
 from hearthwise.live.broker import Broker, Message
+from hearthwise.live.present import alert_summary
 from hearthwise.live.topics import ONLINE, Topics
 from hearthwise.wording import reason
 
@@ -41,7 +42,7 @@ class HomeAssistant:
         self._config_topic = f"{prefix}/device/hearthwise_{_key(home.name)}/config"
         self._birth_topic = f"{prefix}/status"
         self._state_topic = Topics.of(home.name).homeassistant
-        self._shown: tuple[Sequence[ActivityEvent], str | None] | None = None
+        self._shown: tuple[Sequence[ActivityEvent], Sequence[AlertEvent], str | None] | None = None
         self._stale: dict[str, Json] = {}
         self.topics = (self._config_topic, self._birth_topic)
         """What `hear` must be given. Subscribe before the first `announce`, which replaces the old device."""
@@ -60,17 +61,23 @@ class HomeAssistant:
         if message.topic == self._birth_topic:
             if message.payload == ONLINE.encode() and not message.retained:
                 self.announce()
-        elif message.retained:
-            before = _platforms(message.payload)
-            if stale := before.keys() - self._config["components"].keys():
-                self._stale |= {key: {"platform": before[key]} for key in sorted(stale)}
-                self.announce()
+        elif message.retained and self._retire(_platforms(message.payload)):
+            self.announce()
 
-    def show(self, current: Sequence[ActivityEvent], room: str | None) -> None:
+    def succeed(self, previous: HomeAssistant) -> None:
+        """Have the next `announce` remove the entities that an edit of the home has done away with."""
+        self._retire({key: each["platform"] for key, each in previous._config["components"].items()})
+
+    def _retire(self, platforms: Mapping[str, str]) -> bool:
+        stale = platforms.keys() - self._config["components"].keys()
+        self._stale |= {key: {"platform": platforms[key]} for key in sorted(stale)}
+        return bool(stale)
+
+    def show(self, current: Sequence[ActivityEvent], alerts: Sequence[AlertEvent], room: str | None) -> None:
         """Publish the state of all entities, if it has changed."""
-        if (current, room) != self._shown:
-            self._shown = (current, room)
-            self._publish(self._state_topic, entity_states(self._activities, current, room))
+        if (current, alerts, room) != self._shown:
+            self._shown = (current, alerts, room)
+            self._publish(self._state_topic, entity_states(self._activities, current, alerts, room))
 
     def _publish(self, topic: str, payload: Json) -> None:
         self._broker.publish(topic, json.dumps(payload), retain=True)
@@ -97,11 +104,12 @@ def device_config(home: Home, activities: Sequence[str]) -> Json:
             "activity", "sensor", "Activity", device_class="enum", options=sorted({IDLE, *activities})
         ),
         "room": entity("room", "sensor", "Room", icon="mdi:floor-plan"),
+        "attention": entity("attention", "binary_sensor", "Needs attention", device_class="problem"),
         "alerts": {
             "platform": "event",
             "name": "Alerts",
             "state_topic": topics.alert,
-            "event_types": ["alert", "cleared"],
+            "event_types": list(get_args(AlertType)),
             "value_template": "{{ dict(value_json, event_type=value_json['type']) | tojson }}",
             "icon": "mdi:alert",
         },
@@ -119,13 +127,22 @@ def device_config(home: Home, activities: Sequence[str]) -> Json:
     }
 
 
-def entity_states(activities: Sequence[str], current: Sequence[ActivityEvent], room: str | None) -> Json:
+def entity_states(
+    activities: Sequence[str],
+    current: Sequence[ActivityEvent],
+    alerts: Sequence[AlertEvent],
+    room: str | None,
+) -> Json:
     """Return the state and attributes of each entity. Of several activities, the newest is the current."""
     newest_first = sorted(current, key=lambda event: (event.start, event.belief), reverse=True)
     newest = next((event for event in newest_first if event.activity in activities), None)
     states: Json = {
         "activity": {"state": newest.activity if newest else IDLE, "attributes": _attributes(newest)},
         "room": {"state": room},
+        "attention": {
+            "state": "ON" if any(a.severity != "info" and not a.acknowledged for a in alerts) else "OFF",
+            "attributes": {"alerts": [*map(alert_summary, alerts)]},
+        },
     }
     for name in activities:
         event = next((event for event in newest_first if event.is_a(name)), None)

@@ -1,30 +1,30 @@
-"""Listening to the activities that engines publish."""
+"""Listening to the events that engines publish."""
 
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator
 
 from hearthwise.errors import InputError
-from hearthwise.events import ActivityEvent, event_from_json
+from hearthwise.events import Event, event_from_json
 from hearthwise.live.broker import Broker, Message
 from hearthwise.live.complaints import Complaints
 from hearthwise.live.topics import Topics
 
 
-def watch(broker: str, *, home: str | None = None) -> Generator[ActivityEvent, None, None]:
-    """Yield the activity events on `broker` (`mqtt://HOST:PORT`) as they happen, for ever.
+def watch(broker: str, *, home: str | None = None) -> Generator[Event, None, None]:
+    """Yield the activities and alerts on `broker` (`mqtt://HOST:PORT`) as they happen, for ever.
 
     `home` is the name of one home, or `None` for all. It connects when the first event is asked for, and
     raises `BrokerError` if it cannot. A connection that is lost later comes back by itself, without the
     events in between. Closing the generator disconnects.
     """
-    topic = Topics.of(home).activity
+    topics = Topics.of(home).events
     with Broker(broker) as connection:
-        connection.subscribe(topic)
+        connection.subscribe(*topics)
         yield from read_events(connection.messages())
 
 
-def read_events(messages: Iterable[Message]) -> Iterator[ActivityEvent]:
+def read_events(messages: Iterable[Message]) -> Iterator[Event]:
     """Yield the event in each message. A message that holds none is logged and skipped."""
     complaints = Complaints()
     for message in messages:

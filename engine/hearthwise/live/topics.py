@@ -20,9 +20,15 @@ class Topics(NamedTuple):
     """The parent of each sensor's own topic."""
     activity: str
     alert: str
+    acknowledge: str
     state: str
     status: str
     homeassistant: str
+
+    @property
+    def events(self) -> tuple[str, str]:
+        """The topics that carry events."""
+        return self.activity, self.alert
 
     @classmethod
     def of(cls, home: str | None) -> Topics:

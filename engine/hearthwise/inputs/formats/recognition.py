@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, NoReturn
 
-from hearthwise.inputs.formats import aras, captures, casas, columns, intervals, recorder
+from hearthwise.inputs.formats import aras, captures, casas, columns, intervals, journal, recorder
 from hearthwise.inputs.source import Message, Record, Source
 from hearthwise.inputs.table import Column, missing_header
+from hearthwise.readings import Input
 
 
 class Content(NamedTuple):
@@ -15,10 +16,14 @@ class Content(NamedTuple):
 
     records: Iterator[Record] | None = None
     messages: Iterator[Message] | None = None
+    inputs: Iterator[Input] | None = None
+    """What a journal holds, of which `records` are only the readings. Read one or the other."""
 
 
 def log_content(source: Source) -> Content:
     """Start reading a log. Formats with firm marks are tried before those that only have a shape."""
+    if inputs := journal.journal_inputs(source):
+        return Content(records=journal.as_records(inputs), inputs=inputs)
     if records := recorder.recorder_records(source) or columns.table_records(source):
         return Content(records=records)
     if messages := captures.bridge_messages(source) or captures.captured_messages(source):

@@ -1,0 +1,120 @@
+"""`hearthwise history`."""
+
+from __future__ import annotations
+
+import csv
+import sys
+from collections.abc import Iterator
+from heapq import merge
+from operator import itemgetter
+from pathlib import Path
+from typing import IO, TYPE_CHECKING
+
+import click
+
+from hearthwise.cli.options import FILE, check_out, moment
+from hearthwise.clock import NEVER, iso, local
+from hearthwise.errors import JournalError
+
+if TYPE_CHECKING:
+    from hearthwise.events import Event
+    from hearthwise.journal.history import History
+
+
+@click.command()
+@click.option("--home", "home_file", type=FILE, help="The home file, to find its journal in the usual place.")
+@click.option(
+    "--state", type=click.Path(path_type=Path), metavar="FOLDER", help="The folder that `run` used."
+)
+@click.option("--since", metavar="TIME", help="Leave out what was over before this date or time.")
+@click.option("--until", metavar="TIME", help="Leave out what began at this date or time, or later.")
+@click.option("--activity", metavar="CLASS", help="Only episodes of this class and its subclasses.")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "json", "log"]),
+    default="text",
+    show_default=True,
+    help="A timeline; the latest event of each episode and alert, as JSON Lines; or the readings, as CSV.",
+)
+@click.option("--out", type=FILE, help="Write here, and not to standard output.")
+def history(
+    home_file: Path | None,
+    state: Path | None,
+    since: str | None,
+    until: str | None,
+    activity: str | None,
+    form: str,
+    out: Path | None,
+) -> None:
+    """Show or export what `run` has recorded. It may be running."""
+    if activity and form == "log":
+        raise click.UsageError("--activity chooses episodes, and --format log writes readings")
+    record = _open(home_file, state)
+    first = moment(since, record.timezone, "--since") if since else -NEVER
+    last = moment(until, record.timezone, "--until") if until else NEVER
+    if first >= last:
+        raise click.BadParameter("it is not after --since", param_hint="--until")
+    if out:
+        check_out(out, home_file, *(Path(f"{record.path}{side}") for side in ("", "-wal", "-shm")))
+        out.touch(0o600)
+    with click.open_file(out or "-", "w", encoding="utf-8") as file:
+        if form == "log":
+            _write_log(record, first, last, file)
+        elif form == "json":
+            file.writelines(f"{event.to_json()}\n" for event in _events(record, first, last, activity))
+        else:
+            _write_timeline(_events(record, first, last, activity, as_raised=True), file)
+
+
+def _open(home_file: Path | None, state: Path | None) -> History:
+    from hearthwise.inputs.home_file import read_home
+    from hearthwise.journal.history import History
+    from hearthwise.journal.writer import default_folder
+
+    name = read_home(home_file).name if home_file else None
+    if not (place := state or (name and default_folder(name))):
+        raise click.UsageError("say whose history: give --home or --state")
+    record = History(place)
+    if name not in (None, record.home):
+        raise JournalError(f"{record.path}: this is the journal of {record.home!r}, and not of {name!r}")
+    return record
+
+
+def _events(
+    record: History, since: int, until: int, activity: str | None, *, as_raised: bool = False
+) -> Iterator[Event]:
+    from dataclasses import replace
+
+    episodes = ((e.start, e) for e in record.episodes(since, until) if not activity or e.is_a(activity))
+    alerts = (
+        (each.raised, replace(each.latest, type="alert", at=each.raised) if as_raised else each.latest)
+        for each in (() if activity else record.alerts(since, until))
+    )
+    return (event for _, event in merge(episodes, alerts, key=itemgetter(0)))
+
+
+def _write_timeline(events: Iterator[Event], file: IO[str]) -> None:
+    from hearthwise.events import activity_events
+    from hearthwise.reports.timeline import timeline
+    from hearthwise.wording import printable
+
+    found = list(events)
+    for line in timeline(found):
+        click.echo(line, file)
+    for each in activity_events(found):
+        if each.end is None:
+            click.echo(f"going on since {each.start:%Y-%m-%d %H:%M}: {printable(each.activity)}", file)
+    if not found:
+        click.echo("nothing is recorded for that", sys.stderr)
+
+
+def _write_log(record: History, since: int, until: int, file: IO[str]) -> None:
+    from hearthwise.readings import Reading
+    from hearthwise_sim.simulation import spell
+
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(("time", "sensor", "value"))
+    for each in record.inputs(since, until):
+        if isinstance(each, Reading):
+            writer.writerow((iso(local(each.time, record.timezone)), each.sensor, spell(each.value)))

@@ -1,0 +1,161 @@
+"""An engine that a journal keeps: it stores what it takes, and carries on where an earlier one stopped.
+
+The engine is deterministic, so its state is the latest checkpoint plus the inputs since. A checkpoint
+that does not fit, after an edit or an upgrade, is done without: recent inputs are replayed instead.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import UTC
+
+from hearthwise.clock import DAY, NEVER, instant, local
+from hearthwise.events import ActivityEvent, AlertEvent, Event
+from hearthwise.journal import snapshots
+from hearthwise.journal.history import History
+from hearthwise.journal.writer import Journal
+from hearthwise.pipeline import Pipeline
+from hearthwise.readings import Input, Outage, Reading
+
+CHECKPOINT_EVERY = 1000
+"""In inputs. This bounds the work of a restart."""
+LEAD_IN = DAY
+"""A rebuilt engine is fed from this long before the oldest thing that is still open."""
+MOST_REPLAYED = 50_000
+
+_log = logging.getLogger(__name__)
+
+
+class KeptEngine:
+    """A fresh `pipeline`, brought to where `journal` left off. Feed it only through `process`."""
+
+    def __init__(self, pipeline: Pipeline, journal: Journal) -> None:
+        self.pipeline = pipeline
+        self._journal = journal
+        self._fingerprint = snapshots.fingerprint(pipeline)
+        self._unsaved = 0
+        self._habits: object = None
+        now = journal.fact("now")
+        with journal.transaction():
+            journal.describe(pipeline.home)
+            self.corrections = [] if now is None or self._resume(now) else self._rebuild(now)
+            """The events that made the record agree with a rebuilt engine. They are in the outbox."""
+            journal.add_events(self.corrections)
+            self.checkpoint()
+
+    def process(self, inputs: Sequence[Input], until: int = -NEVER) -> list[Event]:
+        """Take inputs, let time pass towards `until`, and store it all. Call it in a transaction."""
+        pipeline, before = self.pipeline, self.pipeline.now
+        applied = _as_applied(inputs, before)
+        events = pipeline.process(applied) if applied else []
+        # Time passes only as far as a deadline needs, so a reading on its way can still keep its own time.
+        while (deadline := pipeline.next_deadline) <= until:
+            events += pipeline.process([], until=deadline)
+        self._journal.add_inputs(applied)
+        self._journal.add_events(events)
+        if pipeline.now != before:
+            self._journal.note("now", pipeline.now)
+        self._keep_habits()
+        self._unsaved += len(applied)
+        if self._unsaved >= CHECKPOINT_EVERY:
+            self.checkpoint()
+        return events
+
+    def checkpoint(self) -> None:
+        """Store the engine's state. Call it in a transaction."""
+        self._journal.set_checkpoint(self._fingerprint, snapshots.dump(self.pipeline.snapshot()))
+        self._unsaved = 0
+
+    def _keep_habits(self) -> None:
+        """Habits take weeks to learn, so they are kept in a form of their own, which outlives any edit."""
+        if (habits := self.pipeline.network.habits) and habits.profile is not self._habits:
+            self._habits = habits.profile
+            self._journal.note("habits", habits.profile)
+
+    def _resume(self, now: int) -> bool:
+        checkpoint = self._journal.checkpoint()
+        if checkpoint is None or checkpoint.fingerprint != self._fingerprint:
+            return False
+        blank = self.pipeline.snapshot()
+        try:
+            self.pipeline.restore(snapshots.load(checkpoint.state, self.pipeline.home.timezone))
+        except (ValueError, TypeError) as error:
+            _log.warning("the journal's checkpoint cannot be used: %s", error)
+            self.pipeline.restore(blank)
+            return False
+        _replay(self.pipeline, self._journal.history.inputs_after(checkpoint.after_input), now)
+        return True
+
+    def _rebuild(self, now: int) -> list[Event]:
+        pipeline, history = self.pipeline, self._journal.history
+        episodes = {each.id: each for each in history.episodes(NEVER)}
+        alerts = {each.latest.id: each.latest for each in history.alerts(NEVER)}
+        number = self._journal.last_input_before(_first_needed(history, now), leaving=MOST_REPLAYED)
+        _replay(pipeline, history.inputs_after(number), now)
+        if pipeline.network.habits and (profile := history.habits()):
+            pipeline.network.habits.adopt(profile)
+            pipeline.process([])
+        _log.info("the home, its knowledge or the engine has changed; rebuilt from recent readings")
+        return [*self._reconcile_episodes(episodes, now), *self._reconcile_alerts(alerts, now)]
+
+    def _reconcile_episodes(self, told: dict[str, ActivityEvent], now: int) -> list[Event]:
+        at = local(now, self.pipeline.home.timezone)
+        current = {each.id: each for each in self.pipeline.current()}
+        events: list[Event] = [
+            replace(each, type="ended", at=at, end=at, cut_short=True)
+            for each in told.values()
+            if each.id not in current
+        ]
+        for each in current.values():
+            if each.id not in told:
+                events.append(replace(each, type="started", at=at))
+            elif each.activity != told[each.id].activity:
+                events.append(replace(each, type="updated", at=at))
+        return events
+
+    def _reconcile_alerts(self, told: dict[str, AlertEvent], now: int) -> list[Event]:
+        pipeline, at = self.pipeline, local(now, self.pipeline.home.timezone)
+        current = {each.id: each for each in pipeline.alerts()}
+        lost = [each for each in told.values() if each.id not in current]
+        return [
+            *(replace(each, type="cleared", at=at) for each in lost if each.rule not in pipeline.rules),
+            *pipeline.hold_over([each for each in lost if each.rule in pipeline.rules]),
+            *(replace(each, at=at) for each in current.values() if each.id not in told),
+        ]
+
+
+def rehearse(pipeline: Pipeline, history: History, now: int) -> None:
+    """Have HermiT answer now what a rebuild of this fresh engine will ask, so that the rebuild is quick."""
+    if pipeline.model.ontology and now != -NEVER:
+        blank = pipeline.snapshot()
+        _replay(pipeline, history.inputs(_first_needed(history, now)), now)
+        pipeline.restore(blank)
+
+
+def _first_needed(history: History, now: int) -> int:
+    begun = [each.start for each in history.episodes(NEVER)]
+    begun += [each.latest.since for each in history.alerts(NEVER)]
+    return min([now, *(instant(each, UTC) for each in begun)]) - LEAD_IN
+
+
+def _replay(pipeline: Pipeline, inputs: Iterable[Input], now: int) -> None:
+    """Feed an engine what has been told already, and so drop its events."""
+    sensors = pipeline.home.sensors
+    for _ in pipeline.follow(
+        each for each in inputs if not isinstance(each, Reading) or each.sensor in sensors
+    ):
+        pass
+    pipeline.process([], until=now)
+
+
+def _as_applied(inputs: Sequence[Input], now: int) -> list[Input]:
+    """Give each input the time at which the engine will apply it, so that a replay does the same."""
+    applied = []
+    for each in inputs:
+        now = max(now, each.time)
+        applied.append(each if each.time == now else each._replace(time=now))
+        if isinstance(each, Outage):
+            now = each.until
+    return applied

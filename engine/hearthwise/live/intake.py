@@ -1,0 +1,93 @@
+"""From a home's messages to its engine's inputs: decoded, counted once, placed in time and rationed."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import partial
+
+from hearthwise.clock import MINUTE, NEVER, format_duration
+from hearthwise.errors import InputError
+from hearthwise.home import Home
+from hearthwise.inputs.messages import Router
+from hearthwise.live.clocks import TOLERANCE, Clock
+from hearthwise.live.complaints import Complaints
+from hearthwise.live.inbox import Message
+from hearthwise.live.repeats import Repeats
+from hearthwise.readings import Input, Outage, Reading
+
+FLOOD = 3000
+"""The most readings that one sensor may have in one minute of the home's time."""
+
+
+class Intake:
+    """No message makes it raise. In each method, `now` is the engine's time."""
+
+    def __init__(self, home: Home, clock: Clock, repeats: Repeats) -> None:
+        self.router = Router(home)
+        self.messages = 0
+        self.rejected = 0
+        self._clock = clock
+        self._repeats = repeats
+        self._complaints = Complaints()
+        self._minute = -NEVER
+        self._counts: Counter[str] = Counter()
+        self._flooding: dict[str, Reading] = {}
+        """The last word of each sensor that has had its share of this minute."""
+
+    def change_home(self, home: Home) -> None:
+        """Go on with an edited home."""
+        self.router = Router(home)
+        self._flooding = {name: each for name, each in self._flooding.items() if name in home.sensors}
+
+    def read(self, message: Message, now: int) -> list[Input]:
+        """Return the inputs in a message."""
+        topic, wall = message.topic, message.received
+        self.messages += 1
+        try:
+            stamp = self._clock.stamp(wall)
+            readings = self.router.decode(topic, message.payload, retained=message.retained, now=stamp)
+        except InputError as error:
+            self.rejected += 1
+            self._complaints.add(topic, f"set aside a message: {error}", wall)
+            return []
+        return self._place([r for r in readings if not self._repeats.is_repeated(r, now=now)], wall, now)
+
+    def heard(self, wall: int, now: int) -> list[Input]:
+        """Return the inputs that follow from there being no more messages up to `wall`."""
+        outages = self._clock.heard(wall)
+        expired = self._place(self.router.expire(self._clock.stamp(wall)), wall, now)
+        return [*outages, *self._turn(self._clock.now(wall)), *expired]
+
+    def _place(self, readings: Iterable[Reading], wall: int, now: int) -> list[Input]:
+        inputs: list[Input] = []
+        for reading in readings:
+            complain = partial(self._complain, reading.sensor, wall)
+            for each in self._clock.place(reading, wall, complain):
+                if isinstance(each, Outage):
+                    inputs.append(each)
+                    now = each.until
+                    continue
+                if (late := now - each.time) > TOLERANCE:
+                    hint = "taken as of now. For a recorded log, start `run` afresh with --clock readings"
+                    complain(f"is {format_duration(late)} late; {hint}")
+                inputs += self._turn(self._clock.now(wall))
+                self._counts[each.sensor] += 1
+                if self._counts[each.sensor] <= FLOOD:
+                    inputs.append(each)
+                else:
+                    self.rejected += 1
+                    self._flooding[each.sensor] = each
+                    complain(f"is one of over {FLOOD:,} in a minute; set aside")
+        return inputs
+
+    def _turn(self, time: int) -> list[Reading]:
+        """If a new minute has begun, return the state in which each flood left its sensor."""
+        if time // MINUTE == self._minute:
+            return []
+        last_words = list(self._flooding.values())
+        self._minute, self._counts, self._flooding = time // MINUTE, Counter(), {}
+        return last_words
+
+    def _complain(self, sensor: str, wall: int, problem: str) -> None:
+        self._complaints.add(sensor, f"a reading of {sensor} {problem}", wall)

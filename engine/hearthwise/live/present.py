@@ -1,0 +1,68 @@
+"""What is going on in a home now, and the `state` topic's account of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from hearthwise.clock import iso
+from hearthwise.events import ActivityEvent, AlertEvent
+
+if TYPE_CHECKING:
+    from hearthwise.pipeline import Pipeline
+
+
+class Present(NamedTuple):
+    """It shares nothing with the engine, so any thread may keep it."""
+
+    home: str
+    activities: tuple[ActivityEvent, ...]
+    alerts: tuple[AlertEvent, ...]
+    rooms: Mapping[str, float]
+    """The belief that a resident is in each room, most likely first."""
+    health: Mapping[str, str]
+
+    @classmethod
+    def of(cls, pipeline: Pipeline) -> Present:
+        """Look at an engine."""
+        current, alerts = tuple(pipeline.current()), tuple(pipeline.alerts())
+        return cls(pipeline.home.name, current, alerts, pipeline.rooms(), pipeline.health())
+
+    @property
+    def room(self) -> str | None:
+        """The likeliest room."""
+        return next((room for room, belief in self.rooms.items() if belief > 0), None)
+
+    def state(self) -> dict[str, Any]:
+        """Return the JSON of the `state` topic, without its counts."""
+        return {
+            "home": self.home,
+            "activities": [*map(_episode_summary, self.activities)],
+            "alerts": [*map(alert_summary, self.alerts)],
+            "room": self.room,
+            "rooms": self.rooms,
+        }
+
+
+def alert_summary(alert: AlertEvent) -> dict[str, Any]:
+    """Return an open alert as JSON, without its evidence."""
+    return {
+        "id": alert.id,
+        "rule": alert.rule,
+        "severity": alert.severity,
+        "message": alert.message,
+        "since": iso(alert.since),
+        "acknowledged": alert.acknowledged,
+    }
+
+
+def _episode_summary(event: ActivityEvent) -> dict[str, Any]:
+    return {
+        "id": event.id,
+        "activity": event.activity,
+        "ancestors": event.ancestors,
+        "also": event.also,
+        "start": iso(event.start),
+        "belief": event.belief,
+        "plausibility": event.plausibility,
+    }

@@ -1,0 +1,72 @@
+"""What a home says on the broker: the events in its outbox, and its retained state."""
+
+from __future__ import annotations
+
+import json
+from collections import deque
+
+from hearthwise.clock import SECOND
+from hearthwise.live.broker import Broker, wall_clock
+from hearthwise.live.home_assistant import HomeAssistant
+from hearthwise.live.present import Present
+from hearthwise.live.station import Station
+from hearthwise.live.topics import ONLINE
+
+COUNT_EVERY = 200
+"""The state's count of messages is published at least this often in a burst. Players pace by it."""
+MOST_IN_FLIGHT = 500
+"""No more than this waits in memory for the broker. The rest waits in the journal."""
+
+
+class Publisher:
+    """Publishes for one station, on a connection that others may share."""
+
+    def __init__(self, station: Station, broker: Broker, assistant: HomeAssistant | None) -> None:
+        self.assistant = assistant
+        self.behind = True
+        """The outbox may hold events that have not been handed to the broker. Set it when it gets more."""
+        self._station = station
+        self._broker = broker
+        self._handed = 0
+        self._in_flight: deque[tuple[int, int]] = deque()
+        """For each event on its way: its place among all that the connection published, and its number."""
+        self._told: Present | None = None
+        self._told_messages = self._told_at = 0
+
+    def announce(self) -> None:
+        """Say all that is retained, since a broker that has restarted may have forgotten it."""
+        if self.assistant:
+            self.assistant.announce()
+        self.tell_state(always=True)
+        self._broker.publish(self._station.topics.status, ONLINE, retain=True)
+
+    def tell(self) -> None:
+        """Publish what is new, as far as the connection has room."""
+        station, broker = self._station, self._broker
+        while self._in_flight and self._in_flight[0][0] <= broker.confirmed:
+            station.sent = self._in_flight.popleft()[1]
+        room = MOST_IN_FLIGHT - (broker.published - broker.confirmed)
+        if not broker.connected or room <= 0:
+            return
+        if self.behind:
+            unsent = station.journal.unsent(after=self._handed, most=room)
+            for number, kind, event in unsent:
+                broker.publish(station.topics.alert if kind == "alert" else station.topics.activity, event)
+                self._in_flight.append((broker.published, number))
+                self._handed = number
+            self.behind = len(unsent) == room
+        if not self.behind:  # The state never runs ahead of the events.
+            self.tell_state()
+
+    def tell_state(self, *, always: bool = False) -> None:
+        """Publish the state if it has changed, or if its counts are due."""
+        station, wall = self._station, wall_clock()
+        present, intake = station.present._replace(health={}), station.intake
+        if self.assistant:
+            self.assistant.show(present.activities, present.alerts, present.room)
+        untold = intake.messages - self._told_messages
+        count_is_due = untold >= COUNT_EVERY or (untold and abs(wall - self._told_at) >= SECOND)
+        if always or count_is_due or present != self._told:
+            self._told, self._told_messages, self._told_at = present, intake.messages, wall
+            state = {**present.state(), "messages": intake.messages, "rejected": intake.rejected}
+            self._broker.publish(station.topics.state, json.dumps(state, ensure_ascii=False), retain=True)

@@ -1,0 +1,59 @@
+"""Telling what has been taken before, also by an earlier run."""
+
+from __future__ import annotations
+
+from collections import OrderedDict
+from collections.abc import Iterable
+from hashlib import blake2b
+
+from hearthwise.journal.writer import MARKS_KEPT
+from hearthwise.live.inbox import Message
+from hearthwise.readings import Reading, Value
+
+
+class Repeats:
+    """Remembers a digest, or mark, of each of the latest messages and readings."""
+
+    def __init__(self, marks: Iterable[int] = ()) -> None:
+        self._marks = OrderedDict.fromkeys(marks)
+        self._new: list[int] = []
+        self._latest: dict[str, tuple[int, Value]] = {}
+
+    def is_redelivered(self, message: Message) -> bool:
+        """Say whether the broker is sending again what was stored, since it missed our acknowledgement."""
+        if not message.packet:
+            return False
+        return (
+            self._mark(repr((message.packet, message.topic)).encode() + message.payload) and message.repeated
+        )
+
+    def is_repeated(self, reading: Reading, *, now: int) -> bool:
+        """Say whether a sensor has sent this value with this time before. The engine's time is `now`.
+
+        A device whose clock counts seconds may say on, off and on within one, and those all count.
+        """
+        time, sensor, value, retained = reading
+        if retained:
+            return False
+        seen = self._mark(repr((time, sensor, value)).encode())
+        latest = self._latest.get(sensor)
+        if seen and (time < now if latest is None else time != latest[0] or value == latest[1]):
+            return True
+        self._latest[sensor] = (time, value)
+        return False
+
+    def new_marks(self) -> list[int]:
+        """Return the marks made since the last call, for storing."""
+        new, self._new = self._new, []
+        return new
+
+    def _mark(self, content: bytes) -> bool:
+        """Remember something, and say whether it was known."""
+        mark = int.from_bytes(blake2b(content, digest_size=8).digest(), signed=True)
+        known = mark in self._marks
+        self._marks[mark] = None
+        self._marks.move_to_end(mark)
+        self._new.append(mark)
+        if len(self._marks) > MARKS_KEPT:
+            self._marks.popitem(last=False)
+        return known

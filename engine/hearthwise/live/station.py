@@ -1,0 +1,139 @@
+"""One home in service: its messages go through the engine into the journal. It knows of no socket."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Sequence
+
+from hearthwise.clock import NEVER, SECOND, format_duration
+from hearthwise.events import Event
+from hearthwise.journal.recovery import KeptEngine
+from hearthwise.journal.writer import Journal
+from hearthwise.live.clocks import Clock
+from hearthwise.live.inbox import Message
+from hearthwise.live.intake import Intake
+from hearthwise.live.present import Present
+from hearthwise.live.repeats import Repeats
+from hearthwise.live.topics import Topics
+from hearthwise.pipeline import Pipeline
+from hearthwise.readings import Acknowledgement, Input, Outage
+
+HEARTBEAT = 20 * SECOND
+"""In a silent home, the journal is told this often that somebody is listening."""
+
+_log = logging.getLogger(__name__)
+
+
+class Station:
+    """Carries on from where `journal` left off. Only `present` may be used by another thread.
+
+    Once a method has raised, the engine may be ahead of the journal, and the station must be dropped.
+    """
+
+    def __init__(self, pipeline: Pipeline, journal: Journal, clock: Clock) -> None:
+        self.journal = journal
+        self.topics = Topics.of(pipeline.home.name)
+        self.sent = 0
+        """The number of the last event in the outbox that the broker has confirmed. The caller sets it."""
+        self._clock = clock
+        self._engine = KeptEngine(pipeline, journal)
+        self._repeats = Repeats(journal.marks())
+        self.intake = Intake(pipeline.home, clock, self._repeats)
+        if progress := journal.fact("progress"):
+            self.intake.messages, self.intake.rejected = progress["messages"], progress["rejected"]
+            clock.recall(progress["clock"])
+        self.present = Present.of(pipeline)
+        """What is going on, as far as it has been stored."""
+        self._stored_at = self._stored_sent = 0
+
+    @property
+    def pipeline(self) -> Pipeline:
+        """The engine."""
+        return self._engine.pipeline
+
+    @property
+    def subscriptions(self) -> tuple[str, ...]:
+        """The topic filters whose messages `take` wants."""
+        return (*self.intake.router.topics, self.topics.acknowledge)
+
+    def delay(self, wall: int) -> int:
+        """Return how long it is until silence could change anything, or `NEVER`."""
+        return self._clock.delay(self.pipeline.next_deadline, wall)
+
+    def take(
+        self, messages: Sequence[Message], heard: int | None, given: Sequence[Input] = ()
+    ) -> list[Event]:
+        """Store messages with all that follows from them, and return the events. Then acknowledge them.
+
+        `heard` is the instant by the wall clock up to which no message is missing, or `None` while that is
+        not known. Only then does silence count. `given` are inputs from elsewhere, which apply at once.
+        """
+        inputs: list[Input] = []
+        words, now = list(given), self.pipeline.now
+        for message in messages:
+            if message.topic == self.topics.acknowledge:
+                words += self._acknowledgement(message)
+            elif not self._repeats.is_redelivered(message):
+                inputs += self.intake.read(message, now)
+        until = -NEVER
+        if heard is not None:
+            if given:
+                self._clock.begin(heard)
+            inputs += self.intake.heard(heard, now)
+            until = self._clock.now(heard)
+        if (time := now if heard is None else until) != -NEVER:
+            inputs += [each._replace(time=time) for each in words]
+        beats = heard is not None and abs(heard - self._stored_at) >= HEARTBEAT
+        due = self.pipeline.next_deadline <= until
+        if messages or inputs or beats or due or self.sent != self._stored_sent:
+            self._stored_at = heard or self._stored_at
+            return self._store(inputs, until)
+        return []
+
+    def swap(self, pipeline: Pipeline) -> list[Event]:
+        """Go on with a fresh engine for the same home, and return the events that the change causes."""
+        with self.journal.transaction():
+            self._engine.checkpoint()
+        before, self._engine = self.pipeline.home, KeptEngine(pipeline, self.journal)
+        if pipeline.home != before:
+            self.intake.change_home(pipeline.home)
+        self.present = Present.of(pipeline)
+        return self._engine.corrections
+
+    def finish(self, wall: int) -> list[Event]:
+        """End the open episodes, cut short, for a home that no later run will carry on."""
+        if (now := self._clock.now(wall)) == -NEVER:
+            return []
+        with self.journal.transaction():
+            events = self.pipeline.process([], until=now) + self.pipeline.finish()
+            self.journal.add_events(events)
+        self.present = Present.of(self.pipeline)
+        return events
+
+    def pause(self) -> None:
+        """Store what makes the next start quickest."""
+        self._store([], -NEVER)
+        with self.journal.transaction():
+            self._engine.checkpoint()
+
+    def _acknowledgement(self, message: Message) -> list[Input]:
+        alert_id = message.payload[:100].decode(errors="replace").strip().strip('"')
+        is_news = any(alert.id == alert_id and not alert.acknowledged for alert in self.present.alerts)
+        return [Acknowledgement(-NEVER, alert_id)] if is_news else []
+
+    def _store(self, inputs: Sequence[Input], until: int) -> list[Event]:
+        journal, intake = self.journal, self.intake
+        with journal.transaction():
+            events = self._engine.process(inputs, until)
+            journal.add_marks(self._repeats.new_marks())
+            counts = {"messages": intake.messages, "rejected": intake.rejected}
+            journal.note("progress", {**counts, "clock": self._clock.memory()})
+            if self.sent != self._stored_sent:
+                journal.sent(self.sent)
+        self._stored_sent, self.present = self.sent, Present.of(self.pipeline)
+        for each in inputs:
+            if isinstance(each, Outage):
+                what = "nothing was heard for" if each.until > each.time else "the clock was set back by"
+                length = format_duration(abs(each.until - each.time))
+                _log.warning("%s %s; that time counts as unknown", what, length)
+        return events
