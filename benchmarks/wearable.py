@@ -30,7 +30,7 @@ from hearthwise.wearable.scoring import Score, verdicts
 from hearthwise.wearable.segments import merged
 
 FOLDS = 3
-# People of hapt who were not scored until the method and its constants were fixed.
+# People of hapt whose scores had no part in choosing the method or its constants.
 RESERVED = ("user03", "user07", "user15", "user19", "user25", "user28")
 
 Tested = Sequence[tuple[Model, Recording]]
