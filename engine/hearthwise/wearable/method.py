@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any, Protocol, Self
+from collections.abc import Sequence
+from typing import Protocol, Self
 
-import numpy as np
-from numpy.typing import NDArray
-
+from hearthwise.archive import Arrays as Arrays
+from hearthwise.archive import stored as stored
 from hearthwise.hmm import Floats
 from hearthwise.wearable.samples import Recording
-
-Arrays = Mapping[str, NDArray[Any]]
 
 
 class Stream(Protocol):
@@ -60,17 +57,3 @@ class Classifier(Protocol):
 def labels_of(recordings: Sequence[Recording]) -> tuple[str, ...]:
     """Return the labels that occur in the recordings, in alphabetical order."""
     return tuple(sorted({each.label for recording in recordings for each in recording.stretches}))
-
-
-def stored(arrays: Arrays, name: str, *shape: int | None) -> Floats:
-    """Return one stored array, checking that it has `shape` (`None`: any length) and is all numbers."""
-    if name not in arrays:
-        raise ValueError(f"{name} is missing")
-    array = arrays[name]
-    if array.ndim != len(shape) or any(
-        want not in (None, got) for want, got in zip(shape, array.shape, strict=True)
-    ):
-        raise ValueError(f"{name} has the wrong shape")
-    if array.dtype.kind not in "fiu" or not np.isfinite(array).all():
-        raise ValueError(f"{name} holds something other than numbers")
-    return array.astype(np.float64)
