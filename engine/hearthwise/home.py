@@ -57,6 +57,22 @@ class Wearable:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Tag:
+    """A radio tag, which receivers in the home hear. A resident carries it, unless it is on an `object`."""
+
+    id: str
+    object: str | None = None
+    topic: str | None = None
+    """Each receiver reports one level below this."""
+    fingerprints: Path | None = None
+    """A file that `radio train` wrote. Without one, the tag is in the room of the nearest receiver."""
+    calibration: Path | None = None
+    """A file that `radio calibrate` wrote. Without one, distances are those that the receivers give."""
+    leash: float | None = None
+    """How many metres it may be from the nearest receiver."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Home:
     """Rooms and sensors, and which knowledge applies to them."""
 
@@ -69,6 +85,7 @@ class Home:
     """Pairs of rooms with a door or opening between them. Empty if the layout is not given."""
     sensors: Mapping[str, Sensor]
     wearables: Mapping[str, Wearable] = field(default_factory=dict)
+    tags: Mapping[str, Tag] = field(default_factory=dict)
     ontologies: tuple[Path, ...] = ()
     library: bool = True
     """Whether the shipped activities and rules are loaded."""

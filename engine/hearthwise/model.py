@@ -17,6 +17,8 @@ RoutineCounts = dict[str, dict[str, dict[str, int]]]
 """For each activity, and for each field of a record, how often each value was seen. See `sensing.routine`."""
 ROUTINE = "routine"
 """The name under which the learned routine gives evidence."""
+BEYOND_LEASH, UNHEARD = "#beyond", "#unheard"
+"""The labels of a tag with a leash, other than the rooms. No room can be called so."""
 NO_ACTIVITY = "Activity"
 """The routine's state for all the time that has no label."""
 Measure = Literal["time", "count"]

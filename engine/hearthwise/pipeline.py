@@ -119,8 +119,12 @@ class Pipeline:
 
     def rooms(self) -> dict[str, float]:
         """Return the belief that a resident is in each room, most likely first."""
-        beliefs = self.network.senses.location.beliefs
+        beliefs = self.network.senses.location.occupancy()
         return {room: round(beliefs[room], 4) for room in sorted(beliefs, key=lambda r: -beliefs[r])}
+
+    def tags(self) -> dict[str, str | None]:
+        """Return the room that each radio tag is in, or `None` where that is not known."""
+        return self.network.senses.tags.rooms()
 
     def health(self) -> dict[str, str]:
         """Return each sensor's health: working, unavailable, chattering, stuck or dead."""

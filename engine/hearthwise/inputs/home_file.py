@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from hearthwise.errors import InputError, did_you_mean
-from hearthwise.home import Home, Sensor, Wearable, nearest_line
-from hearthwise.inputs.home_schema import VERSION, HomeSection, SensorSection, WearableSection
+from hearthwise.home import Home, Sensor, Tag, Wearable, nearest_line
+from hearthwise.inputs.home_schema import VERSION, HomeSection, SensorSection, TagSection, WearableSection
 from hearthwise.inputs.names import folded
 from hearthwise.inputs.yaml_file import Key, read_yaml
 
@@ -27,6 +27,7 @@ _EXPECTED = {
     "model": "`key: value` pairs",
     "literal": "one word",
 }
+_SECTIONS: dict[str, type[BaseModel]] = {"wearables": WearableSection, "tags": TagSection}
 
 
 def read_home(path: Path) -> Home:
@@ -65,6 +66,7 @@ class _Checker:
             adjacent=self._adjacent(),
             sensors={name: self._sensor(name, each) for name, each in section.sensors.items()},
             wearables={name: self._wearable(name, each) for name, each in section.wearables.items()},
+            tags=self._tags(),
             ontologies=tuple(self._path.parent / each for each in section.ontologies),
             library=section.library,
             disable=tuple(section.disable),
@@ -86,6 +88,27 @@ class _Checker:
             return Wearable(id=name)
         model = self._path.parent / section.model if section.model else None
         return Wearable(id=name, **{**dict(section), "model": model})
+
+    def _tags(self) -> dict[str, Tag]:
+        home, tags = self._section, dict[str, Tag]()
+        followed = {each.topic.rpartition("/")[0]: name for name, each in home.sensors.items() if each.topic}
+        for name, section in home.tags.items():
+            keys = dict(section or ())
+            files = {
+                key: self._path.parent / keys[key] for key in ("fingerprints", "calibration") if keys.get(key)
+            }
+            tags[name] = tag = Tag(id=name, **(keys | files))
+            if name in home.sensors or name in home.wearables:
+                cause = f"{name} is the id of a sensor or a wearable too"
+            elif tag.topic in followed:
+                cause = f"{followed[tag.topic]} reads the same device as {name}, so it would count twice"
+            elif sum(each.object is None for each in tags.values()) > home.residents:
+                cause = f"every resident has a tag already; give {name} an `object`, or raise `residents`"
+            else:
+                followed |= {tag.topic: name} if tag.topic else {}
+                continue
+            raise _error(f"tags: {cause}", self._path, self._lines, ("tags", name))
+        return tags
 
     def _adjacent(self) -> tuple[tuple[str, str], ...]:
         pairs: dict[frozenset[str], tuple[str, str]] = {}
@@ -132,7 +155,7 @@ def _cause(problem: ErrorDetails, key: Key) -> str:
     if kind == "missing":
         return f"{within}`{key[-1]}` is missing"
     if kind == "extra_forbidden":
-        inner = WearableSection if key[0] == "wearables" else SensorSection
+        inner = _SECTIONS.get(key[0], SensorSection)
         known = (inner if within else HomeSection).model_fields
         hint = did_you_mean(key[-1][:100], known) or f"; the keys are {', '.join(known)}"
         if ":" in key[-1]:

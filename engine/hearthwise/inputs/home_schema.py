@@ -145,6 +145,22 @@ class WearableSection(_Section):
     )
 
 
+class TagSection(_Section):
+    """One radio tag."""
+
+    model_config = ConfigDict(title="Tag")
+
+    object: Text | None = Field(None, description="The OWL class of what it is on, if not on a resident.")
+    topic: Annotated[str, AfterValidator(check_topic)] | None = Field(
+        None, description="The MQTT topic one level below which each receiver reports."
+    )
+    fingerprints: Text | None = Field(None, description="A file that `radio train` wrote.")
+    calibration: Text | None = Field(None, description="A file that `radio calibrate` wrote.")
+    leash: Annotated[float, Field(gt=0), _NUMERIC] | None = Field(
+        None, description="How many metres it may be from the nearest receiver."
+    )
+
+
 class HomeSection(_Section):
     """The rooms and sensors of one home, and which knowledge applies to them."""
 
@@ -162,6 +178,7 @@ class HomeSection(_Section):
     adjacent: dict[Text, Texts] = Field({}, description="For a room, the rooms that it opens onto.")
     sensors: dict[Name, SensorSection] = Field(description="The sensors, by id.")
     wearables: dict[Name, WearableSection | None] = Field({}, description="The worn devices, by id.")
+    tags: dict[Name, TagSection | None] = Field({}, description="The radio tags, by id.")
     ontologies: Texts = Field([], description="Further OWL files, relative to this one.")
     library: bool = Field(True, description="Whether the shipped activities and rules are loaded.")
     disable: Texts = Field([], description="Activities to switch off, with their subclasses.")

@@ -20,6 +20,11 @@ class NearestRoom:
         self._heard: dict[str, tuple[int, float]] = {}
         self._nearest: str | None = None
 
+    @property
+    def nearest(self) -> tuple[str, float] | None:
+        """The node that has the device, and its distance."""
+        return None if self._nearest is None else (self._nearest, self._heard[self._nearest][1])
+
     def hear(self, node: str, distance: float, now: int) -> list[Reading]:
         """Take one report, and return the state of every sensor."""
         self._heard[node] = now, distance

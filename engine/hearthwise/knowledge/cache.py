@@ -25,6 +25,7 @@ def load_model(home: Home, *, reference: bool = False, learned: Path | None = No
     wanted = (
         sensors,
         [*home.wearables],
+        [(tag.id, tag.object, tag.leash is None) for tag in home.tags.values()],
         dict(home.rooms),
         home.residents == 1,
         home.library,

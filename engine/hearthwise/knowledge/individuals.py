@@ -10,7 +10,7 @@ from typing import TypeVar
 from rdflib import OWL, RDF, SKOS, XSD, URIRef
 
 from hearthwise.clock import NEVER
-from hearthwise.home import Sensor
+from hearthwise.home import Sensor, Tag
 from hearthwise.knowledge.expressions import (
     Construct,
     Statement,
@@ -25,7 +25,7 @@ from hearthwise.knowledge.hermit import Inferences
 from hearthwise.knowledge.ontology import Ontology, duration, flag, fraction
 from hearthwise.knowledge.routine import read_routine
 from hearthwise.knowledge.vocabulary import HW, OBJECT, ROOM, SENSOR, STATE, individual, local_name
-from hearthwise.model import NO_ACTIVITY, ROUTINE, Aspect, SensorProfile, State
+from hearthwise.model import BEYOND_LEASH, NO_ACTIVITY, ROUTINE, UNHEARD, Aspect, SensorProfile, State
 
 T = TypeVar("T")
 _ASPECTS: dict[Aspect, URIRef] = {
@@ -57,6 +57,8 @@ class Individuals:
         for wearable in home.wearables:
             for cls in sorted(ontology.descendants(HW.PhysicalActivity) - {HW.PhysicalActivity}):
                 self._label(wearable, local_name(cls), cls)
+        for tag in home.tags.values():
+            self._tag(tag)
         self.routine = read_routine(ontology)
         for name in sorted(self.routine.keys() - {NO_ACTIVITY}):
             self._label(ROUTINE, name, HW.Routine)
@@ -123,6 +125,21 @@ class Individuals:
                 state = self._state(f"{sensor.id}.band{number}", "band", sensor.id, HW.Measured, values)
                 self.states[-1] = replace(self.states[-1], low=low, high=high)
                 self.statements.append((state, HW.stateOf, iri))
+
+    def _tag(self, tag: Tag) -> None:
+        iri, thing = individual(SENSOR, tag.id), individual(OBJECT, tag.id)
+        self._add(iri, HW.Tag if tag.object else HW.ResidentTag)
+        if tag.object:
+            self._add(thing, self.ontology.home_classes[tag.object])
+            self.statements.append((iri, HW.attachedTo, thing))
+        rooms = self.ontology.home.rooms
+        leash = {BEYOND_LEASH: HW.BeyondLeash, UNHEARD: HW.OutOfRange} if tag.leash else {}
+        for label, cls in (dict.fromkeys(rooms, HW.TagInRoom) | leash).items():
+            self._label(tag.id, label, cls)
+            state = URIRef(self.states[-1].iri)
+            self.statements.append((state, HW.stateOf, iri))
+            if label in rooms:
+                self.statements.append((state, HW.showsTagIn, individual(ROOM, label)))
 
     def _users_states(self) -> None:
         """Adopt individuals named like `M02_ON`: a sensor's id and a word for on or off."""

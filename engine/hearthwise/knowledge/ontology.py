@@ -37,6 +37,8 @@ class Ontology:
         self.graph = Graph()
         for source in sources:
             self.graph += source.graph
+            if not source.graph:
+                self.warnings.append(located("it says nothing at all", str(source.path), None))
         for header, version in self.graph.subject_objects(HW.learnedFormat):
             if str(version) != str(LEARNED_FORMAT):
                 cause = (
@@ -64,6 +66,9 @@ class Ontology:
         for sensor in home.sensors.values():
             if sensor.object:
                 self._resolve(sensor.object, HW.Object, "sensors", sensor.id, "object")
+        for tag in home.tags.values():
+            if tag.object:
+                self._resolve(tag.object, HW.Object, "tags", tag.id, "object")
 
     def ancestors(self, term: URIRef) -> set[URIRef]:
         """Return `term` and all that it is told to be under."""

@@ -36,12 +36,13 @@ def check_terms(sources: list[Source], home: Home, warnings: list[str]) -> None:
         for subject in source.graph.subjects()
         if isinstance(subject, URIRef) and source.shipped
     }
+    sensors = [*home.sensors, *home.tags]
     problems: list[tuple[Source, int | None, str]] = []
     for source in sources:
         for term in _suspects(source):
             space, name = namespace_of(term), local_name(term)
             if space in (str(SENSOR), str(ROOM)):
-                kind, names = ("sensor", home.sensors) if space == str(SENSOR) else ("room", home.rooms)
+                kind, names = ("sensor", sensors) if space == str(SENSOR) else ("room", [*home.rooms])
                 if name not in names:
                     cause = f"the home has no {kind} {name!r}{did_you_mean(name, names)}"
                     warnings.append(located(cause, str(source.path), source.line_of(name)))

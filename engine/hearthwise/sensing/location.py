@@ -2,6 +2,7 @@
 
 Silence leaves the belief alone, since a still person is where they were last seen. Only when a stay
 outlasts what is usual for the room does it pass to the neighbouring rooms that no sensor watches.
+That much is what the fixed sensors say, and `tags` combines it with what radio says.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from hearthwise.clock import NEVER
 from hearthwise.home import Home
 from hearthwise.matching.graph import Graph, Node, Support
 from hearthwise.sensing.sensor import SensorNode
+from hearthwise.sensing.tags import Tags
 
 OCCUPIED_ABOVE = 0.5
 FORGOTTEN_BELOW = 0.02
@@ -20,12 +22,25 @@ JUMP_DISCOUNT = 0.5
 class Location(Node):
     """Keeps the `Occupied` state of each room."""
 
-    __slots__ = ("beliefs", "home", "neighbours", "rooms", "seen", "sensors", "unseen_stays", "witness")
+    __slots__ = (
+        "beliefs",
+        "home",
+        "neighbours",
+        "rooms",
+        "seen",
+        "sensors",
+        "tags",
+        "unseen_stays",
+        "witness",
+    )
     memory = ("beliefs", "seen", "witness")
 
-    def __init__(self, graph: Graph, home: Home, sensors: list[SensorNode], stays: dict[str, int]) -> None:
+    def __init__(
+        self, graph: Graph, home: Home, sensors: list[SensorNode], stays: dict[str, int], tags: Tags
+    ) -> None:
         super().__init__(graph)
         self.home = home
+        self.tags = tags
         self.unseen_stays = stays
         self.sensors = {room: [s for s in sensors if s.sensor.room == room] for room in home.rooms}
         self.neighbours: dict[str, list[str]] = {room: [] for room in home.rooms}
@@ -34,6 +49,7 @@ class Location(Node):
             self.neighbours[other].append(one)
         self.rooms: dict[str, Node] = {}
         self.beliefs: dict[str, float] = {}
+        """By the fixed sensors alone."""
         self.seen: dict[str, int] = {}
         """When each believed room last showed a sign of life."""
         self.witness: dict[str, str] = {}
@@ -49,7 +65,8 @@ class Location(Node):
         self.beliefs[room] = strength + (1.0 - strength) * self.beliefs.get(room, 0.0)
         self.seen[room] = NEVER if leaving else now
         self.witness[room] = witness
-        self._publish(now, now)
+        self.tags.sighted(room, now)
+        self.publish(now)
         self.update(now)
 
     def released(self, sensor: SensorNode, now: int) -> None:
@@ -64,7 +81,28 @@ class Location(Node):
                 if keeper and self.beliefs.get(other, 0.0) <= OCCUPIED_ABOVE:
                     self.sighted(other, keeper.profile.reliability, keeper.sensor.id, now)
                     break
+        if self.tags.carried():
+            self.publish(now)
         self.update(now)
+
+    def occupancy(self) -> dict[str, float]:
+        """Return the belief that a resident is in each room, by sensors and tags together."""
+        return self.tags.combined(self.beliefs, self._in_use)
+
+    def publish(self, moved: int) -> None:
+        """Bring the states up to date with a move that was made at `moved`."""
+        occupancy = self.occupancy()
+        for room, node in self.rooms.items():
+            belief = occupancy.get(room, 0.0)
+            if belief <= OCCUPIED_ABOVE:
+                node.drop(moved)
+                continue
+            sensor = (self.witness[room],) if room in self.beliefs else ()
+            support = Support(round(belief, 2), (*sensor, *(tags := self.tags.witnesses(room))), moved)
+            if node.value is None:
+                node.hold(support._replace(since=max(moved, node.last)) if tags else support)
+            elif belief > node.value.mass + 0.05 or not set(tags) <= set(node.value.sensors):
+                node.hold(support._replace(since=node.value.since))
 
     def update(self, now: int) -> None:
         for room in list(self.beliefs):
@@ -72,7 +110,7 @@ class Location(Node):
                 continue
             if self.seen[room] == NEVER:  # Last seen at the way out.
                 self.beliefs.clear()
-                self._publish(now, now)
+                self.publish(now)
             elif now >= (due := self.seen[room] + self.unseen_stays[room]):
                 self._drift(room, now)
             else:
@@ -88,23 +126,13 @@ class Location(Node):
         for place in places:
             self.beliefs[place] = min(1.0, self.beliefs.get(place, 0.0) + belief / shares)
             self.seen[place], self.witness[place] = seen, self.witness[room]
-        self._publish(now, seen)
+        self.publish(seen)
 
     def _believe(self, room: str, belief: float) -> None:
         if belief < FORGOTTEN_BELOW:
             del self.beliefs[room]
         else:
             self.beliefs[room] = belief
-
-    def _publish(self, now: int, moved: int) -> None:
-        for room, node in self.rooms.items():
-            belief = self.beliefs.get(room, 0.0)
-            if belief <= OCCUPIED_ABOVE:
-                node.drop(moved)
-            elif node.value is None:
-                node.hold(Support(round(belief, 2), (self.witness[room],), moved))
-            elif belief > node.value.mass + 0.05:
-                node.hold(Support(round(belief, 2), (self.witness[room],), node.value.since))
 
     def _in_use(self, room: str) -> bool:
         return any(sensor.value and sensor.profile.locates for sensor in self.sensors[room])

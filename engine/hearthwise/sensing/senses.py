@@ -12,6 +12,7 @@ from hearthwise.sensing.location import Location
 from hearthwise.sensing.opinions import hold_label
 from hearthwise.sensing.records import Records
 from hearthwise.sensing.sensor import TRIGGER_LASTS, SensorNode
+from hearthwise.sensing.tags import Tags
 
 CONTRADICTED_AFTER = 3
 """A seat or bed is stuck once a lone resident has been seen elsewhere in this many different minutes."""
@@ -22,7 +23,7 @@ class Senses(Node):
 
     __slots__ = (
         "alone", "busy_hours", "contradictions", "home", "hour", "labels", "life", "location", "records",
-        "sensors", "stirred",
+        "sensors", "stirred", "tags",
     )  # fmt: skip
     memory = ("busy_hours", "contradictions", "hour", "stirred")
 
@@ -30,7 +31,8 @@ class Senses(Node):
         super().__init__(graph)
         self.home = home
         self.sensors = {name: SensorNode(graph, s, model.profiles[name]) for name, s in home.sensors.items()}
-        self.location = Location(graph, home, list(self.sensors.values()), model.unseen_stays)
+        self.tags = Tags(graph, home)
+        self.location = Location(graph, home, list(self.sensors.values()), model.unseen_stays, self.tags)
         for sensor in self.sensors.values():
             sensor.listener = self._notice
         self.labels: dict[str, list[tuple[str, Node]]] = {}
@@ -83,6 +85,9 @@ class Senses(Node):
         """Take a recogniser's opinion, in place of its last one."""
         for label, node in self.labels.get(opinion.source, ()):
             hold_label(node, label, opinion)
+        if opinion.source in self.home.tags:
+            self.tags.locate(opinion)
+            self.location.publish(min(opinion.since, opinion.time))
 
     def _notice(self, sensor: SensorNode, now: int) -> None:
         profile, room = sensor.profile, sensor.sensor.room

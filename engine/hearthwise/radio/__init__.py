@@ -1,0 +1,1 @@
+"""Locating radio tags by the strength with which receivers hear them. Not public API."""
