@@ -26,7 +26,7 @@ class Support(NamedTuple):
 class Node:
     """A condition. `value` is its support while it holds, and `last` is when it last really held."""
 
-    __slots__ = ("graph", "inputs", "last", "pending", "queued", "rank", "users", "value")
+    __slots__ = ("gate", "graph", "inputs", "last", "pending", "queued", "rank", "users", "value")
     memory: ClassVar[tuple[str, ...]] = ()
     """Further attributes that change as the engine runs, and so belong in a snapshot."""
 
@@ -39,6 +39,8 @@ class Node:
         self.last = -NEVER
         self.queued = NEVER
         self.pending = False
+        self.gate: Node | None = None
+        """While this input does not hold, no change of the others can matter. It only saves work."""
         graph.nodes.append(self)
 
     def connect(self, inputs: list[Node]) -> None:
@@ -88,7 +90,7 @@ class Graph:
     def touch(self, nodes: list[Node]) -> None:
         """Have `nodes` evaluated before the graph settles."""
         for node in nodes:
-            if not node.pending:
+            if not node.pending and (node.gate is None or node.gate.value is not None):
                 node.pending = True
                 heappush(self._dirty, node.rank)
 
@@ -115,7 +117,9 @@ class Graph:
                 node = self.nodes[heappop(deadlines)[1]]
                 if node.queued == due:
                     node.queued = NEVER
-                    self.touch([node])
+                    if not node.pending:
+                        node.pending = True
+                        heappush(self._dirty, node.rank)
             self.settle()
         if time > self.now:
             self.now = time
@@ -128,6 +132,7 @@ class Graph:
         """Go back to a snapshot."""
         self.now, self.began, memories = snapshot
         for node, values in zip(self.nodes, memories, strict=True):
+            node.gate = None
             for name, value in zip(_memory(node), values, strict=True):
                 setattr(node, name, copy(value))
         self.deadlines = [(node.queued, node.rank) for node in self.nodes if node.queued < NEVER]
@@ -140,6 +145,8 @@ def _memory(node: Node) -> tuple[str, ...]:
 
 def sensors_of(supports: list[Support]) -> tuple[str, ...]:
     """Return the sensors behind any of `supports`, in order."""
-    if len(supports) == 1:
-        return supports[0].sensors
-    return tuple(sorted({sensor for support in supports for sensor in support.sensors}))
+    sensors: tuple[str, ...] = ()
+    for support in supports:
+        if support.sensors and support.sensors != sensors:
+            sensors = tuple(sorted({*sensors, *support.sensors})) if sensors else support.sensors
+    return sensors

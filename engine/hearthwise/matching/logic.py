@@ -76,22 +76,32 @@ class AllOf(Node):
         self.remembered: tuple[bool, ...] = ()
 
     def update(self, now: int) -> None:
-        supports = []
+        gate, supports, faded, latest, until = None, [], [], -NEVER, -NEVER
         for node in self.inputs:
-            if node.value is None:
-                if self.value is not None:
-                    parts = zip(self.inputs, self.remembered, strict=True)
-                    self.drop(min(now if faded else part.last for part, faded in parts if part.value is None))
-                return
-            supports.append(node.value)
-        self.remembered = tuple(support.until != NEVER for support in supports)
-        since = self.value.since if self.value else max(support.since for support in supports)
-        until = max(since, max((support.until for support in supports if support.sensors), default=NEVER))
-        self.hold(Support(self.mass(supports), sensors_of(supports), since, until))
+            support = node.value
+            if support is None:
+                if gate is None or node.last < gate.last:  # The longest absent is the least likely to return.
+                    gate = node
+            elif gate is None:
+                supports.append(support)
+                faded.append(support.until != NEVER)
+                if support.since > latest:
+                    latest = support.since
+                if support.sensors and support.until > until:
+                    until = support.until
+        self.gate = gate
+        if gate is None:
+            self.remembered = tuple(faded)
+            since = self.value.since if self.value else latest
+            until = NEVER if until == -NEVER else max(since, until)
+            self.hold(Support(self.mass(supports), sensors_of(supports), since, until))
+        elif self.value is not None:
+            parts = zip(self.inputs, self.remembered, strict=True)
+            self.drop(min(now if was_faded else part.last for part, was_faded in parts if part.value is None))
 
     def mass(self, supports: list[Support]) -> float:
         """Return the mass of the whole."""
-        return min(support.mass for support in supports)
+        return min(supports).mass
 
 
 class Intersection(AllOf):
