@@ -1,0 +1,81 @@
+"""All the live sources of one home, by topic."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from operator import itemgetter
+
+from hearthwise.errors import InputError, did_you_mean
+from hearthwise.fusion.feed import Feed, Place
+from hearthwise.fusion.labels import labels_of
+from hearthwise.fusion.worn import WornFeed, own_topic
+from hearthwise.home import Home
+from hearthwise.model import Model
+from hearthwise.readings import Opinion
+
+
+def feeds_of(home: Home, model: Model) -> list[Feed]:
+    """Make a feed for each source in the home file."""
+    return [WornFeed(home, each, labels_of(model, each.id)) for each in home.wearables.values()]
+
+
+class Feeds:
+    """Routes messages to feeds. Several may share a topic, as two models of one device do."""
+
+    def __init__(self, home: Home, model: Model) -> None:
+        self._home = home
+        self._feeds = feeds_of(home, model)
+        self._prefix = own_topic(home.name, "")
+        self._routes: dict[str, list[Feed]] = defaultdict(list)
+        for feed in self._feeds:
+            for topic in dict.fromkeys(feed.topics):
+                self._routes[topic].append(feed)
+
+    @property
+    def topics(self) -> tuple[str, ...]:
+        """The filters to subscribe to. No two overlap."""
+        filters = dict.fromkeys([f"{self._prefix}+", *self._routes])
+        return tuple(each for each in filters if each == _siblings(each) or _siblings(each) not in filters)
+
+    def knows(self, topic: str) -> bool:
+        """Say whether messages on `topic` are meant for a feed."""
+        return topic.startswith(self._prefix) or bool(self._listeners(topic))
+
+    def hear(
+        self, topic: str, payload: bytes, *, retained: bool, received: int, place: Place
+    ) -> list[Opinion]:
+        """Return the opinions that a message brings, mostly none. A malformed one raises `InputError`."""
+        if not (feeds := self._listeners(topic)):
+            name = topic.removeprefix(self._prefix)[:100]
+            hint = did_you_mean(name, self._home.wearables)
+            raise InputError(f"{self._prefix}{name}: the home has no wearable {name!r}{hint}")
+        if retained or not payload:  # Its age is unknown, and last week's fall must raise no alarm.
+            return []
+        try:
+            return _in_order([each for feed in feeds for each in feed.hear(topic, payload, received, place)])
+        except InputError as error:
+            raise InputError(f"{topic}: {error}") from None
+
+    def advance(self, now: int) -> list[Opinion]:
+        """Return what the silence up to `now` means. Call it before each later input, and every second."""
+        return _in_order([each for feed in self._feeds for each in feed.advance(now)])
+
+    def forget(self) -> None:
+        """Note that the engine has lost what it was told, as in an outage."""
+        for feed in self._feeds:
+            feed.forget()
+
+    def problems(self) -> dict[str, str]:
+        """Return, by source, why its latest messages are of no use."""
+        return {feed.source: problem for feed in self._feeds if (problem := feed.problem)}
+
+    def _listeners(self, topic: str) -> list[Feed]:
+        return [*self._routes.get(topic, ()), *self._routes.get(_siblings(topic), ())]
+
+
+def _siblings(topic: str) -> str:
+    return f"{topic.rpartition('/')[0]}/+"
+
+
+def _in_order(opinions: list[Opinion]) -> list[Opinion]:
+    return sorted(opinions, key=itemgetter(0))

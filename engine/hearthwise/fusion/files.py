@@ -1,0 +1,128 @@
+"""A wearable's file beside a log: samples, or ready-made labels."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from hearthwise.clock import NEVER, SECOND
+from hearthwise.fusion.labels import labels_missing, labels_of, masses_of
+from hearthwise.fusion.voice import Voice
+from hearthwise.home import Home, Wearable
+from hearthwise.inputs.report import Report
+from hearthwise.inputs.source import DEFAULTS, ReadOptions, Source
+from hearthwise.inputs.table import Table, find_table, missing_header
+from hearthwise.inputs.times import EARLIEST, LATEST
+from hearthwise.inputs.values import parse_number
+from hearthwise.model import Model
+from hearthwise.readings import Opinion
+
+_COLUMNS = ("start", "end", ("label", "activity"))
+_UNPLACED = "its times are not dates, so say with --wearable-start when its time 0 was"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class WornFile:
+    """A file of one wearable. The other fields settle what the file may not say."""
+
+    wearable: str
+    path: Path
+    start: int | None = None
+    """The instant of its time 0, if its times are seconds from the start of a recording."""
+    rate: float | None = None
+    units: str | None = None
+
+
+class Stretch(NamedTuple):
+    """What a ready-made label says of the time between two instants."""
+
+    start: int
+    end: int
+    masses: dict[str, float]
+
+
+def read_opinions(
+    file: WornFile, home: Home, model: Model, *, options: ReadOptions = DEFAULTS, report: Report
+) -> list[Opinion]:
+    """Read a file's opinions, in order of time. Skipped rows and doubts go into `report`."""
+    source, known = Source(file.path, home.timezone, options, report), labels_of(model, file.wearable)
+    if table := find_table(source.file, _COLUMNS):
+        stretches = list(_stretches(source, table, file.start, known))
+        source.finish("label", found=bool(stretches))
+        opinions = told(file.wearable, stretches)
+    elif find_table(source.file, _COLUMNS[:1]) or find_table(source.file, _COLUMNS[1:2]):
+        raise missing_header(source.file, _COLUMNS)
+    else:
+        opinions = _recognised(source, file, home.wearables[file.wearable], known)
+    if not any(each.masses for each in opinions):
+        report.note(f"{source.file.name} says nothing of what the wearer does")
+    return opinions
+
+
+def told(source: str, stretches: Iterable[Stretch]) -> list[Opinion]:
+    """Tell of each label at its start. It ends early if another begins, and a gap is ignorance."""
+    voice, opinions = Voice(source), []
+    ordered = sorted(stretches, key=lambda each: each[:2])
+    for stretch, following in pairwise([*ordered, Stretch(NEVER, NEVER, {})]):
+        opinions += voice.say(stretch.start, stretch.masses)
+        if stretch.end < following.start:
+            opinions += voice.say(stretch.end, {})
+    return opinions
+
+
+def _stretches(source: Source, table: Table, origin: int | None, known: Collection[str]) -> Iterator[Stretch]:
+    places, belief = [table.place(column) or 0 for column in _COLUMNS], table.place("belief")
+    for line, cells in table.rows():
+        if len(cells) <= max(places):
+            source.skip(line, table.too_short(line, cells, places))
+            continue
+        first, last, label = (cells[place].strip() for place in places)
+        stated = cells[belief].strip() if belief is not None and belief < len(cells) else ""
+        try:
+            if (start := _elapsed(first, table)) is None:
+                start, end = source.times.read_span(first, last)
+            elif origin is None:
+                raise source.file.error(_UNPLACED, line)
+            else:
+                start, end = origin + start, origin + round(_number(last, table) * SECOND)
+            if not start <= end < LATEST:
+                raise ValueError("it ends before it starts" if end < start else "it ends after 2200")
+            yield Stretch(
+                start, end, masses_of(label or None, _number(stated, table) if stated else None, known)
+            )
+        except ValueError as error:
+            source.skip(line, error)
+
+
+def _number(text: str, table: Table) -> float:
+    if abs(number := parse_number(text, decimal_comma=table.decimal_comma)) > LATEST:
+        raise ValueError(f"the number {text[:60]!r} is too large")
+    return number
+
+
+def _elapsed(text: str, table: Table) -> int | None:
+    """Return the time since the start of the recording that a cell gives, or `None` if it gives a date."""
+    with suppress(ValueError):
+        if abs(elapsed := round(_number(text, table) * SECOND)) < EARLIEST:
+            return elapsed
+    return None
+
+
+def _recognised(source: Source, file: WornFile, wearable: Wearable, known: Collection[str]) -> list[Opinion]:
+    from hearthwise.fusion.narrator import Narrator, narrate
+    from hearthwise.wearable.sample_file import read_samples
+
+    narrator = Narrator(wearable, Voice(wearable.id))
+    if problem := labels_missing(narrator.labels, known):
+        raise source.file.error(problem)
+    samples = read_samples(file.path, rate=file.rate, units=file.units)
+    origin = file.start if samples.times[0] * SECOND < EARLIEST else 0
+    if origin is None:
+        raise source.file.error(_UNPLACED)
+    if not EARLIEST <= origin + samples.times[0] * SECOND <= origin + samples.times[-1] * SECOND < LATEST:
+        raise source.file.error("its times are not between 1973 and 2200")
+    return narrate(narrator, samples, origin)
