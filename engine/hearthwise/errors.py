@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from os import PathLike
 
@@ -41,6 +42,15 @@ class BrokerUnavailableError(BrokerError):
 
 class JournalError(HearthwiseError):
     """The journal cannot be opened, read or written."""
+
+
+@contextmanager
+def about(file: str | PathLike[str]) -> Iterator[None]:
+    """Put the file's name on an error about its content, from code that knows of no file."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, file=file) from None
 
 
 def located(message: str, file: str | None, line: int | None) -> str:

@@ -16,7 +16,13 @@ from hearthwise.readings import Opinion
 
 def feeds_of(home: Home, model: Model) -> list[Feed]:
     """Make a feed for each source in the home file."""
-    return [WornFeed(home, each, labels_of(model, each.id)) for each in home.wearables.values()]
+    feeds: list[Feed] = [WornFeed(home, each, labels_of(model, each.id)) for each in home.wearables.values()]
+    if home.tags:
+        from hearthwise.fusion.tagged import TagFeed
+        from hearthwise.radio.tracker import TagTracker
+
+        feeds += [TagFeed(home, TagTracker.load(home, each)) for each in home.tags.values()]
+    return feeds
 
 
 class Feeds:

@@ -21,9 +21,14 @@ class NearestRoom:
         self._nearest: str | None = None
 
     @property
-    def nearest(self) -> tuple[str, float] | None:
-        """The node that has the device, and its distance."""
-        return None if self._nearest is None else (self._nearest, self._heard[self._nearest][1])
+    def nearest(self) -> str | None:
+        """The node that has the device."""
+        return self._nearest
+
+    @property
+    def least(self) -> float:
+        """The least distance that any node reports, while one has the device."""
+        return min(distance for _, distance in self._heard.values())
 
     def hear(self, node: str, distance: float, now: int) -> list[Reading]:
         """Take one report, and return the state of every sensor."""

@@ -10,7 +10,7 @@ from hearthwise.matching.graph import Graph, Node
 from hearthwise.readings import Opinion
 from hearthwise.sensing.opinions import HOLDS_ABOVE
 
-IN_USE, LAST_SEEN = 0.8, 0.5
+IN_USE, LAST_SEEN = 0.9, 0.5
 """Beside a tag, what is left of a belief in a room where a sensor is in use, and in one where none is."""
 LEFT_BEHIND_AFTER = 3
 """A tag is not being carried once a lone resident has been seen elsewhere in this many different minutes."""
