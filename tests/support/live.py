@@ -35,6 +35,11 @@ class Listener:
             text = message.payload.decode()
             self.heard.setdefault(message.topic, []).append(json.loads(text) if text[:1] == "{" else text)
 
+    def forget(self):
+        """Drop what `until` has passed over, to follow a long run in constant memory."""
+        self.heard = {topic: self.heard[topic][place:] for topic, place in self._read.items()}
+        self._read = dict.fromkeys(self._read, 0)
+
     def status(self, wanted):
         self.until(self.topics.status, lambda status: status == wanted)
 

@@ -24,7 +24,8 @@ from hearthwise.journal.rows import to_row
 from hearthwise.readings import Input
 
 KEEP_DAYS = 400
-MARKS_KEPT = 10_000
+MARKS_KEPT = 4000
+"""A message and its reading have one each, so this is four of the service's largest transactions."""
 
 
 def default_folder(home: str) -> Path:

@@ -40,11 +40,14 @@ class Publisher:
         self.tell_state(always=True)
         self._broker.publish(self._station.topics.status, ONLINE, retain=True)
 
+    def settle(self) -> None:
+        """Let the station know which events the broker has confirmed, so that it empties its outbox."""
+        while self._in_flight and self._in_flight[0][0] <= self._broker.confirmed:
+            self._station.sent = self._in_flight.popleft()[1]
+
     def tell(self) -> None:
         """Publish what is new, as far as the connection has room."""
         station, broker = self._station, self._broker
-        while self._in_flight and self._in_flight[0][0] <= broker.confirmed:
-            station.sent = self._in_flight.popleft()[1]
         room = MOST_IN_FLIGHT - (broker.published - broker.confirmed)
         if not broker.connected or room <= 0:
             return

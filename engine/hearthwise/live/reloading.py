@@ -54,6 +54,8 @@ class Reloader:
             _log.error("the edit is refused, and the home carries on as it was: %s", error)
             if file := getattr(error, "file", None):  # It may be new, and will be mended next.
                 self._stamps = _stamps([Path(file)]) | self._stamps
+        except Exception:
+            _log.exception("the edit could not be checked, and the home carries on as it was")
         else:
             files = _stamps(_files(pipeline))
             self._stamps = {path: self._stamps.get(path, stamp) for path, stamp in files.items()}

@@ -16,6 +16,7 @@ from time import monotonic
 from hearthwise.clock import NEVER, SECOND
 from hearthwise.errors import BrokerError, BrokerUnavailableError, HearthwiseError, InputError
 from hearthwise.events import Event
+from hearthwise.fusion.feeds import feeds_of
 from hearthwise.journal.recovery import rehearse
 from hearthwise.journal.writer import KEEP_DAYS, Journal
 from hearthwise.live.broker import LONGEST_RETRY_S, Broker, Message, new_client_id, wall_clock
@@ -194,6 +195,7 @@ class Service:
         if self.online:
             wall = wall_clock()
             heard = (messages[-1].received if messages else None) if broker.waiting else wall
+        self._publisher.settle()
         words = [self._words.get() for _ in range(self._words.qsize())]
         try:
             events = self._station.take([*filter(self._route, messages)], heard, [word for word, _ in words])
@@ -233,6 +235,9 @@ class Service:
         pipeline = reload()
         if pipeline.home.name != self.present.home:
             raise InputError("a home cannot change its name while it runs", file=pipeline.home.file)
+        feeds_of(
+            pipeline.home, pipeline.model
+        )  # A bad model file must refuse the edit, not stop the service.
         rehearse(pipeline, self.history, self._station.pipeline.now)
         return pipeline
 
@@ -267,6 +272,7 @@ class Service:
                     self._publisher.tell_state(always=True)
                     break
         if self._lasting:
+            self._publisher.settle()
             self._station.pause()
 
     def _turn_away(self) -> None:
