@@ -82,7 +82,7 @@ class Network:
         alerts = [alert for alerter in self.alerters for alert in alerter.open.values()]
         fresh = Network(self.home, self.model)
         if fresh.habits and self.habits:
-            fresh.habits.profile, fresh.habits.flagged = self.habits.profile, self.habits.flagged
+            fresh.habits.profile = self.habits.profile
         self.graph.restore(fresh.graph.snapshot())
         self.graph.advance(time)
         self.held_over.take(alerts)
@@ -92,6 +92,8 @@ class Network:
             for alerter in self.alerters:
                 alerter.acknowledge(word.alert_id)
         elif self.habits and isinstance(word, MarkedNormal):
+            if word.alert_id in self.habits.profile["unusual"]:
+                self.held_over.clear(word.alert_id)
             self.habits.mark_normal(word.alert_id)
         elif self.habits:
             self.habits.reset()

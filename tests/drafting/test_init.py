@@ -90,6 +90,14 @@ def test_init_from_a_broker(mosquitto, tmp_path):
         key: (s.room, s.kind, s.object, s.topic, s.path, s.invert) for key, s in home.sensors.items()
     } == {
         "kitchen_fridge": ("scullery", "contact", "Fridge", "mesh/Kitchen/Fridge", "contact", False),
+        "kitchen_fridge_battery": (
+            "scullery",
+            "measurement",
+            "Battery",
+            "mesh/Kitchen/Fridge",
+            "battery",
+            False,
+        ),
         "kettle": ("kitchen", "power", "Kettle", "mesh/Kettle", "power", False),
         "bathroom_occupancy": ("bathroom", "motion", None, "mesh/Bathroom", "occupancy", False),
         "bathroom_humidity": ("bathroom", "measurement", None, "mesh/Bathroom", "humidity", False),
@@ -100,6 +108,8 @@ def test_init_from_a_broker(mosquitto, tmp_path):
     assert "#   mesh/0x00158d0001" in out.read_text()
     (opened,) = Router(home).decode("mesh/Kitchen/Fridge", b'{"contact": false}', retained=False, now=STAMP)
     assert opened.value is True
+    (charge,) = Router(home).decode("mesh/Kitchen/Fridge", b'{"battery": 9}', retained=False, now=STAMP)
+    assert (charge.sensor, charge.value) == ("kitchen_fridge_battery", 9)
 
 
 def test_init_from_a_log_marks_every_guess_and_never_overwrites(tmp_path):

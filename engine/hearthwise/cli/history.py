@@ -12,20 +12,19 @@ from typing import IO, TYPE_CHECKING
 
 import click
 
-from hearthwise.cli.options import FILE, check_out, moment
+from hearthwise.cli.options import FILE, check_out, moment, open_history, state_option
 from hearthwise.clock import NEVER, iso, local
-from hearthwise.errors import JournalError
 
 if TYPE_CHECKING:
+    from datetime import datetime
+
     from hearthwise.events import Event
     from hearthwise.journal.history import History
 
 
 @click.command()
 @click.option("--home", "home_file", type=FILE, help="The home file, to find its journal in the usual place.")
-@click.option(
-    "--state", type=click.Path(path_type=Path), metavar="FOLDER", help="The folder that `run` used."
-)
+@state_option
 @click.option("--since", metavar="TIME", help="Leave out what was over before this date or time.")
 @click.option("--until", metavar="TIME", help="Leave out what began at this date or time, or later.")
 @click.option("--activity", metavar="CLASS", help="Only episodes of this class and its subclasses.")
@@ -50,7 +49,7 @@ def history(
     """Show or export what `run` has recorded. It may be running."""
     if activity and form == "log":
         raise click.UsageError("--activity chooses episodes, and --format log writes readings")
-    record = _open(home_file, state)
+    record = open_history(home_file, state)
     first = moment(since, record.timezone, "--since") if since else -NEVER
     last = moment(until, record.timezone, "--until") if until else NEVER
     if first >= last:
@@ -67,25 +66,12 @@ def history(
             _write_timeline(_events(record, first, last, activity, as_raised=True), file)
 
 
-def _open(home_file: Path | None, state: Path | None) -> History:
-    from hearthwise.inputs.home_file import read_home
-    from hearthwise.journal.history import History
-    from hearthwise.journal.writer import default_folder
-
-    name = read_home(home_file).name if home_file else None
-    if not (place := state or (name and default_folder(name))):
-        raise click.UsageError("say whose history: give --home or --state")
-    record = History(place)
-    if name not in (None, record.home):
-        raise JournalError(f"{record.path}: this is the journal of {record.home!r}, and not of {name!r}")
-    return record
-
-
 def _events(
     record: History, since: int, until: int, activity: str | None, *, as_raised: bool = False
 ) -> Iterator[Event]:
     from dataclasses import replace
 
+    episodes: Iterator[tuple[datetime, Event]]
     episodes = ((e.start, e) for e in record.episodes(since, until) if not activity or e.is_a(activity))
     alerts = (
         (each.raised, replace(each.latest, type="alert", at=each.raised) if as_raised else each.latest)

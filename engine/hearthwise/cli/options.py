@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hearthwise.errors import InputError
+from hearthwise.errors import InputError, JournalError
 
 if TYPE_CHECKING:
+    from hearthwise.journal.history import History
     from hearthwise.pipeline import Pipeline
 
 FILE = click.Path(dir_okay=False, path_type=Path)
@@ -24,6 +25,9 @@ reasoner_option = click.option(
     help="Who classifies each interval: the compiled matcher, or HermiT itself (slow; the reference).",
 )
 learned_option = click.option("--learned", type=FILE, help="A file that `learn` wrote for this home.")
+state_option = click.option(
+    "--state", type=click.Path(path_type=Path), metavar="FOLDER", help="The folder that `run` used."
+)
 
 
 def start(home_file: Path, *, reasoner: str = "matcher", learned: Path | None = None) -> Pipeline:
@@ -35,6 +39,21 @@ def start(home_file: Path, *, reasoner: str = "matcher", learned: Path | None = 
     for warning in pipeline.model.warnings:
         click.echo(f"warning: {warning}", err=True)
     return pipeline
+
+
+def open_history(home_file: Path | None, state: Path | None) -> History:
+    """Open the journal in `state`, or else in the home's usual folder."""
+    from hearthwise.inputs.home_file import read_home
+    from hearthwise.journal.history import History
+    from hearthwise.journal.writer import default_folder
+
+    name = read_home(home_file).name if home_file else None
+    if not (place := state or (name and default_folder(name))):
+        raise click.UsageError("say whose history: give --home or --state")
+    record = History(place)
+    if name not in (None, record.home):
+        raise JournalError(f"{record.path}: this is the journal of {record.home!r}, and not of {name!r}")
+    return record
 
 
 def moment(text: str, zone: tzinfo, option: str) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 from hearthwise.drafting.finding import Finding
 from hearthwise.drafting.hints import HINTS
@@ -82,7 +83,14 @@ def _zigbee_device(base: str, device: Fields) -> list[Finding]:
     }
     is_lamp = any(each.get("type") == "light" for each in exposes)
     words = f"{_text(device, 'description')} {'light' if is_lamp else ''}"
-    return zigbee_findings(f"{base}/{name}", name, properties, words)
+    findings = zigbee_findings(f"{base}/{name}", name, properties, words)
+    gauges = [
+        key for each in exposes if (key := _text(each, "property")) in HINTS.gauges and findings[0].path
+    ]
+    return findings + [
+        replace(findings[0], name=f"{name} {key}", path=key, gauges=HINTS.gauges[key], states=set())
+        for key in gauges
+    ]
 
 
 def _entity(config: Fields, object_id: str) -> Iterator[Finding]:

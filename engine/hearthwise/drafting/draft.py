@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -39,7 +39,7 @@ def draft_home(findings: Sequence[Finding], *, name: Guess[str], timezone: Guess
     sensors: dict[str, tuple[Finding, Guesses]] = {}
     left_out = []
     for finding in findings:
-        if guesses := guess(finding, vocabulary):
+        if guesses := _gauge(finding, sensors.values()) if finding.gauges else guess(finding, vocabulary):
             sensors[_new_id(finding, sensors)] = finding, guesses
         else:
             left_out.append(finding.entity or " ".join(filter(None, (finding.topic, finding.path))))
@@ -62,6 +62,14 @@ def draft_home(findings: Sequence[Finding], *, name: Guess[str], timezone: Guess
     ]
     without_room = sum(guesses.room is None for _, guesses in sensors.values())
     return Draft(_PREAMBLE + "\n".join(lines) + "\n", len(sensors), without_room, len(left_out))
+
+
+def _gauge(finding: Finding, sensors: Iterable[tuple[Finding, Guesses]]) -> Guesses | None:
+    """A device's own gauge is wanted if one of its sensors is, and is in that one's room."""
+    for sensor, guesses in sensors:
+        if finding.gauges and sensor.topic == finding.topic:
+            return Guesses(Guess("measurement", ""), Guess(finding.gauges, ""), guesses.room, None)
+    return None
 
 
 def _new_id(finding: Finding, taken: dict[str, tuple[Finding, Guesses]]) -> str:

@@ -25,6 +25,8 @@ class Finding:
     path: str | None = None
     dialect: DialectName | None = None
     invert: bool = False
+    gauges: str | None = None
+    """For a gauge of the device itself: the class of what it measures."""
     states: set[str] = field(default_factory=set)
     """The words for on and off that it has reported."""
     lowest: float | None = None

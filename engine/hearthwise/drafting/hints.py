@@ -16,6 +16,7 @@ class Hints:
     ignored_words: list[str]
     standby_power: float
     device_classes: dict[str, Kind]
+    gauges: dict[str, str]
     supersedes: dict[str, str]
     words: dict[Kind, list[str]]
     values: dict[Kind, list[str]]

@@ -30,6 +30,8 @@ BINS_PER_DOUBLING = 8
 LENGTHS_SPREAD = (0.2, 0.7)
 """The least and greatest spread of a duration, in doublings."""
 SLIGHT_OVERRUN = 10 * MINUTE
+UNUSUAL_KEPT = 200
+"""So many of the latest anomalies can be marked as normal."""
 _LONGEST_BIN = 30 * BINS_PER_DOUBLING
 
 Counts = dict[str, float]
@@ -44,6 +46,8 @@ class Profile(TypedDict):
     today: str
     counts: dict[str, dict[str, Counts]]
     """For each activity or posture, and each kind of habit, the weight of each value."""
+    unusual: dict[str, list[str]]
+    """The case behind each recent alert that nobody has called normal, by the alert's id."""
 
 
 class Case(NamedTuple):
@@ -56,7 +60,7 @@ class Case(NamedTuple):
 
 def blank() -> Profile:
     """Return a profile that knows nothing."""
-    return Profile(version=FORMAT, days=0, today="", counts={})
+    return Profile(version=FORMAT, days=0, today="", counts={}, unusual={})
 
 
 def is_learning(profile: Profile) -> bool:
@@ -73,7 +77,7 @@ def on_day(profile: Profile, today: str) -> Profile:
         for subject, habits in profile["counts"].items()
         if (kept := {habit: faded for habit, old in habits.items() if (faded := _faded(old))})
     }
-    return Profile(version=FORMAT, days=profile["days"] + bool(profile["today"]), today=today, counts=counts)
+    return {**profile, "days": profile["days"] + bool(profile["today"]), "today": today, "counts": counts}
 
 
 def with_cases(profile: Profile, cases: Iterable[tuple[Case, float]]) -> Profile:
@@ -84,6 +88,18 @@ def with_cases(profile: Profile, cases: Iterable[tuple[Case, float]]) -> Profile
         old = habits.get(habit, {})
         counts[subject] = {**habits, habit: {**old, value: round(old.get(value, 0.0) + weight, 4)}}
     return {**profile, "counts": counts}
+
+
+def with_unusual(profile: Profile, alert_id: str, case: Case | None) -> Profile:
+    """Note the case that an alert reports or, for `None`, forget it."""
+    others = [(key, each) for key, each in profile["unusual"].items() if key != alert_id]
+    latest = [*others, (alert_id, list(case))] if case else others
+    return {**profile, "unusual": dict(latest[-UNUSUAL_KEPT:])}
+
+
+def unusual_case(profile: Profile, alert_id: str) -> Case | None:
+    """Return the case that an alert reported, unless that is long ago or was called normal."""
+    return Case._make(stored) if (stored := profile["unusual"].get(alert_id)) else None
 
 
 def counts_of(profile: Profile, habit: Habit, subject: str) -> Counts:
@@ -115,8 +131,8 @@ def rate(profile: Profile, case: Case) -> float:
         return sum(weight * exp(-0.5 * (apart[hour] / spread) ** 2) for hour, weight in counts.items()) / days
     if case.habit == "duration":
         return _outlasting(counts, int(case.value), _spread(counts)) / days
-    seen = counts.get(case.value, 0.0) / days
-    return max(seen, _missed_by_chance(profile, case)) if case.habit == "order" else seen
+    doubt = _missed_by_chance(profile, case) if case.habit == "order" else 0.0
+    return (counts.get(case.value, 0.0) + doubt) / days
 
 
 def longest(profile: Profile, subject: str, rarest: float) -> int:
@@ -156,9 +172,11 @@ def read_profile(data: Any) -> Profile:
             str(subject): {habit: _read_counts(habit, values) for habit, values in habits.items()}
             for subject, habits in data["counts"].items()
         }
-        return Profile(
-            version=FORMAT, days=max(0, int(data["days"])), today=str(data["today"]), counts=counts
-        )
+        unusual = {str(key): list(map(str, case)) for key, case in data["unusual"].items()}
+        for habit, _, value in unusual.values():
+            _read_counts(habit, {value: 1.0})
+        days = max(0, int(data["days"]))
+        return Profile(version=FORMAT, days=days, today=str(data["today"]), counts=counts, unusual=unusual)
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(f"the stored habits are damaged: {error!r}") from None
 

@@ -69,6 +69,12 @@ class History:
         query = "SELECT time, kind, name, json FROM inputs WHERE time >= ? AND time < ? ORDER BY time, number"
         return self._select(query, (since, until), from_row)
 
+    def period(self) -> tuple[int, int] | None:
+        """Return the instants from the first input on record to the engine's present, if it has had any."""
+        query = "SELECT (SELECT min(time) FROM inputs), json FROM facts WHERE name = 'now'"
+        rows = [*self._select(query, (), lambda row: (row[0], int(json.loads(row[1]))))]
+        return rows[0] if rows and rows[0][0] is not None else None
+
     def habits(self) -> Profile | None:
         """Return what has been learned of the home's habits, if any rule asks for them."""
         query = "SELECT json FROM facts WHERE name = 'habits'"

@@ -89,7 +89,7 @@ class Definition:
 def read_definitions(ontology: Ontology) -> dict[URIRef, Definition]:
     """Read the activities and care rules that are switched on, parents first."""
     classes = ontology.reported()
-    for key in (HW.evidence, HW.endedBy, HW.lastsAtLeast, HW.severity):
+    for key in (HW.evidence, HW.endedBy, HW.lastsAtLeast, HW.severity, HW.summarisedBy, HW.habit):
         for cls in sorted(set(ontology.graph.subjects(key)) - classes, key=str):
             if (
                 isinstance(cls, BNode)

@@ -11,26 +11,24 @@ from hearthwise.belief.masses import UNCERTAIN
 from hearthwise.clock import NEVER, format_duration, instant, local
 from hearthwise.episodes.episode import Tracker
 from hearthwise.errors import InputError, did_you_mean
-from hearthwise.events import ActivityEvent, activity_events
+from hearthwise.events import ActivityEvent, AlertEvent, Event, activity_events
 from hearthwise.matching.graph import Node
 from hearthwise.matching.timing import Held
 from hearthwise.pipeline import Pipeline
-from hearthwise.readings import Reading
+from hearthwise.readings import Input
 from hearthwise.wording import printable
 
 
-def explanation(
-    pipeline: Pipeline, readings: Iterable[Reading], time: int, activity: str | None
-) -> list[str]:
+def explanation(pipeline: Pipeline, readings: Iterable[Input], time: int, activity: str | None) -> list[str]:
     """Replay a log, stop at `time` to look inside the engine, then say how things turned out."""
     if activity is not None and activity not in pipeline.model.activities:
         raise InputError(
             f"there is no activity {activity!r}{did_you_mean(activity, pipeline.model.activities)}"
         )
     stream, zone = iter(readings), pipeline.home.timezone
-    later: list[Reading] = []
+    later: list[Input] = []
 
-    def earlier() -> Iterator[Reading]:
+    def earlier() -> Iterator[Input]:
         for reading in stream:
             if reading.time > time:
                 later.append(reading)
@@ -46,7 +44,10 @@ def explanation(
     lines += _scene(pipeline)
     lines += _Explainer(pipeline).explain(activity)
     events += pipeline.replay(chain(later, stream))
-    lines += _outcome(list(activity_events(events)), time, activity, zone)
+    if activity not in pipeline.rules:
+        lines += _outcome(list(activity_events(events)), time, activity, zone)
+    if activity not in pipeline.activities:
+        lines += _alerts(pipeline, events, time, activity)
     return [printable(line) for line in lines]
 
 
@@ -76,6 +77,23 @@ def _outcome(events: list[ActivityEvent], time: int, activity: str | None, zone:
         fate = f"belief {event.belief:.2f}" if event.type == "ended" else f"retracted at {event.at:%H:%M:%S}"
         span = f"{event.start:%H:%M:%S} to {event.end:%H:%M:%S}"
         yield f"  {event.activity}, {span}: announced at {announced[event.id]:%H:%M:%S}, {fate}"
+
+
+def _alerts(pipeline: Pipeline, events: list[Event], time: int, rule: str | None) -> Iterator[str]:
+    moment, rules = local(time, pipeline.home.timezone), pipeline.rules
+    alerts = [event for event in events if isinstance(event, AlertEvent)]
+    cleared = {alert.id: alert.at for alert in alerts if alert.type == "cleared"}
+    found = [
+        alert
+        for alert in alerts
+        if alert.type == "alert" and alert.since <= moment <= cleared.get(alert.id, moment)
+        if rule in (None, alert.rule, *rules[alert.rule].ancestors)
+    ]
+    if found or rule:
+        yield from ("", "Alerts whose cause covers this moment:" + ("" if found else " none."))
+    for alert in found:
+        fate = f"cleared at {cleared[alert.id]:%H:%M:%S}" if alert.id in cleared else "never cleared"
+        yield f"  {alert.rule}, raised at {alert.at:%H:%M:%S}, {fate}: {alert.message}"
 
 
 class _Explainer:

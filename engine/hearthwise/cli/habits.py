@@ -1,0 +1,94 @@
+"""`hearthwise habits`."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from hearthwise.cli.log_options import LOG, log_options, open_logs
+from hearthwise.cli.options import home_option, learned_option, open_history, start, state_option
+from hearthwise.errors import InputError
+
+if TYPE_CHECKING:
+    from hearthwise.inputs.source import ReadOptions
+    from hearthwise.journal.history import History
+    from hearthwise.pipeline import Pipeline
+
+
+@click.command()
+@click.argument("logs", metavar="[LOG]...", nargs=-1, type=LOG)
+@home_option
+@state_option
+@click.option(
+    "--normal", metavar="ID", multiple=True, help="What this alert reported was normal. Repeatable."
+)
+@click.option("--reset", is_flag=True, help="Forget every habit, and start learning again.")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "json"]),
+    default="text",
+    show_default=True,
+    help="In words, or as it is stored.",
+)
+@learned_option
+@log_options
+def habits(
+    logs: tuple[Path, ...],
+    home_file: Path,
+    state: Path | None,
+    normal: tuple[str, ...],
+    reset: bool,
+    form: str,
+    learned: Path | None,
+    read_options: ReadOptions,
+) -> None:
+    """Show the habits learned from logs, or else by `run`. To change the latter, stop `run` first."""
+    from hearthwise.events import AlertEvent
+    from hearthwise.habits.profile import blank
+    from hearthwise.reports.care import habit_lines
+
+    if logs and (state or normal or reset):
+        raise click.UsageError("--state, --normal and --reset are for what `run` has learned, not for logs")
+    record = None if logs else open_history(home_file, state)
+    pipeline = start(home_file, learned=learned)
+    if (watcher := pipeline.network.habits) is None:
+        raise InputError("no habits are learned, as every rule about them is switched off", file=home_file)
+    if record:
+        if normal or reset:
+            _amend(pipeline, record, normal, reset=reset)
+        profile, alerts = record.habits() or blank(), [each.latest for each in record.alerts()]
+    else:
+        events = pipeline.follow(open_logs(logs, pipeline.home, read_options))
+        alerts = [event for event in events if isinstance(event, AlertEvent) and event.type == "alert"]
+        profile = watcher.profile
+    if form == "json":
+        click.echo(json.dumps(profile, ensure_ascii=False))
+    else:
+        click.echo("\n".join(habit_lines(profile, pipeline.rules, alerts)))
+
+
+def _amend(pipeline: Pipeline, record: History, normal: Sequence[str], *, reset: bool) -> None:
+    """Feed the feedback to the engine as `run` would, so that the journal stays the whole story."""
+    from hearthwise.clock import NEVER
+    from hearthwise.habits.profile import blank
+    from hearthwise.journal.recovery import KeptEngine
+    from hearthwise.journal.writer import Journal
+    from hearthwise.readings import HabitsReset, Input, MarkedNormal
+
+    known = (record.habits() or blank())["unusual"]
+    if unknown := [each for each in normal if each not in known]:
+        raise InputError(f"{unknown[0]!r} is not a recent anomaly, or has been marked as normal already")
+    if record.period() is None:
+        return
+    words: list[Input] = [MarkedNormal(-NEVER, each) for each in normal]
+    # Only `run` knows how many days it keeps, so nothing is pruned here.
+    with closing(Journal(record.path.parent, pipeline.home, keep_days=NEVER)) as journal:
+        engine = KeptEngine(pipeline, journal)
+        with journal.transaction():
+            engine.process([*words, HabitsReset(-NEVER)] if reset else words)
