@@ -13,11 +13,12 @@ from typing import Literal
 from hearthwise.clock import instant
 from hearthwise.errors import HearthwiseError, InputError, did_you_mean
 from hearthwise.events import ActivityEvent, AlertEvent, Event
+from hearthwise.fusion.labels import BELIEF, labels_of, masses_of
 from hearthwise.inputs.home_file import read_home
 from hearthwise.inputs.logs import read_logs
 from hearthwise.inputs.values import parse_value
 from hearthwise.pipeline import Pipeline, build
-from hearthwise.readings import Acknowledgement, Reading, Value
+from hearthwise.readings import Acknowledgement, HabitsReset, MarkedNormal, Opinion, Reading, Value
 
 _log = logging.getLogger(__name__)
 
@@ -97,6 +98,24 @@ class Engine:
             raise InputError(f"{sensor}: {error}") from None
         return self._deliver(self._pipeline.process([Reading(self._instant(at), sensor, read)]))
 
+    def feed_label(
+        self, wearable: str, label: str | None, belief: float = BELIEF, *, at: datetime
+    ) -> list[Event]:
+        """Take what a wearable makes of the body, such as `"Sitting"`, and return the events up to its time.
+
+        The label holds until the wearable's next one. `None` means "I cannot tell".
+        """
+        pipeline = self._running()
+        if wearable not in pipeline.home.wearables:
+            hint = did_you_mean(str(wearable), pipeline.home.wearables)
+            raise InputError(f"{pipeline.home.name} has no wearable {wearable!r}{hint}")
+        try:
+            masses = masses_of(label, belief, labels_of(pipeline.model, wearable))
+        except ValueError as error:
+            raise InputError(f"{wearable}: {error}") from None
+        time = self._instant(at)
+        return self._deliver(pipeline.process([Opinion(time, wearable, masses, time)]))
+
     def advance(self, to: datetime) -> list[Event]:
         """Let time pass with no reading, and return the events that the silence brings."""
         return self._deliver(self._running().process([], self._instant(to)))
@@ -104,6 +123,14 @@ class Engine:
     def acknowledge(self, alert_id: str, *, at: datetime) -> list[Event]:
         """Mark an open alert as seen. It stays open until its cause is gone."""
         return self._deliver(self._running().process([Acknowledgement(self._instant(at), alert_id)]))
+
+    def mark_normal(self, alert_id: str, *, at: datetime) -> list[Event]:
+        """Say that what a recent anomaly reported was normal, so that its like is not reported again."""
+        return self._deliver(self._running().process([MarkedNormal(self._instant(at), alert_id)]))
+
+    def reset_habits(self, *, at: datetime) -> list[Event]:
+        """Forget the home's habits, and start learning them again."""
+        return self._deliver(self._running().process([HabitsReset(self._instant(at))]))
 
     def finish(self) -> list[Event]:
         """End the open episodes, marked as cut short. The engine takes nothing more after this."""

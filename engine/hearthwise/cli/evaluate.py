@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING
 import click
 
 from hearthwise.cli.learn import labels_option, show_progress
-from hearthwise.cli.log_options import LOG, log_options, open_labels, open_logs
+from hearthwise.cli.log_options import LOG, log_options, open_labels
 from hearthwise.cli.options import FILE, check_out, home_option, learned_option, moment, start
+from hearthwise.cli.wearable_options import Worn, open_fused, wearable_options
 from hearthwise.clock import DAY, NEVER
 from hearthwise.errors import InputError, did_you_mean
+from hearthwise.readings import Reading
 
 if TYPE_CHECKING:
     from hearthwise.inputs.source import ReadOptions
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
 @click.option("--plot", type=FILE, help="Draw the labels against the output: .png, .svg or .pdf.")
 @click.option("--json", "as_json", is_flag=True, help="Print all figures as JSON.")
 @learned_option
+@wearable_options
 @log_options
 def evaluate(
     logs: tuple[Path, ...],
@@ -46,6 +49,7 @@ def evaluate(
     plot: Path | None,
     as_json: bool,
     learned: Path | None,
+    worn: Worn,
     read_options: ReadOptions,
 ) -> None:
     """Score the inferred activities against labels."""
@@ -55,16 +59,20 @@ def evaluate(
 
     if train_days and learned:
         raise click.UsageError("--train-days learns by itself, so it does not go with --learned")
+    if train_days and worn.arguments:
+        raise click.UsageError("--train-days learns from the log alone, so it does not go with --wearable")
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise click.BadParameter("its name must end in .png, .svg or .pdf", param_hint="--plot")
     if plot:
         check_out(plot, home_file, learned, *logs, *label_files)
     pipeline = start(home_file, learned=learned)
-    home, zone = pipeline.home, pipeline.home.timezone
+    zone = pipeline.home.timezone
     labels = open_labels(label_files, zone, read_options)
     begin = moment(since, zone, "--since") if since else -NEVER
     period = labelled_period(labels, begin, moment(until, zone, "--until") if until else NEVER)
-    truth, readings = truth_of(labels, pipeline.activities), list(open_logs(logs, home, read_options))
+    truth = truth_of(labels, pipeline.activities)
+    inputs = list(open_fused(logs, pipeline, read_options, worn).inputs())
+    readings = [each for each in inputs if isinstance(each, Reading)]
     if not readings or readings[0].time > period[1] or readings[-1].time < period[0]:
         raise InputError("the log has no readings in the labelled period")
     for name in sorted(truth.keys() - pipeline.activities.keys()):
@@ -80,7 +88,7 @@ def evaluate(
         period = (training[1], period[1])
         methods = compare(pipeline, readings, truth, training, show_progress)
         show_progress("")
-    output = next(iter(methods.values())) if methods else Output.of(pipeline.replay(readings))
+    output = next(iter(methods.values())) if methods else Output.of(pipeline.replay(inputs))
     result = tables.figures(truth, output, period, zone, methods)
     click.echo(json.dumps(result) if as_json else "\n".join(tables.text(result, by_day=by_day)))
     if plot:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hearthwise.cli.log_options import LOG, log_options, open_logs
+from hearthwise.cli.log_options import LOG, log_options
 from hearthwise.cli.options import home_option, learned_option, moment, reasoner_option, start
+from hearthwise.cli.wearable_options import Worn, open_fused, wearable_options
 
 if TYPE_CHECKING:
     from hearthwise.inputs.source import ReadOptions
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 @click.option("--activity", metavar="NAME", help="The activity.  [default: all that have any evidence then]")
 @reasoner_option
 @learned_option
+@wearable_options
 @log_options
 def explain(
     logs: tuple[Path, ...],
@@ -31,6 +33,7 @@ def explain(
     activity: str | None,
     reasoner: str,
     learned: Path | None,
+    worn: Worn,
     read_options: ReadOptions,
 ) -> None:
     """Say why an activity was, or was not, recognised at a moment of a log."""
@@ -38,4 +41,5 @@ def explain(
 
     pipeline = start(home_file, reasoner=reasoner, learned=learned)
     time = moment(at, pipeline.home.timezone, "--at")
-    click.echo("\n".join(explanation(pipeline, open_logs(logs, pipeline.home, read_options), time, activity)))
+    inputs = open_fused(logs, pipeline, read_options, worn).inputs()
+    click.echo("\n".join(explanation(pipeline, inputs, time, activity)))

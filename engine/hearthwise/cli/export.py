@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hearthwise.cli.log_options import LOG, log_options, open_logs
+from hearthwise.cli.log_options import LOG, log_options
 from hearthwise.cli.options import FILE, check_out, home_option, learned_option, moment, start
+from hearthwise.cli.wearable_options import Worn, open_fused, wearable_options
 from hearthwise.clock import NEVER
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ _FORMATS = {".ttl": "turtle", ".nt": "nt", ".rdf": "xml", ".owl": "xml"}
 @click.option("--until", metavar="TIME", help="The end of the period.  [default: that of the log]")
 @click.option("--out", type=FILE, required=True, help="Where to write: .ttl, .nt, .rdf or .owl.")
 @learned_option
+@wearable_options
 @log_options
 def export(
     logs: tuple[Path, ...],
@@ -32,6 +34,7 @@ def export(
     until: str | None,
     out: Path,
     learned: Path | None,
+    worn: Worn,
     read_options: ReadOptions,
 ) -> None:
     """Write the ontology, populated with a period's readings, intervals and episodes, as RDF."""
@@ -41,9 +44,9 @@ def export(
         raise click.BadParameter(f"its name must end in {', '.join(_FORMATS)}", param_hint="--out")
     pipeline = start(home_file, learned=learned)
     home = pipeline.home
-    check_out(out, home_file, learned, *logs, *map(Path, pipeline.model.files))
+    check_out(out, home_file, learned, *logs, *worn.paths(home), *map(Path, pipeline.model.files))
     begin = moment(since, home.timezone, "--since") if since else -NEVER
     end = moment(until, home.timezone, "--until") if until else NEVER
-    graph = populated(pipeline, open_logs(logs, home, read_options), begin, end, learned)
+    graph = populated(pipeline, open_fused(logs, pipeline, read_options, worn).inputs(), begin, end, learned)
     out.write_bytes(graph.serialize(format=_FORMATS[out.suffix.lower()], encoding="utf-8"))
     click.echo(f"wrote {len(graph):,} triples to {out}", err=True)

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hearthwise.cli.log_options import LOG, log_options, open_logs
+from hearthwise.cli.log_options import LOG, log_options
 from hearthwise.cli.options import check_out, home_option, learned_option, reasoner_option, start
+from hearthwise.cli.wearable_options import Worn, open_fused, wearable_options
 
 if TYPE_CHECKING:
     from hearthwise.events import Event
@@ -30,6 +31,7 @@ LONG_LOG = 20_000
 )
 @reasoner_option
 @learned_option
+@wearable_options
 @log_options
 def replay(
     logs: tuple[Path, ...],
@@ -37,6 +39,7 @@ def replay(
     out: Path | None,
     reasoner: str,
     learned: Path | None,
+    worn: Worn,
     read_options: ReadOptions,
 ) -> None:
     """Infer the activities in sensor logs, and print a timeline and a summary."""
@@ -44,8 +47,8 @@ def replay(
 
     pipeline = start(home_file, reasoner=reasoner, learned=learned)
     if out:
-        check_out(out, home_file, learned, *logs, *pipeline.home.ontologies)
-    log, summary = open_logs(logs, pipeline.home, read_options), Summary()
+        check_out(out, home_file, learned, *logs, *worn.paths(pipeline.home), *pipeline.home.ontologies)
+    log, summary = open_fused(logs, pipeline, read_options, worn), Summary()
     events = summary.counting(_with_progress(pipeline.replay(log.inputs()), log))
     if out:
         with click.open_file(out, "w", encoding="utf-8") as file:

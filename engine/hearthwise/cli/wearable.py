@@ -14,6 +14,7 @@ import click
 
 from hearthwise.cli.options import FILE
 from hearthwise.cli.run import broker_option, on_interrupt
+from hearthwise.cli.wearable_options import positive, rate_option, units_option
 from hearthwise.errors import InputError
 from hearthwise.wording import printable
 
@@ -23,12 +24,6 @@ if TYPE_CHECKING:
 _METHODS = "posture, activity, adaptive-window or fixed-window"
 
 
-def _positive(_context: click.Context, _option: click.Parameter, number: float | None) -> float | None:
-    if number is not None and not 0 < number < math.inf:
-        raise click.BadParameter("it must be a number above zero")
-    return number
-
-
 def _vector(_context: click.Context, _option: click.Parameter, text: str | None) -> list[float] | None:
     try:
         return None if text is None else [float(each) for each in text.split(",")]
@@ -36,10 +31,6 @@ def _vector(_context: click.Context, _option: click.Parameter, text: str | None)
         raise click.BadParameter("write three numbers, such as 0,-1,0") from None
 
 
-rate_option = click.option(
-    "--rate", type=float, callback=_positive, metavar="HZ", help="Samples per second, if they carry no times."
-)
-units_option = click.option("--units", type=click.Choice(["g", "m/s2"]), help="Unless the samples say.")
 model_option = click.option(
     "--model", "model_file", type=FILE, help="A file that `train` wrote.  [default: the shipped waist model]"
 )
@@ -152,7 +143,7 @@ def evaluate(
 @click.option("--topic", required=True, help="Where one device sends its samples.")
 @click.option("--label", required=True, help="What the wearer does throughout.")
 @click.option("--person", required=True, help="Who wears it.")
-@click.option("--duration", type=float, callback=_positive, metavar="SECONDS", help="[default: until Ctrl-C]")
+@click.option("--duration", type=float, callback=positive, metavar="SECONDS", help="[default: until Ctrl-C]")
 @rate_option
 @units_option
 @click.option("--out", type=FILE, required=True, help="A new file for the samples.")

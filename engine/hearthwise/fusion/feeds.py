@@ -30,6 +30,7 @@ class Feeds:
 
     def __init__(self, home: Home, model: Model) -> None:
         self._home = home
+        self._labels = _labels(model)
         self._feeds = feeds_of(home, model)
         self._prefix = own_topic(home.name, "")
         self._routes: dict[str, list[Feed]] = defaultdict(list)
@@ -42,6 +43,10 @@ class Feeds:
         """The filters to subscribe to. No two overlap."""
         filters = dict.fromkeys([f"{self._prefix}+", *self._routes])
         return tuple(each for each in filters if each == _siblings(each) or _siblings(each) not in filters)
+
+    def edited(self, home: Home, model: Model) -> Feeds:
+        """Return the feeds after an edit. One that leaves the home and its labels alone loses no posture."""
+        return self if home == self._home and _labels(model) == self._labels else Feeds(home, model)
 
     def knows(self, topic: str) -> bool:
         """Say whether messages on `topic` are meant for a feed."""
@@ -77,6 +82,10 @@ class Feeds:
 
     def _listeners(self, topic: str) -> list[Feed]:
         return [*self._routes.get(topic, ()), *self._routes.get(_siblings(topic), ())]
+
+
+def _labels(model: Model) -> set[tuple[str, str]]:
+    return {(state.owner, state.label) for state in model.states if state.aspect == "label"}
 
 
 def _siblings(topic: str) -> str:

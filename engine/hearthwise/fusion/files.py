@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from hearthwise.clock import NEVER, SECOND
 from hearthwise.fusion.labels import labels_missing, labels_of, masses_of
 from hearthwise.fusion.voice import Voice
-from hearthwise.home import Home, Wearable
+from hearthwise.home import Home
 from hearthwise.inputs.report import Report
 from hearthwise.inputs.source import DEFAULTS, ReadOptions, Source
 from hearthwise.inputs.table import Table, find_table, missing_header
@@ -20,6 +20,9 @@ from hearthwise.inputs.times import EARLIEST, LATEST
 from hearthwise.inputs.values import parse_number
 from hearthwise.model import Model
 from hearthwise.readings import Opinion
+
+if TYPE_CHECKING:
+    from hearthwise.wearable.samples import Samples
 
 _COLUMNS = ("start", "end", ("label", "activity"))
 _UNPLACED = "its times are not dates, so say with --wearable-start when its time 0 was"
@@ -49,18 +52,34 @@ def read_opinions(
     file: WornFile, home: Home, model: Model, *, options: ReadOptions = DEFAULTS, report: Report
 ) -> list[Opinion]:
     """Read a file's opinions, in order of time. Skipped rows and doubts go into `report`."""
-    source, known = Source(file.path, home.timezone, options, report), labels_of(model, file.wearable)
+    known = labels_of(model, file.wearable)
+    content = read_content(file, home, known, options=options, report=report)
+    if isinstance(content, list):
+        opinions = told(file.wearable, content)
+    else:
+        from hearthwise.fusion.narrator import Narrator, narrate
+
+        narrator = Narrator(home.wearables[file.wearable], Voice(file.wearable))
+        if problem := labels_missing(narrator.labels, known):
+            raise home.error(problem, "wearables", file.wearable, "model")
+        opinions = narrate(narrator, content)
+    if not any(each.masses for each in opinions):
+        report.note(f"{file.path} says nothing of what the wearer does")
+    return opinions
+
+
+def read_content(
+    file: WornFile, home: Home, known: Collection[str] | None, *, options: ReadOptions, report: Report
+) -> list[Stretch] | Samples:
+    """Read labels, of those `known` or else any, or samples that are timed in seconds since 1970."""
+    source = Source(file.path, home.timezone, options, report)
     if table := find_table(source.file, _COLUMNS):
         stretches = list(_stretches(source, table, file.start, known))
         source.finish("label", found=bool(stretches))
-        opinions = told(file.wearable, stretches)
-    elif find_table(source.file, _COLUMNS[:1]) or find_table(source.file, _COLUMNS[1:2]):
+        return stretches
+    if any(find_table(source.file, [column]) for column in _COLUMNS[:2]):
         raise missing_header(source.file, _COLUMNS)
-    else:
-        opinions = _recognised(source, file, home.wearables[file.wearable], known)
-    if not any(each.masses for each in opinions):
-        report.note(f"{source.file.name} says nothing of what the wearer does")
-    return opinions
+    return _samples(source, file)
 
 
 def told(source: str, stretches: Iterable[Stretch]) -> list[Opinion]:
@@ -74,7 +93,9 @@ def told(source: str, stretches: Iterable[Stretch]) -> list[Opinion]:
     return opinions
 
 
-def _stretches(source: Source, table: Table, origin: int | None, known: Collection[str]) -> Iterator[Stretch]:
+def _stretches(
+    source: Source, table: Table, origin: int | None, known: Collection[str] | None
+) -> Iterator[Stretch]:
     places, belief = [table.place(column) or 0 for column in _COLUMNS], table.place("belief")
     for line, cells in table.rows():
         if len(cells) <= max(places):
@@ -112,17 +133,14 @@ def _elapsed(text: str, table: Table) -> int | None:
     return None
 
 
-def _recognised(source: Source, file: WornFile, wearable: Wearable, known: Collection[str]) -> list[Opinion]:
-    from hearthwise.fusion.narrator import Narrator, narrate
+def _samples(source: Source, file: WornFile) -> Samples:
     from hearthwise.wearable.sample_file import read_samples
 
-    narrator = Narrator(wearable, Voice(wearable.id))
-    if problem := labels_missing(narrator.labels, known):
-        raise source.file.error(problem)
-    samples = read_samples(file.path, rate=file.rate, units=file.units)
-    origin = file.start if samples.times[0] * SECOND < EARLIEST else 0
-    if origin is None:
-        raise source.file.error(_UNPLACED)
-    if not EARLIEST <= origin + samples.times[0] * SECOND <= origin + samples.times[-1] * SECOND < LATEST:
+    samples = read_samples(file.path, rate=file.rate, units=file.units, zone=source.zone)
+    if samples.times[0] * SECOND < EARLIEST:
+        if file.start is None:
+            raise source.file.error(_UNPLACED)
+        samples = replace(samples, times=samples.times + file.start / SECOND)
+    if not EARLIEST <= samples.times[0] * SECOND <= samples.times[-1] * SECOND < LATEST:
         raise source.file.error("its times are not between 1973 and 2200")
-    return narrate(narrator, samples, origin)
+    return samples

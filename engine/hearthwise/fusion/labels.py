@@ -21,8 +21,10 @@ def labels_of(model: Model, source: str) -> list[str]:
     return [state.label for state in model.states if state.aspect == "label" and state.owner == source]
 
 
-def masses_of(label: object, belief: object, known: Collection[str]) -> dict[str, float]:
+def masses_of(label: object, belief: object, known: Collection[str] | None) -> dict[str, float]:
     """Check a label and its belief, either of which may be `None`, or raise `ValueError`.
+
+    Without `known`, any label will do.
 
     >>> masses_of("stand_to_sit", None, ["StandToSit"]), masses_of("unknown", 1, ["StandToSit"])
     ({'StandToSit': 0.9}, {})
@@ -34,6 +36,8 @@ def masses_of(label: object, belief: object, known: Collection[str]) -> dict[str
         raise ValueError(f"a label must be text, not {repr(label)[:60]}")
     if label is None:
         return {}
+    if known is None:
+        return {label: float(belief)}
     if name := label if label in known else next((k for k in known if folded(k) == folded(label)), None):
         return {name: float(belief)}
     if folded(label) in _UNKNOWN:

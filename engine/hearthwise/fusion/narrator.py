@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -40,7 +41,7 @@ class Narrator:
         self.labels = model.classifier.labels
         self.deadline = NEVER
         """When silence becomes ignorance, in the home's time."""
-        self._new = lambda: Recogniser(model, up=wearable.up)
+        self._new = partial(Recogniser, model, up=wearable.up)
         self._recogniser = self._new()
         self._voice = voice
         self._offset = 0
@@ -132,9 +133,9 @@ def batches(samples: Samples) -> Iterator[Samples]:
     return (samples[start:end] for start, end in zip([0, *cuts], [*cuts, len(samples)], strict=True))
 
 
-def narrate(narrator: Narrator, samples: Samples, origin: int = 0) -> list[Opinion]:
-    """Return the opinions of a whole recording, as they would have come live. Its time 0 is `origin`."""
+def narrate(narrator: Narrator, samples: Samples) -> list[Opinion]:
+    """Return the opinions of a whole recording, timed in seconds since 1970, as if it had come live."""
     opinions = []
     for batch in batches(samples):
-        opinions += narrator.push(batch, origin + round(batch.times[-1] * SECOND))
+        opinions += narrator.push(batch, round(batch.times[-1] * SECOND))
     return opinions + narrator.advance(narrator.deadline)

@@ -29,7 +29,7 @@ class Log:
 
     def __init__(self, sorter: Sorter, report: Report, others: Sequence[Input] = ()) -> None:
         self.report = report
-        self._others = others
+        self._others = list(others)
         self.count = sorter.count
         self.first = sorter.first
         """The time of the first reading, if there is one."""
@@ -42,6 +42,10 @@ class Log:
     def progress(self) -> float:
         """The fraction of the readings that has been taken."""
         return (self.count - length_hint(self._left)) / self.count if self.count else 1.0
+
+    def add(self, others: Iterable[Input]) -> None:
+        """Put further inputs among those of `inputs`, such as the opinions of a wearable's file."""
+        self._others += others
 
     def inputs(self) -> Iterable[Input]:
         """Return the readings with all else that a journal holds, such as outages and opinions."""

@@ -8,13 +8,16 @@ from functools import partial
 
 from hearthwise.clock import MINUTE, NEVER, format_duration
 from hearthwise.errors import InputError
+from hearthwise.fusion.feeds import Feeds
 from hearthwise.home import Home
 from hearthwise.inputs.messages import Router
+from hearthwise.inputs.times import EARLIEST
 from hearthwise.live.clocks import TOLERANCE, Clock
 from hearthwise.live.complaints import Complaints
 from hearthwise.live.inbox import Message
 from hearthwise.live.repeats import Repeats
-from hearthwise.readings import Input, Outage, Reading
+from hearthwise.model import Model
+from hearthwise.readings import Input, Opinion, Outage, Reading
 
 FLOOD = 3000
 """The most readings that one sensor may have in one minute of the home's time."""
@@ -23,8 +26,9 @@ FLOOD = 3000
 class Intake:
     """No message makes it raise. In each method, `now` is the engine's time."""
 
-    def __init__(self, home: Home, clock: Clock, repeats: Repeats) -> None:
+    def __init__(self, home: Home, model: Model, clock: Clock, repeats: Repeats) -> None:
         self.router = Router(home)
+        self.feeds = Feeds(home, model)
         self.messages = 0
         self.rejected = 0
         self._clock = clock
@@ -32,7 +36,7 @@ class Intake:
         self._complaints = Complaints()
         self._minute = -NEVER
         self._counts: Counter[str] = Counter()
-        self._flooding: dict[str, Reading] = {}
+        self._flooding: dict[str, Reading | Opinion] = {}
         """The last word of each sensor that has had its share of this minute."""
 
     def change_home(self, home: Home) -> None:
@@ -46,18 +50,56 @@ class Intake:
         self.messages += 1
         try:
             stamp = self._clock.stamp(wall)
+            if self.feeds.knows(topic):
+                return self._opinions(message, stamp, now)
             readings = self.router.decode(topic, message.payload, retained=message.retained, now=stamp)
         except InputError as error:
             self.rejected += 1
             self._complaints.add(topic, f"set aside a message: {error}", wall)
             return []
-        return self._place([r for r in readings if not self._repeats.is_repeated(r, now=now)], wall, now)
+        return self._place([r for r in readings if not self._repeats.is_repeated(r)], wall, now)
 
     def heard(self, wall: int, now: int) -> list[Input]:
         """Return the inputs that follow from there being no more messages up to `wall`."""
         outages = self._clock.heard(wall)
+        if outages:
+            self.feeds.forget()
         expired = self._place(self.router.expire(self._clock.stamp(wall)), wall, now)
-        return [*outages, *self._turn(self._clock.now(wall)), *expired]
+        time = self._clock.now(wall)
+        return [*outages, *self._turn(time), *expired, *self._silences(time)]
+
+    def _opinions(self, message: Message, stamp: int, now: int) -> list[Input]:
+        """Give a message to the recognisers. Its time moves the clock as a reading's does."""
+        topic, wall = message.topic, message.received
+        inputs: list[Input] = []
+        complain = partial(self._complain, topic, wall)
+
+        def place(claimed: int) -> int:
+            if stamp == -NEVER and claimed < EARLIEST:
+                return -NEVER
+            if not (placed := self._clock.place(Reading(claimed, topic, None), wall, complain)):
+                return -NEVER
+            *before, own = placed
+            inputs.extend(before)
+            if any(isinstance(each, Outage) for each in before):
+                self.feeds.forget()
+            # It is known only as it arrives, unless it is part of what the broker kept through an outage.
+            present = self._clock.now(wall)
+            time = own.time if now <= own.time < present - TOLERANCE else present
+            inputs.extend(self._silences(time))
+            return time
+
+        opinions = self.feeds.hear(
+            topic, message.payload, retained=message.retained, received=stamp, place=place
+        )
+        for source, problem in self.feeds.problems().items():
+            self._complaints.add(f"{source}: {problem[:16]}", f"{source} is ignored: {problem}", wall)
+        for opinion in opinions:
+            inputs += self._ration(opinion.source, opinion, wall)
+        return inputs
+
+    def _silences(self, time: int) -> list[Opinion]:
+        return [] if time == -NEVER else self.feeds.advance(time)
 
     def _place(self, readings: Iterable[Reading], wall: int, now: int) -> list[Input]:
         inputs: list[Input] = []
@@ -66,22 +108,26 @@ class Intake:
             for each in self._clock.place(reading, wall, complain):
                 if isinstance(each, Outage):
                     inputs.append(each)
+                    self.feeds.forget()
                     now = each.until
                     continue
                 if (late := now - each.time) > TOLERANCE:
                     hint = "taken as of now. For a recorded log, start `run` afresh with --clock readings"
                     complain(f"is {format_duration(late)} late; {hint}")
-                inputs += self._turn(self._clock.now(wall))
-                self._counts[each.sensor] += 1
-                if self._counts[each.sensor] <= FLOOD:
-                    inputs.append(each)
-                else:
-                    self.rejected += 1
-                    self._flooding[each.sensor] = each
-                    complain(f"is one of over {FLOOD:,} in a minute; set aside")
+                inputs += [*self._silences(each.time), *self._ration(each.sensor, each, wall)]
         return inputs
 
-    def _turn(self, time: int) -> list[Reading]:
+    def _ration(self, source: str, word: Reading | Opinion, wall: int) -> list[Reading | Opinion]:
+        last_words = self._turn(self._clock.now(wall))
+        self._counts[source] += 1
+        if self._counts[source] <= FLOOD:
+            return [*last_words, word]
+        self.rejected += 1
+        self._flooding[source] = word
+        self._complain(source, wall, f"is one of over {FLOOD:,} in a minute; set aside")
+        return last_words
+
+    def _turn(self, time: int) -> list[Reading | Opinion]:
         """If a new minute has begun, return the state in which each flood left its sensor."""
         if time // MINUTE == self._minute:
             return []

@@ -235,9 +235,7 @@ class Service:
         pipeline = reload()
         if pipeline.home.name != self.present.home:
             raise InputError("a home cannot change its name while it runs", file=pipeline.home.file)
-        feeds_of(
-            pipeline.home, pipeline.model
-        )  # A bad model file must refuse the edit, not stop the service.
+        feeds_of(pipeline.home, pipeline.model)  # A bad model file must refuse the edit.
         rehearse(pipeline, self.history, self._station.pipeline.now)
         return pipeline
 

@@ -37,9 +37,10 @@ class Station:
         """The number of the last event in the outbox that the broker has confirmed. The caller sets it."""
         self._clock = clock
         self._engine = KeptEngine(pipeline, journal)
-        self._repeats = Repeats(journal.marks())
-        self.intake = Intake(pipeline.home, clock, self._repeats)
-        if progress := journal.fact("progress"):
+        progress = journal.fact("progress") or {}
+        self._repeats = Repeats(journal.marks(), progress.get("latest", {}))
+        self.intake = Intake(pipeline.home, pipeline.model, clock, self._repeats)
+        if progress:
             self.intake.messages, self.intake.rejected = progress["messages"], progress["rejected"]
             clock.recall(progress["clock"])
         self.present = Present.of(pipeline)
@@ -54,7 +55,7 @@ class Station:
     @property
     def subscriptions(self) -> tuple[str, ...]:
         """The topic filters whose messages `take` wants."""
-        return (*self.intake.router.topics, self.topics.acknowledge)
+        return (*self.intake.router.topics, *self.intake.feeds.topics, self.topics.acknowledge)
 
     def delay(self, wall: int) -> int:
         """Return how long it is until silence could change anything, or `NEVER`."""
@@ -97,6 +98,7 @@ class Station:
         before, self._engine = self.pipeline.home, KeptEngine(pipeline, self.journal)
         if pipeline.home != before:
             self.intake.change_home(pipeline.home)
+        self.intake.feeds = self.intake.feeds.edited(pipeline.home, pipeline.model)
         self.present = Present.of(pipeline)
         return self._engine.corrections
 
@@ -127,7 +129,9 @@ class Station:
             events = self._engine.process(inputs, until)
             journal.add_marks(self._repeats.new_marks())
             counts = {"messages": intake.messages, "rejected": intake.rejected}
-            journal.note("progress", {**counts, "clock": self._clock.memory()})
+            journal.note(
+                "progress", {**counts, "clock": self._clock.memory(), "latest": self._repeats.latest}
+            )
             if self.sent != self._stored_sent:
                 journal.sent(self.sent)
         self._stored_sent, self.present = self.sent, Present.of(self.pipeline)

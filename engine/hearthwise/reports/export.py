@@ -16,21 +16,21 @@ from hearthwise.knowledge.ontology import Ontology
 from hearthwise.knowledge.sources import load_sources
 from hearthwise.knowledge.vocabulary import BASE, HW, PREFIXES, SENSOR, individual
 from hearthwise.pipeline import Pipeline
-from hearthwise.readings import Reading
+from hearthwise.readings import Input, Reading
 from hearthwise.reports.intervals import Recorder, population
 
 
 def populated(
-    pipeline: Pipeline, readings: Iterable[Reading], since: int, until: int, learned: Path | None
+    pipeline: Pipeline, readings: Iterable[Input], since: int, until: int, learned: Path | None
 ) -> Graph:
     """Replay a log, and return the ontologies with the home and all that happened in the period."""
     home, zone = pipeline.home, pipeline.home.timezone
     recorder = Recorder(pipeline.network, since, until)
     observed: list[Reading] = []
 
-    def noted() -> Iterator[Reading]:
+    def noted() -> Iterator[Input]:
         for reading in readings:
-            if since <= reading.time < until:
+            if isinstance(reading, Reading) and since <= reading.time < until:
                 observed.append(reading)
             yield reading
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
-from datetime import UTC
+from datetime import UTC, tzinfo
 from pathlib import Path
 
 import numpy as np
@@ -28,24 +28,26 @@ _UNITS = {"g": "g", "ms2": "m/s2", "mss": "m/s2"}
 _log = logging.getLogger(__name__)
 
 
-def read_samples(path: Path, *, rate: float | None = None, units: str | None = None) -> Samples:
+def read_samples(
+    path: Path, *, rate: float | None = None, units: str | None = None, zone: tzinfo = UTC
+) -> Samples:
     """Read samples in order of time. A file without times needs `rate`, and starts at 0.
 
     `units` is `g` or `m/s2`, and may be left out if the file says which. A row with an empty cell is a
-    lost sample.
+    lost sample. Dates without an offset are in `zone`.
     """
     table = open_table(path)
-    samples = _read(table, rate, units)
+    samples = _read(table, rate, units, zone)
     # Sensor Logger keeps gravity in a file of its own.
     beside = path.with_name("Gravity.csv")
     if path.name == "Accelerometer.csv" and _problem(samples) == NO_GRAVITY and beside.is_file():
-        samples = samples.plus(_read(open_table(beside), rate, units))
+        samples = samples.plus(_read(open_table(beside), rate, units, zone))
     if problem := _problem(samples):
         raise table.file.error(problem)
     return samples
 
 
-def _read(table: Table, rate: float | None, units: str | None) -> Samples:
+def _read(table: Table, rate: float | None, units: str | None, zone: tzinfo) -> Samples:
     if next(table.rows(), None) is None:
         raise table.file.error("it has no samples; expected rows of x, y and z")
     time, axes, gravity = _columns(table)
@@ -55,7 +57,7 @@ def _read(table: Table, rate: float | None, units: str | None) -> Samples:
             "no accelerometer measures this much", table.line_of(int(wild.any(axis=1).argmax()))
         )
     if time is not None:
-        times = _times(table, time)
+        times = _times(table, time, zone)
     elif rate is not None:
         times = np.arange(len(values)) / rate
     else:
@@ -124,10 +126,10 @@ def _is_date(cell: str) -> bool:
     return ":" in cell
 
 
-def _times(table: Table, place: int) -> Floats:
+def _times(table: Table, place: int, zone: tzinfo) -> Floats:
     """Read times as seconds. Their unit shows in their spacing, as rates differ less than units do."""
     if _is_date(_first_cell(table, place)):
-        reader, instants = TimeReader(UTC), []
+        reader, instants = TimeReader(zone), []
         for line, (cell,) in table.select([place]):
             try:
                 instants.append(reader.read(cell))
