@@ -110,6 +110,15 @@ def test_a_walk_is_followed_with_few_opinions_and_silence_is_ignorance(alone, fi
     ]
 
 
+def test_an_unplugged_receiver_does_not_put_the_tag_far_from_it(alone):
+    def stay(room, **strengths):
+        return Visit(room, [Report(n * SECOND, *each) for n in range(20) for each in strengths.items()])
+
+    model = Fingerprints.train([stay("living", a=-50, b=-80), stay("hall", b=-70), stay("bedroom", b=-95)])
+    assert model.rooms[model.probabilities({"b": -80}).argmax()] == "hall"
+    assert follow(alone, "anna", model).take(stay("living", b=-80).reports)[-1].masses["living"] > 0.8
+
+
 def test_without_fingerprints_the_nearest_receiver_names_the_room(alone):
     feed = follow(alone, "anna")
     reports = [("Kitchen", 3.0), ("hall", 2.8), ("hall", 2.0), ("garden", 0.5)]

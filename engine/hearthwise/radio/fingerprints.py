@@ -7,7 +7,7 @@ default many scans are kept, and their likeness to a new one is a kernel estimat
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -68,15 +68,16 @@ class Fingerprints:
             kept.append(rows[evenly] if method == "density" else rows.mean(axis=0, keepdims=True))
         return cls(rooms, receivers, tuple(kept), silence, interval)
 
-    def probabilities(self, scan: Scan) -> Floats | None:
-        """Return a probability per room from one scan, or `None` if no surveyed receiver is in it."""
+    def probabilities(self, scan: Scan, working: Container[str] | None = None) -> Floats | None:
+        """Return a probability per room from one scan, or `None` if no surveyed receiver is in it.
+
+        The silence of a receiver counts only if it is among those `working`, which by default all are.
+        """
         if scan.keys().isdisjoint(self.receivers):
             return None
+        used = np.array([working is None or name in working or name in scan for name in self.receivers])
         point = np.maximum([scan.get(name, self.silence) for name in self.receivers], self.silence)
-        power = -(_FREEDOM + len(self.receivers)) / 2
-        logs = [
-            np.logaddexp.reduce(power * np.log1p(((rows - point) ** 2).sum(axis=1) / (_WIDTH**2 * _FREEDOM)))
-            - np.log(len(rows))
-            for rows in self.scans
-        ]
-        return normalised(np.exp(np.array(logs) - max(logs)))
+        power = -(_FREEDOM + used.sum()) / 2
+        squares = ((rows - point) ** 2 @ used / (_WIDTH**2 * _FREEDOM) for rows in self.scans)
+        logs = np.array([np.logaddexp.reduce(power * np.log1p(each)) - np.log(len(each)) for each in squares])
+        return normalised(np.exp(logs - logs.max()))

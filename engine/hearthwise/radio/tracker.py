@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hearthwise import hmm
-from hearthwise.clock import NEVER, SECOND
+from hearthwise.clock import MINUTE, NEVER, SECOND
 from hearthwise.errors import InputError, did_you_mean
 from hearthwise.hmm import Floats
 from hearthwise.home import Home, Tag
@@ -26,6 +26,8 @@ NEAREST_TRUST = 0.8
 """The mass of the nearest receiver's room: walls do not stop radio, so it is often the room next door."""
 SLACK = 0.8
 """A tag that has strayed is back once it is within this share of its leash."""
+VOUCHED_FOR = 15 * MINUTE
+"""A receiver that has not heard the tag for this long may be unplugged, so its silence says nothing."""
 _MOVES = 0.02  # the chance per second of changing rooms
 _JUMP = 0.1  # how likely a room that is not next door is, beside one that is: a hall is quickly crossed
 _WEIGHT = 0.5  # successive scans share their errors, so each counts for less than an independent one
@@ -53,6 +55,7 @@ class RoomFilter:
         stays = (1 - _MOVES) ** (step / SECOND)
         self._transitions = stays * np.eye(len(ways)) + (1 - stays) * hmm.normalised(ways)
         self._belief: Floats | None = None
+        self._heard: dict[str, int] = {}
         self.at_a_loss = False
         """Whether no surveyed receiver was in the latest scan."""
 
@@ -64,9 +67,11 @@ class RoomFilter:
         masses = zip(self._model.rooms, (TRUST * self._belief).tolist(), strict=True)
         return {room: mass for room, mass in masses if mass >= 0.01}
 
-    def take(self, scan: Scan) -> None:
+    def take(self, time: int, scan: Scan) -> None:
         """Advance by one scan."""
-        likelihood = self._model.probabilities(scan)
+        self._heard |= {name: time for name in self._model.receivers if name in scan}
+        working = {name for name, heard in self._heard.items() if time < heard + VOUCHED_FOR}
+        likelihood = self._model.probabilities(scan, working)
         self.at_a_loss = likelihood is None
         if likelihood is None:
             self._belief = None
@@ -148,7 +153,7 @@ class TagTracker:
         fixes = []
         if self._filter:
             for time, scan in self._scanner.scans(now):
-                self._filter.take(scan)
+                self._filter.take(time, scan)
                 fixes += self._fix(time)
             if now >= self._heard + TIMEOUT:
                 self._filter.forget()
