@@ -9,12 +9,14 @@ from random import Random
 import pytest
 
 from hearthwise.clock import DAY, HOUR, MINUTE
+from hearthwise.inputs.home_file import read_home
 from hearthwise.journal import snapshots
 from hearthwise.journal.history import History
+from hearthwise.journal.recovery import rehearse
 from hearthwise.knowledge.cache import load_model
 from hearthwise.pipeline import Pipeline, build
 from hearthwise.readings import Acknowledgement, HabitsReset, MarkedNormal, Opinion, Outage, Reading
-from support.homes import at, script
+from support.homes import at, script, write_home
 from support.journals import feed, told
 
 NIGHT = script("20:00 front_door on; 22:00 bed on; 23:30 bed on")
@@ -100,6 +102,19 @@ def test_an_alert_that_a_rebuild_loses_sight_of_stays_open(flat, tmp_path):
     assert [each.id for each in feed(tmp_path, flat)[0].alerts()] == [alert.id]
     _, events = feed(tmp_path, flat, [Acknowledgement(at("23:40"), alert.id)])
     assert [each.type for each in events if each.id == alert.id] == ["acknowledged", "cleared"]
+
+
+def test_after_a_rehearsal_the_rebuild_asks_hermit_nothing(tmp_path, monkeypatch):
+    turtle = ":Resting a owl:Class ; rdfs:subClassOf hw:Activity ; "
+    turtle += "hw:evidence [ hw:when hw:Bed ; hw:supports 0.9 ] ."
+    home = read_home(write_home(tmp_path, {"bed": "bedroom pressure Bed"}, turtle))
+    before, _ = feed(tmp_path, home, script("07:30 bed on; 07:40 bed on"))
+    judged = build(home, reasoner="hermit")
+    rehearse(judged, History(tmp_path), before.now)
+    monkeypatch.delattr("hearthwise.knowledge.population.classify_situations")
+    after, events = feed(tmp_path, home, pipeline=judged)
+    assert (events, [each.id for each in after.current()]) == ([], [each.id for each in before.current()])
+    assert after.current()
 
 
 def test_the_fingerprint_follows_meaning_and_not_the_place_of_the_file(flat):

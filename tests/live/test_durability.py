@@ -32,6 +32,7 @@ def test_kills_and_a_restart_of_the_broker_change_no_event(flat, tmp_path, versi
         )
     assert set(events) == {each.to_json() for each in build(flat).process(readings)}
     assert list(History(tmp_path / "state").inputs()) == readings
+    assert "rebuilt" not in (tmp_path / "run.log").read_text()  # another process's checkpoint fits
 
 
 def test_a_clean_stop_leaves_episodes_open_and_the_broker_keeps_readings(flat, mosquitto, tmp_path):

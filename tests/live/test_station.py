@@ -159,6 +159,16 @@ def test_a_reading_that_its_device_sends_again_counts_once(run, tmp_path):
     assert [each.value for each in stored(tmp_path)] == [True, False, True, False]
 
 
+@pytest.mark.parametrize("times", [(at("09:00"),) * 2, (3000 * DAY, 3000 * DAY + SECOND)])
+def test_a_device_whose_clock_is_stuck_or_unset_is_still_heard(run, tmp_path, times):
+    words = list(zip(("on", "off"), times, strict=True))
+    for wall in (at("10:00"), at("10:01")):
+        with run() as service:
+            for value, time in words:
+                service.send(wall, "fridge", value, time)
+    assert [each.value for each in stored(tmp_path)] == [True, False] * 2
+
+
 def test_a_flood_is_set_aside_but_for_its_last_word(run, tmp_path):
     now, topic = at("10:00"), "hearthwise/flat/sensor/kettle"
     with run() as service:

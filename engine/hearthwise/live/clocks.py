@@ -15,7 +15,7 @@ TOLERANCE = MINUTE
 """A device's clock may be out by this much before that is worth a warning."""
 LONGEST_BRIDGED = 2 * MINUTE
 """The engine carries on across this much time that nobody heard. Any more is an outage."""
-_UNSET_BEFORE = 946_684_800_000
+UNSET_BEFORE = 946_684_800_000
 """The year 2000. A device that gives an earlier date has not had its clock set."""
 _LONGEST_GAP = 366 * DAY
 
@@ -72,8 +72,8 @@ class WallClock:
     def place(self, reading: Reading, wall: int, warn: Warn) -> list[Reading | Outage]:
         if reading.retained:
             reading = reading._replace(time=wall)
-        elif not _UNSET_BEFORE <= reading.time <= wall:
-            if reading.time < _UNSET_BEFORE:
+        elif not UNSET_BEFORE <= reading.time <= wall:
+            if reading.time < UNSET_BEFORE:
                 warn("has a clock that is not set; using the time of arrival")
             elif reading.time > wall + TOLERANCE:
                 warn(f"is dated {format_duration(reading.time - wall)} ahead; using the time of arrival")

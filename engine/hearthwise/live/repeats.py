@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from collections import OrderedDict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from hashlib import blake2b
 
 from hearthwise.journal.writer import MARKS_KEPT
+from hearthwise.live.clocks import UNSET_BEFORE
 from hearthwise.live.inbox import Message
-from hearthwise.readings import Reading, Value
+from hearthwise.readings import Reading
 
 
 class Repeats:
     """Remembers a digest, or mark, of each of the latest messages and readings."""
 
-    def __init__(self, marks: Iterable[int] = ()) -> None:
+    def __init__(self, marks: Iterable[int], latest: dict[str, Sequence[object]]) -> None:
+        self.latest = latest
+        """The time and value that each sensor gave last. Store it with the marks."""
         self._marks = OrderedDict.fromkeys(marks)
         self._new: list[int] = []
-        self._latest: dict[str, tuple[int, Value]] = {}
 
     def is_redelivered(self, message: Message) -> bool:
         """Say whether the broker is sending again what was stored, since it missed our acknowledgement."""
@@ -27,19 +29,19 @@ class Repeats:
             self._mark(repr((message.packet, message.topic)).encode() + message.payload) and message.repeated
         )
 
-    def is_repeated(self, reading: Reading, *, now: int) -> bool:
-        """Say whether a sensor has sent this value with this time before. The engine's time is `now`.
+    def is_repeated(self, reading: Reading) -> bool:
+        """Say whether a sensor has sent this value with this time before.
 
         A device whose clock counts seconds may say on, off and on within one, and those all count.
         """
         time, sensor, value, retained = reading
-        if retained:
+        if retained or time < UNSET_BEFORE:  # A clock that is not set starts again at each boot.
             return False
         seen = self._mark(repr((time, sensor, value)).encode())
-        latest = self._latest.get(sensor)
-        if seen and (time < now if latest is None else time != latest[0] or value == latest[1]):
+        latest = self.latest.get(sensor)
+        if seen and latest and (time != latest[0] or value == latest[1]):
             return True
-        self._latest[sensor] = (time, value)
+        self.latest[sensor] = (time, value)
         return False
 
     def new_marks(self) -> list[int]:
