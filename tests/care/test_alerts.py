@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -16,16 +17,8 @@ from support.commands import hearthwise as command
 from support.homes import PREFIXES, at, start
 
 DOOR = "12:00 hall; 12:01-13:00 door; 13:30 hall"
-MINE = """
-hw:FrontDoorLeftOpen hw:lastsAtLeast "5 min" ; hw:severity "urgent" ; hw:message "Shut {sensors}, {name}!" .
-hw:StoveUnattended hw:forAtLeast "20 min" .
-hw:SmallHours hw:between "22:00-06:00" .
-hw:TapLeftRunning hw:disabled true .
-hw:Meal hw:summarisedBy "nothing" .
-hw:Relaxing hw:summarisedBy "time" .
-:NightSnack a owl:Class ; rdfs:subClassOf hw:Alert ; rdfs:label "eating at night" ;
-    hw:when hw:Meal ; hw:between "01:00-05:00" ; hw:message "In the kitchen at {since} ({sensors})." .
-"""
+MINE = (Path(__file__).parents[2] / "docs" / "care.md").read_text().split("```turtle")[1].split("```")[0]
+"""The manual's example."""
 
 
 def with_ontology(home, folder, turtle, **keys):
@@ -70,7 +63,7 @@ def test_a_user_retunes_rules(retuned):
     assert (story([alert]), alert.severity, alert.message) == (
         ["alert 12:06"],
         "urgent",
-        "Shut door, {name}!",
+        "Shut door!",
     )
     assert story(alerts(retuned, "12:00 kitchen; 12:00 stove on", "12:30")) == ["alert 12:20"]
     assert story(alerts(retuned, "22:30 hall; 22:31 door", "23:00"), "LeavingAtNight") == ["alert 22:46"]

@@ -23,9 +23,12 @@ _COMMANDS: tuple[str, ...] = (
     "run",
     "watch",
     "history",
+    "summary",
+    "habits",
     "play",
     "demo",
     "wearable",
+    "radio",
 )  # fmt: skip
 
 

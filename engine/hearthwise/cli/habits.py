@@ -11,7 +11,14 @@ from typing import TYPE_CHECKING
 import click
 
 from hearthwise.cli.log_options import LOG, log_options, open_logs
-from hearthwise.cli.options import home_option, learned_option, open_history, start, state_option
+from hearthwise.cli.options import (
+    format_option,
+    home_option,
+    learned_option,
+    open_history,
+    start,
+    state_option,
+)
 from hearthwise.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,14 +35,7 @@ if TYPE_CHECKING:
     "--normal", metavar="ID", multiple=True, help="What this alert reported was normal. Repeatable."
 )
 @click.option("--reset", is_flag=True, help="Forget every habit, and start learning again.")
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["text", "json"]),
-    default="text",
-    show_default=True,
-    help="In words, or as it is stored.",
-)
+@format_option
 @learned_option
 @log_options
 def habits(

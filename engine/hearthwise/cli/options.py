@@ -25,6 +25,14 @@ reasoner_option = click.option(
     help="Who classifies each interval: the compiled matcher, or HermiT itself (slow; the reference).",
 )
 learned_option = click.option("--learned", type=FILE, help="A file that `learn` wrote for this home.")
+format_option = click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "json"]),
+    default="text",
+    show_default=True,
+    help="In words, or all of it as data.",
+)
 state_option = click.option(
     "--state", type=click.Path(path_type=Path), metavar="FOLDER", help="The folder that `run` used."
 )

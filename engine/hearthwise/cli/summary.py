@@ -9,7 +9,14 @@ from typing import TYPE_CHECKING
 import click
 
 from hearthwise.cli.log_options import LOG, log_options, open_logs
-from hearthwise.cli.options import home_option, learned_option, open_history, start, state_option
+from hearthwise.cli.options import (
+    format_option,
+    home_option,
+    learned_option,
+    open_history,
+    start,
+    state_option,
+)
 
 if TYPE_CHECKING:
     from hearthwise.inputs.source import ReadOptions
@@ -20,14 +27,7 @@ if TYPE_CHECKING:
 @home_option
 @state_option
 @click.option("--weekly", is_flag=True, help="A paragraph for each week, and not for each day.")
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["text", "json"]),
-    default="text",
-    show_default=True,
-    help="JSON has both the days and the weeks.",
-)
+@format_option
 @learned_option
 @log_options
 def summary(
