@@ -84,3 +84,18 @@ def stored(arrays: Arrays, name: str, *shape: int | None) -> Floats:
     if array.dtype.kind not in "fiu" or not np.isfinite(array).all():
         raise ValueError(f"{name} holds something other than numbers")
     return array.astype(np.float64)
+
+
+def stored_odds(arrays: Arrays, name: str, *shape: int | None) -> Floats:
+    """Return a stored array whose rows are probabilities, none of them zero."""
+    array = stored(arrays, name, *shape)
+    if not array.size or array.min() <= 0 or not np.allclose(array.sum(axis=-1), 1):
+        raise ValueError(f"{name} does not hold probabilities")
+    return array
+
+
+def stored_names(arrays: Arrays, name: str) -> tuple[str, ...]:
+    """Return a stored list of texts."""
+    if name not in arrays or arrays[name].ndim != 1 or arrays[name].dtype.kind != "U":
+        raise ValueError(f"{name} is not a list of names")
+    return tuple(arrays[name].tolist())

@@ -13,6 +13,8 @@ STAND_TO_SIT, SIT_TO_STAND, SIT_TO_LIE, LIE_TO_SIT, FALLING = CHANGES = (
 LABELS = STEADY + CHANGES
 # The device is being put on, taken off or held. It can be trained on, and is reported as ignorance.
 HANDLING = "Handling"
+# Joins what the body and the hand do at the same time, as in Sitting+Typing.
+ALSO = "+"
 
 # The transition diagram of Noor (2017, chapter 4). SitToLie and LieToSit also cover lying down from
 # standing and getting up to stand. One can fall from a chair too.

@@ -56,6 +56,11 @@ class Network:
     def restore(cls, arrays: Arrays, describe: Callable[[Floats], Floats], classes: int) -> Network:
         """Rebuild a stored network, checking that it leads from `describe`'s features to `classes`."""
         width = describe(features.all_windows(np.ones((1, features.RATE // 2, 3)))).shape[1]
+        return cls.sized(arrays, width, classes)
+
+    @classmethod
+    def sized(cls, arrays: Arrays, width: int, classes: int) -> Network:
+        """Rebuild a stored network, checking that it leads from `width` features to `classes`."""
         centre, scale = stored(arrays, "centre", width), stored(arrays, "scale", width)
         members = len(stored(arrays, "biases0", None, None))
         if not members or scale.min() <= 0:
