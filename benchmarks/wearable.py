@@ -21,7 +21,7 @@ from threadpoolctl import threadpool_limits
 import wearable_data
 from hearthwise.wearable import labels, training
 from hearthwise.wearable.adaptive_window import AdaptiveWindow
-from hearthwise.wearable.model import METHODS, Model
+from hearthwise.wearable.model import Model
 from hearthwise.wearable.model_file import read_model
 from hearthwise.wearable.recogniser import Recogniser, recognise
 from hearthwise.wearable.sample_file import read_samples
@@ -104,7 +104,7 @@ def postures(tested: Tested) -> None:
 
 def other_methods(runs: list[Recording]) -> None:
     print("hapt, people left out, trained on its authors' labels alone")
-    for method in METHODS:
+    for method in "posture", "activity", "adaptive-window", "fixed-window":
         tested = []
         for others, own in training.folds(runs, FOLDS):
             model = training.train(method, others)

@@ -17,14 +17,16 @@ from hearthwise.wearable.scoring import Score, verdicts
 from hearthwise.wearable.segments import Segment, merged
 from hearthwise.wearable.tree import Densities, Tree
 
+WAIST_METHODS = ("posture", "activity", "adaptive-window", "fixed-window")
+
 
 @pytest.fixture(scope="module")
 def trained(routine):
     lessons = [routine(seed=seed) for seed in (1, 2)]
-    return {name: Model(name, method.train(lessons), 0.9) for name, method in METHODS.items()}
+    return {name: Model(name, METHODS[name].train(lessons), 0.9) for name in WAIST_METHODS}
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", WAIST_METHODS)
 def test_a_stored_model_streams_a_new_wearer_well(trained, routine, tmp_path, method):
     write_model(trained[method], path := tmp_path / "model")
     recording, recogniser = routine(seed=3), Recogniser(read_model(path))
@@ -37,7 +39,7 @@ def test_a_stored_model_streams_a_new_wearer_well(trained, routine, tmp_path, me
     assert Score(verdicts(recording, segments)).accuracy > 0.85
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", WAIST_METHODS)
 @pytest.mark.parametrize("seconds", [0.1, 1, 4])
 def test_a_short_run_is_answered_in_full(trained, act, method, seconds):
     segments = recognise(act(("Walking", seconds)).samples, trained[method])

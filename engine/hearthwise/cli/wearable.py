@@ -31,6 +31,18 @@ def _vector(_context: click.Context, _option: click.Parameter, text: str | None)
         raise click.BadParameter("write three numbers, such as 0,-1,0") from None
 
 
+def _sensors(_context: click.Context, _option: click.Parameter, text: str | None) -> tuple[str, ...]:
+    from hearthwise.wearable.samples import ACCELEROMETER, check_sensors
+
+    try:
+        return ACCELEROMETER if text is None else check_sensors(each.strip() for each in text.split(","))
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+sensors_option = click.option(
+    "--sensors", callback=_sensors, metavar="NAMES", help="Such as acc,gyro,watch_acc.  [default: acc]"
+)
 model_option = click.option(
     "--model", "model_file", type=FILE, help="A file that `train` wrote.  [default: the shipped waist model]"
 )
@@ -69,7 +81,9 @@ def classify(
 
     _check_out(out, samples_file, model_file)
     model = read_model(model_file)
-    samples = read_samples(samples_file, rate=rate, units=units)
+    samples = read_samples(
+        samples_file, rate=rate, units=units, sensors=model.classifier.sensors, slowest=model.slowest
+    )
     segments = recognise(samples, model, up=up)
     rows = write_segments(segments, samples.times[0], out)
     seconds: Counter[str] = Counter()
@@ -83,16 +97,24 @@ def classify(
 @click.argument("index", type=FILE)
 @rate_option
 @units_option
+@sensors_option
 @click.option("--method", help=f"One of {_METHODS}.  [default: posture if the labels suit it, else activity]")
 @click.option("--out", type=FILE, required=True, help="Where to write the model.")
-def train(index: Path, rate: float | None, units: str | None, method: str | None, out: Path) -> None:
+def train(
+    index: Path,
+    rate: float | None,
+    units: str | None,
+    sensors: tuple[str, ...],
+    method: str | None,
+    out: Path,
+) -> None:
     """Learn from the stretches that INDEX lists: file,start,end,label and, best, person."""
     from hearthwise.wearable import training
     from hearthwise.wearable.index_file import read_index
     from hearthwise.wearable.model_file import write_model
 
     _check_out(out, index)
-    recordings = read_index(index, rate=rate, units=units)
+    recordings = read_index(index, rate=rate, units=units, sensors=sensors)
     method = training.choose_method(method, recordings)
     with _about(index):
         model = training.train(method, recordings)
@@ -105,6 +127,7 @@ def train(index: Path, rate: float | None, units: str | None, method: str | None
 @click.argument("index", type=FILE)
 @rate_option
 @units_option
+@sensors_option
 @model_option
 @click.option("--method", help=f"Train and score this instead, leaving people out: {_METHODS}.")
 @click.option(
@@ -114,6 +137,7 @@ def evaluate(
     index: Path,
     rate: float | None,
     units: str | None,
+    sensors: tuple[str, ...],
     model_file: Path | None,
     method: str | None,
     folds: int,
@@ -126,13 +150,17 @@ def evaluate(
 
     if method and model_file:
         raise click.UsageError("give --model or --method, not both")
-    recordings = read_index(index, rate=rate, units=units)
     if method:
+        recordings = read_index(index, rate=rate, units=units, sensors=sensors)
         method = training.choose_method(method, recordings)
         with _about(index):
             score = training.cross_validate(method, recordings, folds)
     else:
-        score = Score.of(read_model(model_file), recordings)
+        model = read_model(model_file)
+        sensors = model.classifier.sensors
+        score = Score.of(
+            model, read_index(index, rate=rate, units=units, sensors=sensors, slowest=model.slowest)
+        )
     if not score.verdicts:
         raise InputError("no stretch is long enough to score", file=index)
     _print(score)
@@ -146,6 +174,7 @@ def evaluate(
 @click.option("--duration", type=float, callback=positive, metavar="SECONDS", help="[default: until Ctrl-C]")
 @rate_option
 @units_option
+@sensors_option
 @click.option("--out", type=FILE, required=True, help="A new file for the samples.")
 @click.option("--index", type=FILE, help="The index to add a row to.  [default: index.csv beside --out]")
 def record(
@@ -156,6 +185,7 @@ def record(
     duration: float | None,
     rate: float | None,
     units: str | None,
+    sensors: tuple[str, ...],
     out: Path,
     index: Path | None,
 ) -> None:
@@ -185,10 +215,11 @@ def record(
         connection.subscribe(topic)
         click.echo(f"recording {topic} at {connection.address}", err=True)
         samples = collect(
-            connection, PayloadDecoder(rate=rate, units=units), duration or math.inf, stop.is_set
+            connection, PayloadDecoder(rate=rate, units=units), sensors, duration or math.inf, stop.is_set
         )
     write_samples(samples, out)
-    read_samples(out)  # What `train` would refuse is better refused now, while the device is at hand.
+    # What `train` would refuse is better refused now, while the device is at hand.
+    read_samples(out, sensors=sensors)
     seconds = samples.times[-1] - samples.times[0]
     append_to_index(index, out, Stretch(0, seconds, label), person)
     click.echo(f"wrote {seconds:.1f} s to {out}, and listed it in {index}", err=True)

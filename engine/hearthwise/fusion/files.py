@@ -79,7 +79,7 @@ def read_content(
         return stretches
     if any(find_table(source.file, [column]) for column in _COLUMNS[:2]):
         raise missing_header(source.file, _COLUMNS)
-    return _samples(source, file)
+    return _samples(source, file, home.wearables[file.wearable].model)
 
 
 def told(source: str, stretches: Iterable[Stretch]) -> list[Opinion]:
@@ -133,10 +133,19 @@ def _elapsed(text: str, table: Table) -> int | None:
     return None
 
 
-def _samples(source: Source, file: WornFile) -> Samples:
+def _samples(source: Source, file: WornFile, model_file: Path | None) -> Samples:
+    from hearthwise.wearable.model_file import read_model
     from hearthwise.wearable.sample_file import read_samples
 
-    samples = read_samples(file.path, rate=file.rate, units=file.units, zone=source.zone)
+    model = read_model(model_file)
+    samples = read_samples(
+        file.path,
+        rate=file.rate,
+        units=file.units,
+        zone=source.zone,
+        sensors=model.classifier.sensors,
+        slowest=model.slowest,
+    )
     if samples.times[0] * SECOND < EARLIEST:
         if file.start is None:
             raise source.file.error(_UNPLACED)

@@ -16,7 +16,7 @@ from hearthwise.wearable.labels import FALLING
 from hearthwise.wearable.model_file import read_model
 from hearthwise.wearable.recogniser import SILENCE, Recogniser, Update
 from hearthwise.wearable.samples import Samples
-from hearthwise.wearable.segments import Segment
+from hearthwise.wearable.segments import Segment, merged
 
 if TYPE_CHECKING:
     from hearthwise.home import Wearable
@@ -37,7 +37,7 @@ class Narrator:
     """
 
     def __init__(self, wearable: Wearable, voice: Voice) -> None:
-        model = read_model(wearable.model)
+        self.model = model = read_model(wearable.model)
         self.labels = model.classifier.labels
         self.deadline = NEVER
         """When silence becomes ignorance, in the home's time."""
@@ -89,8 +89,8 @@ class Narrator:
                 self._fall = Segment(fall.start, segment.end, {FALLING: mass})
             else:
                 opinions += self._tell_fall(now)
-        for segment in (*update.settled, *update.provisional):
-            if segment.end > self._told_to and segment.label != FALLING:
+        for segment in merged(each for each in update.settled + update.provisional if each.end > self._told_to):
+            if segment.label != FALLING:
                 self._told_to = segment.end
                 opinions += self._follow(segment, now)
         return opinions
@@ -126,9 +126,9 @@ class Narrator:
         return round(seconds * SECOND) + self._offset
 
 
-def batches(samples: Samples) -> Iterator[Samples]:
-    """Cut sorted samples as a device would that reports every `BATCH` seconds."""
-    numbers = np.floor((samples.times - samples.times[0]) / BATCH + 1e-6)
+def batches(samples: Samples, seconds: float = BATCH) -> Iterator[Samples]:
+    """Cut sorted samples as a device would that reports every so many `seconds`."""
+    numbers = np.floor((samples.times - samples.times[0]) / seconds + 1e-6)
     cuts = (np.flatnonzero(np.diff(numbers)) + 1).tolist()
     return (samples[start:end] for start, end in zip([0, *cuts], [*cuts, len(samples)], strict=True))
 

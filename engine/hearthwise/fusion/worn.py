@@ -95,7 +95,8 @@ class WornFeed:
         from hearthwise.fusion.narrator import Narrator
         from hearthwise.wearable.payloads import PayloadDecoder
 
-        return PayloadDecoder(), Narrator(self._wearable, self._voice)
+        narrator = Narrator(self._wearable, self._voice)
+        return PayloadDecoder(slowest=narrator.model.slowest), narrator
 
 
 def _placed(claimed: int, place: Place) -> int:

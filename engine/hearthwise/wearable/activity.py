@@ -12,7 +12,7 @@ from hearthwise.hmm import Floats
 from hearthwise.wearable import augment, features
 from hearthwise.wearable.method import Arrays, Stream, labels_of
 from hearthwise.wearable.network import Network, examples
-from hearthwise.wearable.samples import Integers, Recording
+from hearthwise.wearable.samples import ACCELEROMETER, Integers, Recording
 from hearthwise.wearable.smoothing import SmoothedStream
 
 _SWITCH = 0.02  # the chance per hop of taking up another activity
@@ -27,6 +27,7 @@ class Activity:
     labels: tuple[str, ...]
     network: Network
     rate = features.RATE
+    sensors = ACCELEROMETER
 
     def stream(self, up: Floats | None) -> Stream:
         """Start a stream. It has no use for `up`."""

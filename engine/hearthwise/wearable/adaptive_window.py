@@ -20,7 +20,7 @@ from hearthwise.hmm import Floats
 from hearthwise.wearable.features import unit
 from hearthwise.wearable.labels import CHANGES, may_follow
 from hearthwise.wearable.method import Arrays, Stream
-from hearthwise.wearable.samples import HOP, Recording, gridded
+from hearthwise.wearable.samples import ACCELEROMETER, HOP, Recording, gridded
 from hearthwise.wearable.tree import Densities, Tree, relief
 
 _RATE = 50
@@ -84,6 +84,7 @@ class AdaptiveWindow:
     change: Tree
     densities: Densities
     rate = _RATE
+    sensors = ACCELEROMETER
     most_growths: ClassVar[int] = _MOST_GROWTHS
     uses_diagram: ClassVar[bool] = True
 

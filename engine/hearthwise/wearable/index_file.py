@@ -5,7 +5,8 @@ from __future__ import annotations
 import csv
 import os
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from hearthwise.inputs.text import TextFile
 from hearthwise.inputs.values import parse_number
 from hearthwise.wearable.labels import HANDLING, LABELS, LIE_TO_SIT, SIT_TO_LIE, check_name
 from hearthwise.wearable.sample_file import read_samples
-from hearthwise.wearable.samples import HOP, Recording, Stretch
+from hearthwise.wearable.samples import ACCELEROMETER, HOP, SLOWEST, Recording, Samples, Stretch
 from hearthwise.wearable.segments import Segment, merged
 
 _COLUMNS = ("file", "start", "end", "label")
@@ -30,54 +31,64 @@ class _Row(NamedTuple):
     stretch: Stretch
     person: str
     line: int
+    room: str
 
 
-def read_index(path: Path, *, rate: float | None = None, units: str | None = None) -> list[Recording]:
-    """Read `file,start,end,label[,person]` rows and the files that they name, relative to the index.
+def read_index(
+    path: Path,
+    *,
+    rate: float | None = None,
+    units: str | None = None,
+    sensors: tuple[str, ...] = ACCELEROMETER,
+    slowest: float = SLOWEST,
+) -> list[Recording]:
+    """Read `file,start,end,label[,person][,room]` rows and the files that they name, relative to the index.
 
     Times are seconds from a file's first sample. Without a person, each file is taken for one.
     """
     index = TextFile(path)
     if (table := find_table(index, _COLUMNS)) is None:
         raise missing_header(index, _COLUMNS)
-    places = [place for name in (*_COLUMNS, "person") if (place := table.place(name)) is not None]
+    columns = {name: at for name in (*_COLUMNS, "person", "room") if (at := table.place(name)) is not None}
     spellings = dict(_SPELLINGS)
     files: dict[str, list[_Row]] = defaultdict(list)
-    for line, (name, start, end, label, *person) in table.select(places):
+    for line, (name, start, end, label, *more) in table.select([*columns.values()]):
+        given = dict(zip([*columns][len(_COLUMNS) :], more, strict=True))
         try:
             since, until = (parse_number(each, decimal_comma=table.decimal_comma) for each in (start, end))
             if not 0 <= since < until:
                 raise ValueError(f"a stretch cannot run from {start} s to {end} s")
             if not os.path.isfile(path.parent / name):  # noqa: PTH113 - Path raises on an overlong name
                 raise ValueError(f"there is no file {name[:200]!r}; names are relative to the index")
-            if person == [""]:
+            if given.get("person") == "":
                 raise ValueError("the person is missing")
             label = spellings.setdefault(folded(label), check_name(label))
         except ValueError as error:
             raise index.error(str(error), line) from None
         name = os.path.normpath(name)
-        files[name].append(_Row(Stretch(since, until, label), person[0] if person else name, line))
+        person, room = given.get("person", name), given.get("room", "")
+        files[name].append(_Row(Stretch(since, until, label), person, line, room))
     if not files:
         raise index.error("it lists no stretches")
-    return [_recording(index, path.parent / name, sorted(rows), rate, units) for name, rows in files.items()]
+    read = partial(read_samples, rate=rate, units=units, sensors=sensors, slowest=slowest)
+    return [_recording(index, path.parent / name, sorted(rows), read) for name, rows in files.items()]
 
 
-def _recording(
-    index: TextFile, path: Path, rows: list[_Row], rate: float | None, units: str | None
-) -> Recording:
+def _recording(index: TextFile, path: Path, rows: list[_Row], read: Callable[[Path], Samples]) -> Recording:
     for before, row in pairwise(rows):
         if row.person != before.person:
             raise index.error(f"line {before.line} gives this file to {before.person!r}", row.line)
         if row.stretch.start < before.stretch.end - HOP / 2:
             raise index.error(f"the stretch overlaps that of line {before.line}", row.line)
-    samples = read_samples(path, rate=rate, units=units)
+    samples = read(path)
     first, last = samples.times[[0, -1]].tolist()
     for row in rows:
         if row.stretch.start > last - first or row.stretch.end > last - first + 2:
             cause = f"the stretch ends at {row.stretch.end:g} s, but {path.name} lasts {last - first:.1f} s"
             raise index.error(f"{cause}; times are seconds, so check them and --rate", row.line)
-    stretches = tuple(Stretch(first + start, first + end, label) for (start, end, label), _, _ in rows)
-    return Recording(rows[0].person, samples, stretches)
+    stretches = tuple(Stretch(first + start, first + end, label) for (start, end, label), *_ in rows)
+    rooms = (each._replace(label=row.room) for each, row in zip(stretches, rows, strict=True) if row.room)
+    return Recording(rows[0].person, samples, stretches, tuple(rooms))
 
 
 def check_appendable(index: Path) -> None:

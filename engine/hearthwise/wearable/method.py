@@ -8,7 +8,7 @@ from typing import Protocol, Self
 from hearthwise.archive import Arrays as Arrays
 from hearthwise.archive import stored as stored
 from hearthwise.hmm import Floats
-from hearthwise.wearable.samples import Recording
+from hearthwise.wearable.samples import Recording, check_sensors
 
 
 class Stream(Protocol):
@@ -19,7 +19,7 @@ class Stream(Protocol):
     """
 
     def push(self, hops: Floats) -> Floats:
-        """Take hops, shaped (hop, sample, axis), and return the rows that are now settled."""
+        """Take hops, shaped (hop, sample, column), and return the rows that are now settled."""
 
     def provisional(self) -> Floats:
         """Return the present best guess for the hops after those, as far as there is one."""
@@ -39,6 +39,10 @@ class Classifier(Protocol):
     def rate(self) -> int:
         """The samples per second that it wants; an even number."""
 
+    @property
+    def sensors(self) -> tuple[str, ...]:
+        """The sensors that it reads. Hops have three columns for each, with NaN where one is absent."""
+
     def stream(self, up: Floats | None) -> Stream:
         """Start a stream. `up` is the unit vector that the device reads while its wearer stands, if known."""
 
@@ -47,7 +51,10 @@ class Classifier(Protocol):
 
     @classmethod
     def train(cls, recordings: Sequence[Recording]) -> Self:
-        """Learn from recordings, or raise `InputError` if they do not suit the method."""
+        """Learn from recordings, or raise `InputError` if they do not suit the method.
+
+        A method's options are further keyword arguments, with defaults.
+        """
 
     @classmethod
     def restore(cls, labels: tuple[str, ...], arrays: Arrays) -> Self:
@@ -57,3 +64,10 @@ class Classifier(Protocol):
 def labels_of(recordings: Sequence[Recording]) -> tuple[str, ...]:
     """Return the labels that occur in the recordings, in alphabetical order."""
     return tuple(sorted({each.label for recording in recordings for each in recording.stretches}))
+
+
+def stored_sensors(arrays: Arrays) -> tuple[str, ...]:
+    """Return the sensors that were stored as `{"sensors": np.array(sensors)}`."""
+    if "sensors" not in arrays or arrays["sensors"].ndim != 1:
+        raise ValueError("it names no sensors")
+    return check_sensors(map(str, arrays["sensors"].tolist()))

@@ -6,14 +6,22 @@ from dataclasses import dataclass
 
 from hearthwise.wearable.activity import Activity
 from hearthwise.wearable.adaptive_window import AdaptiveWindow, FixedWindow
+from hearthwise.wearable.body.joint import BodyNetwork
+from hearthwise.wearable.body.one_sensor import OneSensor
+from hearthwise.wearable.body.places import Places
+from hearthwise.wearable.body.two_sensor import TwoSensor
 from hearthwise.wearable.method import Classifier
 from hearthwise.wearable.posture import Posture
+from hearthwise.wearable.samples import slowest_for
 
 METHODS: dict[str, type[Classifier]] = {
     "posture": Posture,
     "activity": Activity,
     "adaptive-window": AdaptiveWindow,
     "fixed-window": FixedWindow,
+    "two-sensor": TwoSensor,
+    "short-viterbi": OneSensor,
+    "body-network": BodyNetwork,
 }
 
 
@@ -24,3 +32,15 @@ class Model:
     method: str
     classifier: Classifier
     trust: float
+    places: Places | None = None
+    """What is usual in each room, if training had rooms and the classifier does not use them itself."""
+
+    @property
+    def rooms(self) -> tuple[str, ...]:
+        """The rooms that make a difference to it."""
+        return self.places.rooms if self.places else getattr(self.classifier, "rooms", ())
+
+    @property
+    def slowest(self) -> float:
+        """The fewest samples per second that it can work with."""
+        return slowest_for(self.classifier.rate)

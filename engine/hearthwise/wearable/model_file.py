@@ -8,6 +8,7 @@ from pathlib import Path
 
 from hearthwise.archive import Format
 from hearthwise.errors import InputError
+from hearthwise.wearable.body.places import Places
 from hearthwise.wearable.labels import check_name
 from hearthwise.wearable.model import METHODS, Model
 
@@ -23,7 +24,8 @@ def write_model(model: Model, path: Path) -> None:
         "labels": model.classifier.labels,
         "trust": model.trust,
     }
-    FORMAT.write(path, header, model.classifier.arrays())
+    places = model.places.arrays() if model.places else {}
+    FORMAT.write(path, header, {**model.classifier.arrays(), **places})
 
 
 def read_model(path: Path | None = None) -> Model:
@@ -43,7 +45,8 @@ def read_model(path: Path | None = None) -> Model:
             raise ValueError("it needs two or more different labels")
         if not isinstance(trust, int | float) or not 0 <= trust <= 1:
             raise ValueError("its trust is not between 0 and 1")
-        return Model(method, METHODS[method].restore(tuple(labels), arrays), trust)
+        classifier = METHODS[method].restore(tuple(labels), arrays)
+        return Model(method, classifier, trust, Places.restore(arrays, len(labels)))
     except ValueError as error:
         raise InputError(f"the model is damaged: {error}", file=path) from None
 

@@ -12,26 +12,39 @@ from hearthwise.errors import InputError
 from hearthwise.hmm import Floats
 from hearthwise.inputs.messages import parse_payload
 from hearthwise.inputs.values import parse_time
-from hearthwise.wearable.samples import FASTEST, SLOWEST, STANDARD_GRAVITY, UNITS, Samples
+from hearthwise.wearable.samples import (
+    ACCELEROMETER,
+    FASTEST,
+    SLOWEST,
+    STANDARD_GRAVITY,
+    UNITS,
+    Samples,
+    check_sensors,
+    is_accelerometer,
+)
 from hearthwise.wearable.wear import NO_GRAVITY
 
 VERSION = 1
 _LARGEST = 2_000_000  # bytes, as in Mosquitto
 _FOLLOWS_ON = 2.0  # seconds by which a batch without a time may arrive late, and still continue the last
 _TOTAL, _LINEAR, _GRAVITY, _WRIST = "totalacceleration", "accelerometer", "gravity", "wrist motion"
+_MOST_SENSORS = 64
 _LATEST = 1e11  # seconds; an epoch time beyond this is in some smaller unit
 
 
 class PayloadDecoder:
-    """Decodes the messages of one device into samples timed in seconds since 1970.
+    """Decodes the messages of one wearable into samples timed in seconds since 1970.
 
     `rate` and `units` stand in for those that a native batch leaves out.
     """
 
-    def __init__(self, *, rate: float | None = None, units: str | None = None) -> None:
+    def __init__(
+        self, *, rate: float | None = None, units: str | None = None, slowest: float = SLOWEST
+    ) -> None:
         self._rate = rate
         self._units = units
-        self._next: float | None = None
+        self._slowest = slowest
+        self._next: dict[str, float] = {}
         self._source: str | None = None
         self._gravity = Samples.joined()
 
@@ -50,27 +63,34 @@ class PayloadDecoder:
     def _native(self, batch: dict[str, Any], received: float) -> Samples:
         if batch.get("version", VERSION) != VERSION:
             raise ValueError(f"only version {VERSION} of a batch is known")
-        if not isinstance(units := batch.get("units", self._units), str) or units not in UNITS:
+        if not isinstance(sensor := batch.get("sensor", ACCELEROMETER[0]), str):
+            raise ValueError('"sensor" must be a name, such as "gyro" or "watch_acc"')
+        sensors = check_sensors([sensor])
+        units = (
+            batch.get("units", self._units) if is_accelerometer(sensor) else "g"
+        )  # others stay as they are
+        if not isinstance(units, str) or units not in UNITS:
             raise ValueError('"units" must be "g" or "m/s2"')
         if batch["samples"] == []:
             return Samples.joined()
         rows = _numbers(batch["samples"], '"samples" must be rows of numbers: x, y, z or time, x, y, z', 3, 4)
         values = rows[:, -3:] / UNITS[units]
         if rows.shape[1] == 4:
-            return Samples(_epoch(rows[:, 0]), values)
+            return Samples(_epoch(rows[:, 0]), values, sensors)
         rate = batch.get("rate", self._rate)
-        if not isinstance(rate, int | float) or not SLOWEST <= rate <= FASTEST:
-            raise ValueError(f'"rate" must be {SLOWEST} to {FASTEST} samples per second')
+        if not isinstance(rate, int | float) or not self._slowest <= rate <= FASTEST:
+            raise ValueError(f'"rate" must be {self._slowest:g} to {FASTEST} samples per second')
         if isinstance(time := batch.get("time"), str):
             start = parse_time(time, UTC) / 1000
         elif time is not None:
             start = float(_epoch(_numbers([[time]], '"time" must be a number or an ISO 8601 time', 1))[0, 0])
         else:
             start = received - len(rows) / rate
-            if self._next is not None and start < self._next + _FOLLOWS_ON:
-                start = self._next
-        self._next = start + len(rows) / rate
-        return Samples.at_rate(values, rate, start)
+            if sensor in self._next and start < self._next[sensor] + _FOLLOWS_ON:
+                start = self._next[sensor]
+        if sensor in self._next or len(self._next) < _MOST_SENSORS:
+            self._next[sensor] = start + len(rows) / rate
+        return Samples.at_rate(values, rate, start, sensors)
 
     def _sensor_logger(self, entries: list[Any]) -> Samples:
         by_name = defaultdict(list)

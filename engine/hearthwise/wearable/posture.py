@@ -17,7 +17,7 @@ from hearthwise.wearable import augment, features
 from hearthwise.wearable.labels import CHANGES, FALLING, HANDLING, LABELS, WALKING
 from hearthwise.wearable.method import Arrays, Stream, labels_of
 from hearthwise.wearable.network import Network, examples
-from hearthwise.wearable.samples import Integers, Recording
+from hearthwise.wearable.samples import ACCELEROMETER, Integers, Recording
 from hearthwise.wearable.smoothing import SmoothedStream
 from hearthwise.wearable.tracker import PHASES, STATES, Tracker
 
@@ -38,6 +38,7 @@ class Posture:
     labels: tuple[str, ...]
     network: Network
     rate = features.RATE
+    sensors = ACCELEROMETER
 
     def stream(self, up: Floats | None) -> Stream:
         """Start a stream. Without `up`, it finds that out."""

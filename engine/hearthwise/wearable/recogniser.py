@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -11,11 +11,13 @@ import numpy as np
 
 from hearthwise.errors import InputError
 from hearthwise.hmm import Floats
+from hearthwise.wearable.body.places import Located, PlacedStream
+from hearthwise.wearable.mixer import Mixer
 from hearthwise.wearable.model import Model
-from hearthwise.wearable.samples import HOP, Samples
+from hearthwise.wearable.samples import HOP, Samples, Stretch
 from hearthwise.wearable.segments import Segment
 from hearthwise.wearable.timeline import Piece, Timeline
-from hearthwise.wearable.wear import Wear
+from hearthwise.wearable.wear import Devices
 
 SILENCE = 10.0  # seconds without samples after which nothing is known; longer than any batch should be
 _AT_ONCE = 256  # hops; bounds the memory that a long file takes
@@ -34,7 +36,7 @@ class Update(NamedTuple):
 
 
 class Recogniser:
-    """Follows one device. Segments last half a second, except those of ignorance.
+    """Follows one wearable. Segments last half a second, except those of ignorance.
 
     `up` is what the device reads while its wearer stands, in any unit. Only the method `posture` takes
     it, and finds it by itself if it is not given.
@@ -45,8 +47,11 @@ class Recogniser:
         """Why the latest samples are ignored, if they are: wrong units, no gravity, too slow, taken off."""
         self._model = model
         self._stream = model.classifier.stream(None if up is None else _upward(up, model))
+        if model.places:
+            self._stream = PlacedStream(self._stream, model.places, model.classifier.labels)
         self._timeline = Timeline(model.classifier.rate)
-        self._wear = Wear()
+        self._mixer = Mixer(model.classifier.sensors)
+        self._devices = Devices(model.classifier.sensors, model.slowest)
         self._last: Segment | None = None
         self._silent: Segment | None = None
         self._running = False
@@ -59,25 +64,33 @@ class Recogniser:
     @property
     def deadline(self) -> float | None:
         """When to call `advance` if no more samples come, on the clock of the samples."""
-        heard = self._timeline.heard
+        heard = self._mixer.heard if self._mixer.heard is not None else self._timeline.heard
         return None if heard is None else heard + SILENCE
 
+    def locate(self, rooms: Mapping[str, float]) -> None:
+        """Take the mass of each room, for the samples to come. A model without rooms has no use for it."""
+        if isinstance(self._stream, Located):
+            self._stream.locate(rooms)
+
     def push(self, samples: Samples) -> Update:
-        """Take a batch of any size, in any order."""
-        return self._update(self._take(self._timeline.push(samples)))
+        """Take a batch of any size, in any order. It may hold any of the model's sensors."""
+        return self._update(self._take(self._timeline.push(self._mixer.push(samples))))
 
     def advance(self, now: float) -> Update:
         """Let time pass. From the `deadline` on, everything is settled and the present is ignorance."""
         if self.deadline is None or now < self.deadline:
             return self._update([])
-        settled = self._take(self._timeline.close(now))
+        settled = self._close(now)
         if self._last and self._last.end < now:
             self._silent = Segment(self._last.end, now)
         return self._update(settled)
 
     def finish(self) -> Update:
         """Settle everything, as at the end of a file."""
-        return self._update(self._take(self._timeline.close()))
+        return self._update(self._close(math.inf))
+
+    def _close(self, until: float) -> list[Segment]:
+        return self._take(self._timeline.push(self._mixer.close(until)) + self._timeline.close(until))
 
     def _take(self, pieces: list[Piece | None]) -> list[Segment]:
         settled = []
@@ -97,13 +110,13 @@ class Recogniser:
             self._last = Segment(piece.start, piece.start)
         elif not self._running and piece.start > self._last.end + 1e-4:
             settled += self._settle([Segment(self._last.end, piece.start)])
-        problems, done = self._wear.problems(piece.hops, piece.counts), 0
-        self.problem = problems[-1]
-        for usable, group in groupby(problems, lambda problem: problem is None):
+        hops, self.problem = self._devices.screened(piece.hops, piece.counts)
+        done = 0
+        for usable, group in groupby(np.isfinite(hops).sum(axis=(1, 2)) > 0):
             count = len(list(group))
             if usable:
                 self._running = True
-                rows = self._stream.push(piece.hops[done : done + count])
+                rows = self._stream.push(hops[done : done + count])
             else:
                 settled += self._pause()
                 rows = np.zeros((count, len(self._model.classifier.labels)))
@@ -142,6 +155,18 @@ def recognise(samples: Samples, model: Model, *, up: Sequence[float] | None = No
     """Return the settled segments of a whole recording: the same as if it had come live."""
     recogniser = Recogniser(model, up=up)
     return recogniser.push(samples).settled + recogniser.finish().settled
+
+
+def recognise_in(samples: Samples, model: Model, rooms: Sequence[Stretch]) -> list[Segment]:
+    """Do as `recognise` does, knowing the wearer's room during some stretches, in order of time."""
+    recogniser, segments, done = Recogniser(model), [], 0
+    for start, end, room in rooms if model.rooms else ():
+        for time, masses in ((start, {room: 1.0}), (end, {})):
+            until = max(int(samples.times.searchsorted(time)), done)
+            segments += recogniser.push(samples[done:until]).settled
+            recogniser.locate(masses)
+            done = until
+    return segments + recogniser.push(samples[done:]).settled + recogniser.finish().settled
 
 
 def _upward(up: Sequence[float], model: Model) -> Floats:

@@ -1,8 +1,9 @@
-"""Collects one device's samples from MQTT into a file."""
+"""Collects one wearable's samples from MQTT into a file."""
 
 from __future__ import annotations
 
 import logging
+import math
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -11,14 +12,21 @@ import numpy as np
 
 from hearthwise.errors import InputError
 from hearthwise.live.broker import Broker
+from hearthwise.wearable.mixer import mixed
 from hearthwise.wearable.payloads import PayloadDecoder
-from hearthwise.wearable.samples import Samples
+from hearthwise.wearable.samples import Samples, is_accelerometer
 
 _PATIENCE = 30.0  # seconds of silence that end a recording
 _log = logging.getLogger(__name__)
 
 
-def collect(broker: Broker, decoder: PayloadDecoder, duration: float, stopped: Callable[[], bool]) -> Samples:
+def collect(
+    broker: Broker,
+    decoder: PayloadDecoder,
+    sensors: tuple[str, ...],
+    duration: float,
+    stopped: Callable[[], bool],
+) -> Samples:
     """Take samples until they span `duration` seconds, the device falls silent, or `stopped()`."""
     batches: list[Samples] = []
     first, last, heard = np.inf, -np.inf, time.monotonic()
@@ -35,7 +43,7 @@ def collect(broker: Broker, decoder: PayloadDecoder, duration: float, stopped: C
                     complaints.add(error.cause)
                     _log.warning("skipping messages: %s", error.cause)
                 continue
-            if len(batch):
+            if len(batch) and batch.sensors[0] in sensors:
                 batches.append(batch)
                 first, last, heard = (
                     min(first, batch.times.min()),
@@ -44,14 +52,22 @@ def collect(broker: Broker, decoder: PayloadDecoder, duration: float, stopped: C
                 )
         if ending:
             break
-    samples = Samples.joined(*batches)
-    if len(samples) < 2:
-        raise InputError("no samples came; check the topic, and that the device is sending")
+    parts = [Samples.joined(*(batch for batch in batches if batch.sensors == (name,))) for name in sensors]
+    for name, part in zip(sensors, parts, strict=True):
+        if len(part) < 2:
+            raise InputError(f"no samples came from {name}; check the topic, and that the device is sending")
+    samples = mixed(*parts)
     return samples[samples.times <= first + duration]
 
 
 def write_samples(samples: Samples, path: Path) -> None:
     """Write a new file that `read_samples` needs no options for."""
     with path.open("x", encoding="utf-8") as file:
-        table = np.column_stack([samples.times, samples.values])
-        np.savetxt(file, table, "%.4f", ",", header="time (s),x (g),y (g),z (g)", comments="")
+        names = [
+            f"{sensor}_{axis}{' (g)' * is_accelerometer(sensor)}"
+            for sensor in samples.sensors
+            for axis in "xyz"
+        ]
+        file.write(f"time (s),{','.join(names)}\n")
+        for row in np.column_stack([samples.times, samples.values]).tolist():
+            file.write(",".join("" if math.isnan(each) else f"{each:.4f}" for each in row) + "\n")

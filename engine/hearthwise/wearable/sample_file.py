@@ -14,7 +14,17 @@ from hearthwise.hmm import Floats
 from hearthwise.inputs.names import folded
 from hearthwise.inputs.table import Table, open_table
 from hearthwise.inputs.times import TimeReader
-from hearthwise.wearable.samples import FASTEST, LARGEST_G, SLOWEST, UNITS, Samples, gridded
+from hearthwise.wearable.mixer import mixed
+from hearthwise.wearable.samples import (
+    ACCELEROMETER,
+    FASTEST,
+    LARGEST_G,
+    SLOWEST,
+    UNITS,
+    Samples,
+    gridded,
+    is_accelerometer,
+)
 from hearthwise.wearable.wear import NO_GRAVITY, gravity_problem, measures
 
 _TIMES = ("secondselapsed", "time", "timestamp", "t", "seconds", "elapsed", "datetime", "epoch")
@@ -29,39 +39,98 @@ _log = logging.getLogger(__name__)
 
 
 def read_samples(
-    path: Path, *, rate: float | None = None, units: str | None = None, zone: tzinfo = UTC
+    path: Path,
+    *,
+    rate: float | None = None,
+    units: str | None = None,
+    zone: tzinfo = UTC,
+    sensors: tuple[str, ...] = ACCELEROMETER,
+    slowest: float = SLOWEST,
 ) -> Samples:
     """Read samples in order of time. A file without times needs `rate`, and starts at 0.
 
     `units` is `g` or `m/s2`, and may be left out if the file says which. A row with an empty cell is a
-    lost sample. Dates without an offset are in `zone`.
+    lost sample. Dates without an offset are in `zone`. A sensor other than `acc` has the columns
+    `SENSOR_x`, `_y` and `_z`; an axis that it lacks is zero. Of several, some may be absent at any time.
     """
     table = open_table(path)
-    samples = _read(table, rate, units, zone)
+    if sensors != ACCELEROMETER:
+        return _read_several(table, sensors, rate, units, zone, slowest)
+    samples = _read(table, rate, units, zone, slowest)
     # Sensor Logger keeps gravity in a file of its own.
     beside = path.with_name("Gravity.csv")
     if path.name == "Accelerometer.csv" and _problem(samples) == NO_GRAVITY and beside.is_file():
-        samples = samples.plus(_read(open_table(beside), rate, units, zone))
+        samples = samples.plus(_read(open_table(beside), rate, units, zone, slowest))
     if problem := _problem(samples):
         raise table.file.error(problem)
     return samples
 
 
-def _read(table: Table, rate: float | None, units: str | None, zone: tzinfo) -> Samples:
+def _read_several(
+    table: Table,
+    sensors: tuple[str, ...],
+    rate: float | None,
+    units: str | None,
+    zone: tzinfo,
+    slowest: float,
+) -> Samples:
+    names, parts, times = _names(table), [], None
+    for sensor in sensors:
+        patterns = _AXES if (sensor,) == ACCELEROMETER else (f"{folded(sensor)}{{}}",)
+        wanted = ([pattern.format(axis) for axis in "xyz"] for pattern in patterns)
+        found = next((each for each in wanted if each[0] in names), []) if next(table.rows(), None) else []
+        part = Samples.joined().only((sensor,))
+        if places := {axis: names.index(name) for axis, name in enumerate(found) if name in names}:
+            values = _checked(table, table.numbers(list(places.values())), sensor) @ np.eye(3)[list(places)]
+            values /= UNITS[_units(table, places[0], units)] if is_accelerometer(sensor) else 1
+            times = _clock(table, _time_column(names), rate, zone, len(values)) if times is None else times
+            part = Samples.joined(Samples(times, values, (sensor,)).sound())
+        if len(part):
+            _check_rate(table, part, slowest, sensor)
+            if is_accelerometer(sensor) and (problem := _problem(part)):
+                raise table.file.error(f"{sensor}: {problem}")
+        parts.append(part)
+    absent = [part.sensors[0] for part in parts if not len(part)]
+    cause = f"it has no samples in columns named {', '.join(f'{sensor}_x' for sensor in absent)} and so on"
+    if len(absent) == len(sensors):
+        raise table.file.error(cause)
+    if absent:
+        _log.warning(located(cause, table.file.name, None))
+    return mixed(*parts)
+
+
+def _checked(table: Table, values: Floats, sensor: str) -> Floats:
+    if (wild := np.abs(values) >= LARGEST_G).any():
+        raise table.file.error(
+            f"no {sensor} measures this much", table.line_of(int(wild.any(axis=1).argmax()))
+        )
+    return values
+
+
+def _clock(table: Table, time: int | None, rate: float | None, zone: tzinfo, rows: int) -> Floats:
+    if time is not None:
+        return _times(table, time, zone)
+    if rate is None:
+        raise table.file.error("it has no column of times, so give its --rate")
+    return np.arange(rows) / rate
+
+
+def _check_rate(table: Table, samples: Samples, slowest: float, subject: str = "it") -> float:
+    if len(samples) < 2 or samples.times[-1] - samples.times[0] < 0.5:
+        raise table.file.error(f"{subject} has less than half a second of samples")
+    if not slowest <= (found := samples.rate()) * 1.001 <= FASTEST * 1.002:
+        raise table.file.error(
+            f"{subject} has {found:.3g} samples per second; {slowest:g} to {FASTEST} are needed"
+        )
+    return found
+
+
+def _read(table: Table, rate: float | None, units: str | None, zone: tzinfo, slowest: float) -> Samples:
     if next(table.rows(), None) is None:
         raise table.file.error("it has no samples; expected rows of x, y and z")
     time, axes, gravity = _columns(table)
     values = table.numbers(axes) + (table.numbers(gravity) if gravity else 0)
-    if (wild := np.abs(values) >= LARGEST_G).any():
-        raise table.file.error(
-            "no accelerometer measures this much", table.line_of(int(wild.any(axis=1).argmax()))
-        )
-    if time is not None:
-        times = _times(table, time, zone)
-    elif rate is not None:
-        times = np.arange(len(values)) / rate
-    else:
-        raise table.file.error("it has no column of times, so give its --rate")
+    times = _clock(table, time, rate, zone, len(_checked(table, values, "accelerometer")))
     whole = np.isfinite(values).all(axis=1) & np.isfinite(times)
     if not whole.any():
         raise table.file.error("every row has an empty cell", table.first_line)
@@ -72,10 +141,7 @@ def _read(table: Table, rate: float | None, units: str | None, zone: tzinfo) -> 
                 f"{lost} row(s) with an empty cell or a repeated time were left out", table.file.name, None
             )
         )
-    if len(samples) < 2 or samples.times[-1] - samples.times[0] < 0.5:
-        raise table.file.error("it has less than half a second of samples")
-    if not SLOWEST <= (found := samples.rate()) * 1.001 <= FASTEST * 1.002:
-        raise table.file.error(f"it has {found:.3g} samples per second; {SLOWEST} to {FASTEST} are needed")
+    found = _check_rate(table, samples, slowest)
     if time is not None and rate is not None and not 0.8 < found / rate < 1.25:
         _log.warning(
             located(f"its times give {found:.3g} Hz, so --rate {rate:g} is ignored", table.file.name, None)
@@ -92,13 +158,13 @@ def _columns(table: Table) -> tuple[int | None, list[int], list[int] | None]:
         if len(cells) < 3:
             raise table.file.error(f"expected three numbers x, y and z, but found {width}", line)
         return None, [0, 1, 2], None
-    names = [folded(_UNIT.sub("", name)) for name in table.header]
+    names = _names(table)
 
     def find(pattern: str) -> list[int] | None:
         wanted = [pattern.format(axis) for axis in "xyz"]
         return [names.index(name) for name in wanted] if set(wanted) <= set(names) else None
 
-    time = next((names.index(name) for name in _TIMES if name in names), None)
+    time = _time_column(names)
     for pattern in _AXES:
         if axes := find(pattern):
             return (
@@ -110,6 +176,14 @@ def _columns(table: Table) -> tuple[int | None, list[int], list[int] | None]:
         f"the header has no columns x, y and z, only {', '.join(map(repr, table.header[:8]))}",
         table.first_line - 1,
     )
+
+
+def _names(table: Table) -> list[str]:
+    return [folded(_UNIT.sub("", name)) for name in table.header or ()]
+
+
+def _time_column(names: list[str]) -> int | None:
+    return next((names.index(name) for name in _TIMES if name in names), None)
 
 
 def _rises(table: Table) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from hearthwise.wearable.labels import HANDLING
 from hearthwise.wearable.model import Model
-from hearthwise.wearable.recogniser import recognise
+from hearthwise.wearable.recogniser import recognise_in
 from hearthwise.wearable.samples import HOP, Recording
 from hearthwise.wearable.segments import Segment
 
@@ -59,8 +59,9 @@ class Score:
 
     @classmethod
     def of(cls, model: Model, recordings: Iterable[Recording]) -> Score:
-        """Stream each recording through a fresh recogniser."""
-        return cls([each for one in recordings for each in verdicts(one, recognise(one.samples, model))])
+        """Stream each recording through a fresh recogniser, which is told the rooms if there are any."""
+        judged = (verdicts(one, recognise_in(one.samples, model, one.rooms)) for one in recordings)
+        return cls([each for some in judged for each in some])
 
     @property
     def accuracy(self) -> float:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hearthwise.hmm import Floats
-from hearthwise.wearable.samples import HOP, LARGEST_G, LONGEST_BRIDGE, Integers, Samples, resample
+from hearthwise.wearable.samples import HOP, LONGEST_BRIDGE, Integers, Samples, resample
 
 PATIENCE = 3.0  # seconds of later samples after which a missing batch is given up
-_HOLE = 0.15  # seconds between two samples that suggest a missing batch
+HOLE = 0.15  # seconds between two samples that suggest a missing batch
 _NOTHING = Samples.joined()
 
 
@@ -44,8 +44,7 @@ class Timeline:
 
     def push(self, samples: Samples) -> list[Piece | None]:
         """Take samples in any order, and return the hops that they complete."""
-        sound = np.isfinite(samples.times) & (np.abs(samples.values) < LARGEST_G).all(axis=1)
-        fresh = samples[sound & (samples.times > self._passed)]
+        fresh = samples[samples.times > self._passed].sound()
         waiting = Samples.joined(self._waiting, fresh)
         self.dropped += len(samples) + len(self._waiting) - len(waiting)
         if not len(fresh):
@@ -53,8 +52,8 @@ class Timeline:
         self.heard = float(fresh.times.max())
         steps = np.diff(waiting.times, prepend=self._passed)
         # Counted in samples received, so that one wild time cannot end the wait.
-        later = np.cumsum(np.minimum(steps, _HOLE)[::-1])[::-1]
-        open_holes = np.flatnonzero((steps > _HOLE) & (later < PATIENCE))
+        later = np.cumsum(np.minimum(steps, HOLE)[::-1])[::-1]
+        open_holes = np.flatnonzero((steps > HOLE) & (later < PATIENCE))
         ready = open_holes[0] if len(open_holes) else len(waiting)
         self._waiting = waiting[ready:]
         return self._extend(waiting[:ready])

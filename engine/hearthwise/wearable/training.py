@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 from hearthwise.errors import InputError, did_you_mean
+from hearthwise.wearable.body.places import Places
 from hearthwise.wearable.method import labels_of
 from hearthwise.wearable.model import METHODS, Model
 from hearthwise.wearable.posture import objection
@@ -26,9 +30,18 @@ def choose_method(name: str | None, recordings: Sequence[Recording]) -> str:
     return name
 
 
-def train(method: str, recordings: Sequence[Recording]) -> Model:
-    """Learn from all the recordings, and calibrate the masses."""
-    return Model(method, METHODS[method].train(recordings), _trust(method, recordings))
+def train(method: str, recordings: Sequence[Recording], **options: Any) -> Model:
+    """Learn from all the recordings, and calibrate the masses. `options` are the method's own."""
+    _check(method, recordings, options)
+    return fit(method, recordings, _trust(method, recordings, options), **options)
+
+
+def fit(method: str, recordings: Sequence[Recording], trust: float, **options: Any) -> Model:
+    """Learn from the recordings, and from their rooms if they have any. The trust is taken as given."""
+    model = Model(method, METHODS[method].train(recordings, **options), trust)
+    if model.rooms or not any(each.rooms for each in recordings):
+        return model
+    return replace(model, places=Places.train(recordings, model.classifier.labels))
 
 
 def folds(recordings: Sequence[Recording], count: int) -> Iterator[tuple[list[Recording], list[Recording]]]:
@@ -42,27 +55,36 @@ def folds(recordings: Sequence[Recording], count: int) -> Iterator[tuple[list[Re
         )
 
 
-def cross_validate(method: str, recordings: Sequence[Recording], count: int) -> Score:
+def cross_validate(method: str, recordings: Sequence[Recording], count: int, **options: Any) -> Score:
     """Score every person with a model that has not seen them."""
     if len({recording.person for recording in recordings}) < 2:
         raise InputError("leaving people out needs recordings of two people or more")
+    _check(method, recordings, options)
     verdicts: list[Verdict] = []
     for others, group in folds(recordings, count):
         try:
-            model = train(method, others)
+            model = train(method, others, **options)
         except InputError as error:
             raise InputError(f"with {group[0].person} left out, {error.cause}") from None
         verdicts += Score.of(model, group).verdicts
     return Score(verdicts)
 
 
-def _trust(method: str, recordings: Sequence[Recording]) -> float:
+def _check(method: str, recordings: Sequence[Recording], options: dict[str, Any]) -> None:
+    if foreign := options.keys() - inspect.signature(METHODS[method].train).parameters.keys():
+        raise InputError(f"the method {method} has no use for --{min(foreign).replace('_', '-')}")
+    fixed = getattr(METHODS[method], "sensors", None)  # Where training settles them, the class has none.
+    if isinstance(fixed, tuple) and any(each.samples.sensors != fixed for each in recordings):
+        raise InputError(f"the method {method} can only read --sensors {','.join(fixed)}")
+
+
+def _trust(method: str, recordings: Sequence[Recording], options: dict[str, Any]) -> float:
     """Return the factor that makes the mean belief equal the accuracy, on a third of the people left out."""
     others, group = next(folds(recordings, 3))
     if not others:
         return UNMEASURED_TRUST
     try:
-        trial = Model(method, METHODS[method].train(others), 1.0)
+        trial = fit(method, others, 1.0, **options)
     except InputError:  # Those left out have labels that the method cannot do without.
         return UNMEASURED_TRUST
     fair = [each for each in Score.of(trial, group).verdicts if each.truth in trial.classifier.labels]

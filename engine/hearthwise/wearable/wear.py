@@ -6,14 +6,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hearthwise.hmm import Floats
-from hearthwise.wearable.samples import HOP, SLOWEST, STANDARD_GRAVITY, Integers
+from hearthwise.wearable.samples import HOP, SLOWEST, STANDARD_GRAVITY, Integers, device_of, is_accelerometer
 
 TAKEN_OFF = "the device has been too still for a living wearer, so it is taken to be off"
 NO_GRAVITY = (
     "gravity is missing from the samples; record total acceleration, not linear acceleration "
     "(in phyphox: Acceleration with g; in Sensor Logger: also Gravity, or Total Acceleration)"
 )
-_TOO_SLOW = f"there are fewer than {SLOWEST} samples per second; set the device to 20 Hz or more"
 _RECENT = 11  # hops over which gravity and the rate are judged
 _LIFELESS = 120  # hops without a sign of life, after which the device is off
 _DEAD_STILL, _NOISY = 0.0005, 0.02  # g, as the spread of the means of hops
@@ -50,7 +49,12 @@ def gravity_problem(steady: float, total: float) -> str | None:
 class Wear:
     """Judges each hop by the time that leads up to it."""
 
-    def __init__(self) -> None:
+    def __init__(self, slowest: float = SLOWEST) -> None:
+        self._fewest = int(slowest * HOP)
+        self._too_slow = (
+            f"there are fewer than {slowest:g} samples per second; "
+            f"set the device to {slowest / 0.75:g} Hz or more"
+        )
         self._recent: Floats | None = None
         self._means = np.empty((0, 3))
 
@@ -62,8 +66,8 @@ class Wear:
         self._recent = recent[1 - _RECENT :]
         usual = np.sort(sliding_window_view(recent, _RECENT, axis=0))[..., _RECENT // 2]  # the median
         return [
-            _TOO_SLOW
-            if count < int(SLOWEST * HOP)
+            self._too_slow
+            if count < self._fewest
             else gravity_problem(steady, total) or (TAKEN_OFF if off else None)
             for (steady, total, count), off in zip(usual.tolist(), self._lifeless(hops), strict=True)
         ]
@@ -85,3 +89,27 @@ class Wear:
         spread = np.sqrt(variance.sum(axis=1))
         off: list[bool] = ((spread < _DEAD_STILL) | ((pattern < _WHITE) & even & (spread < _NOISY))).tolist()
         return [False] * (len(hops) - len(off)) + off
+
+
+class Devices:
+    """Judges each device of a wearable by its accelerometer, so that one may be off while others go on."""
+
+    def __init__(self, sensors: tuple[str, ...], slowest: float) -> None:
+        self._devices = np.repeat([device_of(sensor) for sensor in sensors], 3)
+        self._wear = {
+            3 * place: Wear(slowest) for place, name in enumerate(sensors) if is_accelerometer(name)
+        }
+
+    def screened(self, hops: Floats, counts: Integers) -> tuple[Floats, str | None]:
+        """Return the hops with NaN for what cannot be believed, and what is wrong with the last of them."""
+        hops, latest = hops.copy(), None
+        for first, wear in self._wear.items():
+            own, device = hops[..., first : first + 3], self._devices[first]
+            if not len(present := np.flatnonzero(np.isfinite(own).all(axis=(1, 2)))):
+                continue
+            problems = wear.problems(own[present], counts[present])
+            bad = present[[problem is not None for problem in problems]]
+            hops[bad] = np.where(self._devices == device, np.nan, hops[bad])
+            if problems[-1]:
+                latest = f"{device}: {problems[-1]}" if device else problems[-1]
+        return hops, latest
