@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hearthwise.cli.log_options import LOG, log_options
-from hearthwise.cli.options import check_out, home_option, learned_option, reasoner_option, start
+from hearthwise.cli.log_options import LOG, log_options, open_labels
+from hearthwise.cli.options import FILE, check_out, home_option, learned_option, reasoner_option, start
 from hearthwise.cli.wearable_options import Worn, open_fused, wearable_options
 
 if TYPE_CHECKING:
@@ -29,6 +29,16 @@ LONG_LOG = 20_000
     type=LOG,
     help="Write every event here as JSON Lines, and print only the summary. - is standard output.",
 )
+@click.option(
+    "--report", "report_file", type=FILE, metavar="FILE.html", help="Also write a page of the days."
+)
+@click.option(
+    "--labels",
+    "label_files",
+    type=FILE,
+    multiple=True,
+    help="What really happened, to show beside the output in the report. May be repeated.",
+)
 @reasoner_option
 @learned_option
 @wearable_options
@@ -37,6 +47,8 @@ def replay(
     logs: tuple[Path, ...],
     home_file: Path,
     out: Path | None,
+    report_file: Path | None,
+    label_files: tuple[Path, ...],
     reasoner: str,
     learned: Path | None,
     worn: Worn,
@@ -45,11 +57,23 @@ def replay(
     """Infer the activities in sensor logs, and print a timeline and a summary."""
     from hearthwise.reports.timeline import Summary, timeline
 
+    if label_files and not report_file:
+        raise click.UsageError("--labels is for --report; `evaluate` scores against labels")
+    if out and report_file and out.resolve() == report_file.resolve():
+        raise click.UsageError("--out and --report name the same file")
     pipeline = start(home_file, reasoner=reasoner, learned=learned)
-    if out:
-        check_out(out, home_file, learned, *logs, *worn.paths(pipeline.home), *pipeline.home.ontologies)
+    home, report = pipeline.home, None
+    for each in filter(None, (out, report_file)):
+        check_out(each, home_file, learned, *logs, *label_files, *worn.paths(home), *home.ontologies)
+    if report_file:
+        from hearthwise.web.report import Report
+
+        report = Report(
+            pipeline, open_labels(label_files, home.timezone, read_options) if label_files else None
+        )
     log, summary = open_fused(logs, pipeline, read_options, worn), Summary()
-    events = summary.counting(_with_progress(pipeline.replay(log.inputs()), log))
+    events = (report or pipeline).replay(log.inputs())
+    events = summary.counting(_with_progress(events, log))
     if out:
         with click.open_file(out, "w", encoding="utf-8") as file:
             file.writelines(f"{event.to_json()}\n" for event in events)
@@ -58,6 +82,9 @@ def replay(
             click.echo(line)
     for line in summary.lines(log.count, pipeline.health()):
         click.echo(line, err=str(out) == "-")
+    if report and report_file:
+        report_file.write_text(report.html(), encoding="utf-8")
+        click.echo(f"wrote {report_file}", err=str(out) == "-")
 
 
 def _with_progress(events: Iterator[Event], log: Log) -> Iterator[Event]:

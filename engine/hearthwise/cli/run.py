@@ -23,6 +23,14 @@ broker_option = click.option(
     help="The MQTT broker. For TLS, add ?ca=FILE&cert=FILE&key=FILE as needed. A password is read from "
     "HEARTHWISE_MQTT_PASSWORD, or from the file that HEARTHWISE_MQTT_PASSWORD_FILE names.",
 )
+web_option = click.option(
+    "--web",
+    default="8470",
+    show_default=True,
+    metavar="[HOST:]PORT|off",
+    help="Where to serve the page and its API; a busy port gives way to the next. "
+    "A host other than loopback needs a token in HEARTHWISE_WEB_TOKEN.",
+)
 
 
 @click.command()
@@ -62,6 +70,13 @@ broker_option = click.option(
     show_default=True,
     help="The form of the lines on standard error.",
 )
+@web_option
+@click.option(
+    "--webhook",
+    envvar="HEARTHWISE_WEBHOOK",
+    metavar="URL",
+    help="Post every alert here, until it is taken. Give a URL that holds a secret in HEARTHWISE_WEBHOOK.",
+)
 @reasoner_option
 @learned_option
 def run(
@@ -72,6 +87,8 @@ def run(
     state: Path | None,
     keep: int | None,
     log: str,
+    web: str,
+    webhook: str | None,
     reasoner: str,
     learned: Path | None,
 ) -> None:
@@ -83,7 +100,9 @@ def run(
     from hearthwise.live.clocks import ReadingsClock, WallClock
     from hearthwise.live.logs import log_to_standard_error
     from hearthwise.live.service import Service
+    from hearthwise.live.webhook import Target, Webhook
     from hearthwise.pipeline import Pipeline, build
+    from hearthwise.web.server import Site, serving
 
     def load() -> Pipeline:
         pipeline = build(read_home(home_file), reasoner=reasoner, learned=learned)
@@ -94,6 +113,7 @@ def run(
     log_to_standard_error(as_json=log == "json")
     try:
         Address.parse(broker)  # A slip of the pen should not wait for the ontology to compile.
+        site, target = Site.parse(web), Target.parse(webhook) if webhook else None
         pipeline = load()
         service = Service(
             pipeline,
@@ -105,6 +125,10 @@ def run(
             discovery=discovery,
             reload=load,
         )
+        hook = service.keep(Webhook(target, service.history)) if target else None
+        if hook:
+            service.listeners.append(hook.notice)
+        service.keep(serving(service, site, hook))
         on_interrupt(service.stop)
         service.run()
     except HearthwiseError as error:

@@ -12,21 +12,26 @@ from hearthwise.inputs.names import folded
 from hearthwise.model import Activity
 
 
-def truth_of(labels: Iterable[Label], activities: Mapping[str, Activity]) -> Timelines:
-    """Match labels to activities, whatever their case or spacing. Each also counts for its ancestors."""
+def named(labels: Iterable[Label], activities: Mapping[str, Activity]) -> list[Label]:
+    """Give each label the name of its activity, whatever its case or spacing."""
     names = {folded(word): name for name, each in activities.items() for word in (each.label, name)}
-    named = [
+    return [
         label._replace(activity=names.get(folded(label.activity)) or _class_name(label.activity))
         for label in labels
     ]
-    present = {label.activity for label in named}
+
+
+def truth_of(labels: Iterable[Label], activities: Mapping[str, Activity]) -> Timelines:
+    """Match labels to activities. Each also counts for its ancestors."""
+    matched = named(labels, activities)
+    present = {label.activity for label in matched}
     inherited = [
         label._replace(activity=ancestor)
-        for label in named
+        for label in matched
         if label.activity in activities
         for ancestor in present.intersection(activities[label.activity].ancestors)
     ]
-    return by_activity(named + inherited)
+    return by_activity(matched + inherited)
 
 
 def _class_name(label: str) -> str:

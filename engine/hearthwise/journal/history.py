@@ -54,6 +54,11 @@ class History:
         query = f"SELECT event FROM episodes {_OVERLAPPING}"
         return self._select(query, (since, until), lambda row: _event(row[0], ActivityEvent))
 
+    def episode(self, episode_id: str) -> ActivityEvent | None:
+        """Return the latest event of one episode."""
+        query = "SELECT event FROM episodes WHERE id = ?"
+        return next(iter([*self._select(query, (episode_id,), lambda r: _event(r[0], ActivityEvent))]), None)
+
     def alerts(self, since: int = -NEVER, until: int = NEVER) -> Iterator[Alert]:
         """Yield each alert that was open in the period, in the order of their raising."""
 
@@ -63,6 +68,27 @@ class History:
             return Alert(local(raised, self.timezone), end, _event(event, AlertEvent))
 
         return self._select(f"SELECT began, ended, event FROM alerts {_OVERLAPPING}", (since, until), alert)
+
+    def alert_events(self, after: int) -> Iterator[tuple[int, AlertEvent]]:
+        """Yield, with its number, each event of an alert that followed the one numbered `after`."""
+        query = "SELECT number, event FROM alert_events WHERE number > ? ORDER BY number"
+        return self._select(query, (after,), lambda row: (row[0], _event(row[1], AlertEvent)))
+
+    def before_open_alerts(self) -> int:
+        """Return the highest number after which `alert_events` has all about the alerts that are open."""
+        query = (
+            "SELECT coalesce(min(CASE WHEN ended = ? THEN number - 1 END), max(number), 0) "
+            "FROM alert_events JOIN alerts USING (id)"
+        )
+        return max(self._select(query, (NEVER,), lambda row: int(row[0])), default=0)
+
+    def last_heard(self, since: int) -> dict[str, int]:
+        """Return when each sensor last reported a value, if it has since then."""
+        query = (
+            "SELECT name, max(time) FROM inputs WHERE time >= ? AND kind = 'reading' AND json != 'null' "
+            "GROUP BY name"
+        )
+        return dict(self._select(query, (since,), lambda row: (row[0], row[1])))
 
     def inputs(self, since: int = -NEVER, until: int = NEVER) -> Iterator[Input]:
         """Yield what the engine was fed in the period, each at the time at which it was applied."""
@@ -85,7 +111,7 @@ class History:
         query = "SELECT time, kind, name, json FROM inputs WHERE number > ? ORDER BY number"
         return self._select(query, (number,), from_row)
 
-    def _select(self, query: str, values: tuple[int, ...], read: Callable[[Any], _T]) -> Iterator[_T]:
+    def _select(self, query: str, values: tuple[object, ...], read: Callable[[Any], _T]) -> Iterator[_T]:
         with schema.explained(self.path), closing(self._connect()) as database:
             if not schema.version(database, self.path):
                 return

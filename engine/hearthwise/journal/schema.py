@@ -44,6 +44,12 @@ MIGRATIONS: tuple[str, ...] = (
         state BLOB NOT NULL
     );
     """,
+    """
+    CREATE TABLE alert_events (  -- unlike the outbox it is never emptied, so readers can keep their place
+        number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL, event TEXT NOT NULL
+    );
+    INSERT INTO alert_events (id, event) SELECT id, event FROM alerts ORDER BY began;
+    """,
 )
 """The script at place n takes a journal from version n to n + 1. One that was released never changes."""
 

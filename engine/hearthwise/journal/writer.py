@@ -133,6 +133,7 @@ class Journal:
                     "ON CONFLICT (id) DO UPDATE SET ended = excluded.ended, event = excluded.event",
                     (event.id, at, at if event.type == "cleared" else NEVER, text),
                 )
+                execute("INSERT INTO alert_events (id, event) VALUES (?, ?)", (event.id, text))
             execute("INSERT INTO outbox (kind, event) VALUES (?, ?)", (kind, text))
 
     def unsent(self, *, after: int, most: int) -> list[Unsent]:
@@ -186,6 +187,7 @@ class Journal:
             execute(f"DELETE FROM inputs WHERE time < ? AND +number <= {needed_after}", (cutoff,))
             execute("DELETE FROM episodes WHERE ended < ?", (cutoff,))
             execute("DELETE FROM alerts WHERE ended < ?", (cutoff,))
+            execute("DELETE FROM alert_events WHERE id NOT IN (SELECT id FROM alerts)")
             execute("DELETE FROM days WHERE day <= ?", (day,))
 
     def _rows(self, query: str, *values: object) -> list[Any]:

@@ -28,5 +28,5 @@ def log_to_standard_error(*, as_json: bool) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_Lines(as_json=as_json))
     logging.basicConfig(handlers=[handler], force=True)
-    for package in ("hearthwise.live", "hearthwise.journal"):
+    for package in ("hearthwise.live", "hearthwise.journal", "hearthwise.web"):
         logging.getLogger(package).setLevel(logging.INFO)

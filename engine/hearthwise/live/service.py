@@ -5,18 +5,20 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from contextlib import ExitStack, closing, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, suppress
 from functools import partial
 from pathlib import Path
 from queue import Full, Queue
 from tempfile import TemporaryDirectory
 from threading import Lock
 from time import monotonic
+from typing import TypeVar
 
 from hearthwise.clock import NEVER, SECOND
 from hearthwise.errors import BrokerError, BrokerUnavailableError, HearthwiseError, InputError
 from hearthwise.events import Event
 from hearthwise.fusion.feeds import feeds_of
+from hearthwise.home import Home
 from hearthwise.journal.recovery import rehearse
 from hearthwise.journal.writer import KEEP_DAYS, Journal
 from hearthwise.live.broker import LONGEST_RETRY_S, Broker, Message, new_client_id, wall_clock
@@ -27,12 +29,14 @@ from hearthwise.live.publisher import Publisher
 from hearthwise.live.reloading import Reloader
 from hearthwise.live.station import Station
 from hearthwise.live.topics import OFFLINE
+from hearthwise.model import Model
 from hearthwise.pipeline import Pipeline
 from hearthwise.readings import Acknowledgement, HabitsReset, MarkedNormal, Opinion
 
 Word = Opinion | Acknowledgement | MarkedNormal | HabitsReset
 """An input that does not come from the broker."""
 
+_T = TypeVar("_T")
 _log = logging.getLogger(__name__)
 _BATCH = 500
 """The most messages in one transaction."""
@@ -67,6 +71,7 @@ class Service:
         self.listeners: list[Callable[[Sequence[Event]], None]] = []
         """Each is given events once they are stored. They run on the service's thread, and must not wait."""
         self._lasting = state is not None
+        self._clock = clock
         self._discovery = discovery
         with ExitStack() as stack:
             folder = state or Path(stack.enter_context(TemporaryDirectory(prefix="hearthwise-")))
@@ -94,9 +99,29 @@ class Service:
         return self._station.present
 
     @property
+    def knowledge(self) -> tuple[Home, Model]:
+        """The home and its compiled knowledge, as last edited."""
+        pipeline = self._station.pipeline
+        return pipeline.home, pipeline.model
+
+    @property
+    def now(self) -> int:
+        """The time in the home, or `-NEVER` before the first reading."""
+        return self._clock.now(wall_clock())
+
+    @property
+    def counts(self) -> tuple[int, int]:
+        """How many messages have come, and how many of them were rejected."""
+        return self._station.intake.messages, self._station.intake.rejected
+
+    @property
     def online(self) -> bool:
         """Whether it is connected, and has taken what the broker kept."""
         return self._broker.connected and self._announced == self._broker.connections
+
+    def keep(self, companion: AbstractContextManager[_T]) -> _T:
+        """Before `run`, enter a context that `run` leaves at its end, while the journal is still there."""
+        return self._resources.enter_context(companion)
 
     def run(self) -> None:
         """Serve until `stop` is called. A broker that is away is waited for; one that refuses is an error."""

@@ -1,0 +1,46 @@
+// Where answers come from: the API or, in a report, the page itself.
+
+const carried = JSON.parse(document.getElementById("answers").textContent);
+const TOKEN_KEY = `hearthwise token ${location.pathname}`;
+const PATIENCE = 25_000;
+
+export const isReport = carried !== null;
+
+export class Refusal extends Error {
+  constructor(status, message) {
+    super(message);
+    this.status = status;
+  }
+}
+
+let token = isReport ? null : remembered((storage) => storage.getItem(TOKEN_KEY));
+
+function remembered(use) {
+  try {
+    return use(localStorage);
+  } catch {
+    return null; // The browser forbids storage, so the token lasts as long as the page.
+  }
+}
+
+export const hasToken = () => Boolean(token);
+
+export function setToken(text) {
+  token = text;
+  remembered((storage) => (text ? storage.setItem(TOKEN_KEY, text) : storage.removeItem(TOKEN_KEY)));
+}
+
+export async function request(path, method = "GET", body = undefined) {
+  const headers = { ...(token && { Authorization: `Bearer ${token}` }), ...(body && { "Content-Type": "application/json" }) };
+  const options = { method, headers, body: body && JSON.stringify(body), signal: AbortSignal.timeout(PATIENCE) };
+  const response = await fetch(`api/v1/${path}`, options).catch(() => {
+    throw new Refusal(0, "Hearthwise cannot be reached");
+  });
+  if (response.ok) return response;
+  const { error } = await response.json().catch(() => ({}));
+  throw new Refusal(response.status, error ?? `the answer was status ${response.status}`);
+}
+
+export async function ask(path) {
+  return isReport ? carried[path] : (await request(path)).json();
+}

@@ -1,0 +1,41 @@
+"""The page as one file. Live it asks the API; as a report it carries the answers."""
+
+from __future__ import annotations
+
+import json
+import re
+from base64 import b64encode
+from hashlib import sha256
+from importlib.resources import files
+from string import Template
+
+from hearthwise.web.view import Json
+
+_STYLES = ("base", "parts")
+_SCRIPTS = (
+    "dom", "words", "source", "state", "alerts", "present", "timeline", "day", "evidence", "correcting",
+    "trends", "sensors", "main",
+)  # fmt: skip
+"""JavaScript modules, each after those that it needs as it loads. They share one scope once joined."""
+_MODULE_SYNTAX = re.compile(r"^import .*;\n|^export ", re.MULTILINE)
+
+
+def render(answers: Json | None = None) -> str:
+    """Write the page. Its policy lets only its own script and style run, and a report fetch nothing."""
+    style = "".join(_asset(f"{name}.css") for name in _STYLES)
+    script = _MODULE_SYNTAX.sub("", "".join(_asset(f"{name}.js") for name in _SCRIPTS))
+    policy = (
+        f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; img-src data:; "
+        f"connect-src '{'none' if answers else 'self'}'; base-uri 'none'; form-action 'none'; "
+        "require-trusted-types-for 'script'"
+    )
+    data = json.dumps(answers, separators=(",", ":")).replace("<", r"\u003c")
+    return Template(_asset("page.html")).substitute(policy=policy, style=style, script=script, answers=data)
+
+
+def _asset(name: str) -> str:
+    return (files("hearthwise.web") / "assets" / name).read_text(encoding="utf-8")
+
+
+def _digest(text: str) -> str:
+    return f"'sha256-{b64encode(sha256(text.encode()).digest()).decode()}'"

@@ -1,0 +1,97 @@
+"""A replay as one self-contained page."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime, timedelta
+from typing import TypeVar
+
+from hearthwise.clock import local
+from hearthwise.evaluation.spans import Span
+from hearthwise.evaluation.truth import named
+from hearthwise.events import ActivityEvent, Event
+from hearthwise.inputs.labels import Label
+from hearthwise.journal.history import Alert
+from hearthwise.live.present import Present
+from hearthwise.pipeline import Pipeline
+from hearthwise.readings import Input, Reading
+from hearthwise.reports.summaries import summarise
+from hearthwise.web import page, view
+
+_T = TypeVar("_T")
+
+
+class Report:
+    """Replays a log through a fresh pipeline, and then writes the page."""
+
+    def __init__(self, pipeline: Pipeline, labels: Sequence[Label] | None = None) -> None:
+        self._pipeline = pipeline
+        self._zone = pipeline.home.timezone
+        self._labels = None if labels is None else named(labels, pipeline.activities)
+        self._first: int | None = None
+        self._heard: dict[str, int] = {}
+        self._episodes: dict[str, ActivityEvent] = {}
+        self._alerts: dict[str, Alert] = {}
+
+    def replay(self, inputs: Iterable[Input]) -> Iterator[Event]:
+        """Yield the events of a whole log, as the pipeline would."""
+        return self._keeping(self._pipeline.replay(self._hearing(inputs)))
+
+    def _hearing(self, inputs: Iterable[Input]) -> Iterator[Input]:
+        for each in inputs:
+            if self._first is None:
+                self._first = each.time
+            if isinstance(each, Reading) and each.value is not None:
+                self._heard[each.sensor] = each.time
+            yield each
+
+    def _keeping(self, events: Iterable[Event]) -> Iterator[Event]:
+        for event in events:
+            if not isinstance(event, ActivityEvent):
+                raised = self._alerts[event.id].raised if event.id in self._alerts else event.at
+                self._alerts[event.id] = Alert(raised, event.at if event.type == "cleared" else None, event)
+            elif event.type == "ended":
+                self._episodes[event.id] = event
+            yield event
+
+    def html(self) -> str:
+        """Write the page, once the replay has finished."""
+        pipeline, zone = self._pipeline, self._zone
+        period = None if self._first is None else (self._first, pipeline.now)
+        present, habits = Present.of(pipeline), pipeline.network.habits
+        still_open = [each for each in self._alerts.values() if each.cleared is None]
+        return page.render(
+            {
+                "home": view.home(pipeline.home, pipeline.model),
+                "now": view.now(present, still_open, habits.profile if habits else None, period, zone),
+                "trends": summarise(self._episodes.values(), pipeline.activities, zone, period),
+                "sensors": view.sensors(present.health, self._heard, zone),
+                **(self._days(period) if period else {}),
+            }
+        )
+
+    def _days(self, period: Span) -> dict[str, view.Json]:
+        zone = self._zone
+        first, last = (local(each, zone) for each in period)
+
+        def by_day(spans: Iterable[tuple[datetime, datetime | None, _T]]) -> dict[date, list[_T]]:
+            found = defaultdict(list)
+            for start, end, item in sorted(spans, key=lambda span: span[0].timestamp()):
+                for day in _dates(max(start, first), min(end or last, last)):
+                    found[day].append(item)
+            return found
+
+        episodes = by_day((each.start, each.end, each) for each in self._episodes.values())
+        alerts = by_day((each.raised, each.cleared, each) for each in self._alerts.values())
+        labels = by_day((local(each.start, zone), local(each.end, zone), each) for each in self._labels or ())
+        days = {}
+        for day in _dates(first, last):
+            days[f"days/{day}"] = described = view.day(day, zone, episodes[day], alerts[day], unusual=())
+            if self._labels is not None:
+                described["labels"] = [view.label(each, zone) for each in labels[day]]
+        return days
+
+
+def _dates(first: datetime, last: datetime) -> list[date]:
+    return [first.date() + timedelta(n) for n in range((last.date() - first.date()).days + 1)]

@@ -1,0 +1,109 @@
+"""Listening for browsers, on a thread beside the service. No trouble here may stop the service."""
+
+from __future__ import annotations
+
+import errno
+import logging
+import os
+import re
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from threading import Thread
+
+import uvicorn
+
+from hearthwise.errors import InputError
+from hearthwise.live.service import Service
+from hearthwise.live.webhook import Webhook
+from hearthwise.web.app import application
+from hearthwise.web.desk import Desk
+from hearthwise.web.guard import is_loopback
+from hearthwise.web.metrics import Metrics
+
+TOKEN_VARIABLE = "HEARTHWISE_WEB_TOKEN"
+SHORTEST_TOKEN = 16
+PORTS_TRIED = 50
+_ADDRESS = re.compile(r"(?:(?:\[(?P<v6>[0-9a-fA-F:.]+)\]|(?P<host>[\w.-]+)):)?(?P<port>\d{1,5})", re.ASCII)
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    """Where to listen, and the token to demand."""
+
+    host: str
+    port: int
+    token: str | None = field(default=None, repr=False)
+
+    @classmethod
+    def parse(cls, address: str) -> Site | None:
+        """Read `[HOST:]PORT` or `off`, and take the token from the environment."""
+        if address == "off":
+            return None
+        match = _ADDRESS.fullmatch(address)
+        if not match or int(match["port"]) > 65535:
+            raise InputError(f"the page's address must be like 8470, 0.0.0.0:8470 or off, not {address!r}")
+        host, token = match["v6"] or match["host"] or "127.0.0.1", os.environ.get(TOKEN_VARIABLE) or None
+        if token is None and not is_loopback(host):
+            raise InputError(
+                f"other machines can reach {host}, so the page needs a token in {TOKEN_VARIABLE}"
+            )
+        if token and not re.fullmatch(rf"[!-~]{{{SHORTEST_TOKEN},}}", token):
+            raise InputError(
+                f"{TOKEN_VARIABLE} needs {SHORTEST_TOKEN} or more ASCII characters, and no space"
+            )
+        return cls(host, int(match["port"]), token)
+
+
+@contextmanager
+def serving(service: Service, site: Site | None, webhook: Webhook | None = None) -> Iterator[str | None]:
+    """Serve the page, and yield its address, or `None` if it is off or nothing can be listened on."""
+    if site is None:
+        yield None
+        return
+    try:
+        listener = _listen(site)
+    except (OSError, UnicodeError, TypeError) as error:  # The last two are a malformed name's.
+        _log.error("going on without the page, as %s:%d cannot be used: %s", site.host, site.port, error)
+        yield None
+        return
+    with listener:
+        port = listener.getsockname()[1]
+        if site.port not in (0, port):
+            _log.warning("port %d is taken, so the page uses %d", site.port, port)
+        config = uvicorn.Config(
+            application(Desk(service), Metrics(service, webhook), site.token),
+            log_config=None,
+            log_level=logging.ERROR,
+            access_log=False,
+            server_header=False,
+            proxy_headers=False,
+            lifespan="off",
+            ws="none",
+            timeout_graceful_shutdown=2,
+        )
+        server = uvicorn.Server(config)
+        thread = Thread(target=server.run, args=([listener],), name="web", daemon=True)
+        thread.start()
+        url = f"http://[{site.host}]:{port}/" if ":" in site.host else f"http://{site.host}:{port}/"
+        _log.info("the page is at %s", url)
+        try:
+            yield url
+        finally:
+            server.should_exit = True
+            thread.join(5)
+
+
+def _listen(site: Site) -> socket.socket:
+    """Take the port or, if it is busy, the next that is free."""
+    family = socket.AF_INET6 if ":" in site.host else socket.AF_INET
+    for port in range(site.port, min(site.port + PORTS_TRIED, 65536)):
+        try:
+            return socket.create_server((site.host, port), family=family)
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                raise
+    return socket.create_server((site.host, 0), family=family)
