@@ -23,14 +23,18 @@ broker_option = click.option(
     help="The MQTT broker. For TLS, add ?ca=FILE&cert=FILE&key=FILE as needed. A password is read from "
     "HEARTHWISE_MQTT_PASSWORD, or from the file that HEARTHWISE_MQTT_PASSWORD_FILE names.",
 )
-web_option = click.option(
-    "--web",
-    default="8470",
-    show_default=True,
-    metavar="[HOST:]PORT|off",
-    help="Where to serve the page and its API; a busy port gives way to the next. "
-    "A host other than loopback needs a token in HEARTHWISE_WEB_TOKEN.",
-)
+
+
+def web_option(default: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Make the option that says where the page is served."""
+    return click.option(
+        "--web",
+        default=default,
+        show_default=True,
+        metavar="[HOST:]PORT|off",
+        help="Where to serve the page and its API. A busy port gives way to the next, and 0 is any. "
+        "A host other than loopback needs a token in HEARTHWISE_WEB_TOKEN.",
+    )
 
 
 @click.command()
@@ -70,7 +74,7 @@ web_option = click.option(
     show_default=True,
     help="The form of the lines on standard error.",
 )
-@web_option
+@web_option("8470")
 @click.option(
     "--webhook",
     envvar="HEARTHWISE_WEBHOOK",
