@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import signal
 import sys
@@ -114,6 +115,7 @@ def run(
             _log.warning("%s", warning)
         return pipeline
 
+    gc.freeze()  # A full collection would otherwise walk all that is imported, while readings wait.
     log_to_standard_error(as_json=log == "json")
     try:
         Address.parse(broker)  # A slip of the pen should not wait for the ontology to compile.
