@@ -88,6 +88,9 @@ class Tracker(Node):
         timing, episode = self.timing, self.episode
         if episode is None:
             floors = [rival.closed.end for rival in self.rivals if rival.closed and rival.closed.stands]
+            # A rival that won, and has only paused, still has its time.
+            winners = [rival for rival in self.rivals if rival.value and rival.value.since < self.floor]
+            floors += [rival.belief.last for rival in winners if rival.belief.value is None]
             floor = max([self.floor, self.graph.began, *(floors if self.lone else ())])
             if support.until < floor:
                 return
