@@ -2,6 +2,8 @@
 name: cottage
 timezone: Europe/London
 rooms: {porch: Hall, kitchen: Kitchen, parlour: LivingRoom, bedroom: Bedroom, bathroom: Bathroom}
+wearables:
+  belt: {up: [1, 0, 0]}
 sensors:
   door: {room: porch, kind: contact, object: FrontDoor}
   porch_pir: {room: porch, kind: motion}

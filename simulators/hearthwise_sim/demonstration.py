@@ -6,10 +6,13 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import date, datetime, time
+from heapq import merge
 from importlib.resources import as_file, files
+from operator import itemgetter
 from threading import Event
 
 from hearthwise.clock import DAY, instant
+from hearthwise.fusion.narrator import batches
 from hearthwise.inputs.home_file import read_home
 from hearthwise.inputs.labels import Label
 from hearthwise.live.broker import Broker, Message
@@ -18,14 +21,19 @@ from hearthwise.live.embedded import embedded_broker
 from hearthwise.live.service import Service
 from hearthwise.live.topics import OFFLINE, ONLINE, Topics
 from hearthwise.pipeline import build
+from hearthwise_sim.broadcasts import Broadcast, of_samples
 from hearthwise_sim.player import play
 from hearthwise_sim.simulation import simulate
+from hearthwise_sim.wearable import daily, wear
 
 SPEED = 400
 _LONGEST_PAUSE_S = 0.25
 """Nights and outings pass faster still."""
 SHORTEST_DAY_S = 45
 """No simulated day plays in less than this."""
+WORN = (time(8), time(10))
+"""When the resident wears the belt. Samples never pause, so these hours cannot be hurried."""
+_BATCH_S = 5.0
 _DAWN = time(6)
 _LOOK_EVERY_S = 0.1
 
@@ -33,13 +41,17 @@ _LOOK_EVERY_S = 0.1
 class Demonstration:
     """Lives `days` days in the shipped home, from this morning on."""
 
+    service: Service
+    """There is one once it is `running`."""
+
     def __init__(self, days: int) -> None:
         with as_file(files("hearthwise_sim") / "cottage.yaml") as path:
             self.home = read_home(path)
         self.topics = Topics.of(self.home.name)
         self._pipeline = build(self.home)
         start = instant(datetime.combine(date.today(), _DAWN), self.home.timezone)
-        self._lived = simulate(self.home, start, start + days * DAY)
+        self._period = (start, start + days * DAY)
+        self._lived = simulate(self.home, *self._period)
         self._stop = Event()
 
     def truth(self, now: int) -> list[Label]:
@@ -56,7 +68,7 @@ class Demonstration:
         with embedded_broker() as url, Broker(url) as listener, ThreadPoolExecutor(2) as threads:
             topics = self.topics
             listener.subscribe(f"{topics.sensor}/+", *topics.events, topics.state, topics.status)
-            service = Service(self._pipeline, url, clock=ReadingsClock())
+            self.service = service = Service(self._pipeline, url, clock=ReadingsClock())
             try:
                 yield url, self._messages(url, listener, service, threads)
             finally:
@@ -82,10 +94,15 @@ class Demonstration:
         for job in jobs:
             job.result()  # Raises what went wrong in its thread.
 
+    def _broadcasts(self) -> Iterator[Broadcast]:
+        [wearable], [timeline] = self.home.wearables, self._lived.timelines
+        for samples in wear(timeline, daily(WORN, self._period, self.home.timezone)):
+            yield from of_samples(wearable, batches(samples, _BATCH_S))
+
     def _play(self, url: str, service: Service) -> None:
         try:
             play(
-                self._lived.readings,
+                merge(self._lived.readings, self._broadcasts(), key=itemgetter(0)),
                 self.home,
                 url,
                 speed=SPEED,

@@ -1,4 +1,4 @@
-"""Publishes readings to a broker, as a home's sensors would."""
+"""Publishes readings to a broker, as a home's sensors and wearables would."""
 
 from __future__ import annotations
 
@@ -11,11 +11,13 @@ from threading import TIMEOUT_MAX, Event
 from time import monotonic
 
 from hearthwise.clock import SECOND, iso, local
+from hearthwise.fusion.worn import own_topic
 from hearthwise.home import Home
 from hearthwise.live.broker import Broker
 from hearthwise.live.publisher import COUNT_EVERY
 from hearthwise.live.topics import ONLINE, Topics
 from hearthwise.readings import Reading
+from hearthwise_sim.broadcasts import Broadcast
 from hearthwise_sim.simulation import spell
 
 _log = logging.getLogger(__name__)
@@ -25,7 +27,7 @@ _ENGINE_PATIENCE_S = 120.0
 
 
 def play(
-    readings: Iterable[Reading],
+    readings: Iterable[Reading | Broadcast],
     home: Home,
     url: str,
     *,
@@ -51,7 +53,10 @@ def play(
             before = reading.time
             if stop.wait(min(max(due - monotonic(), 0), TIMEOUT_MAX)):
                 break
-            broker.publish(f"{topics.sensor}/{reading.sensor}", _payload(reading, home))
+            if isinstance(reading, Broadcast):
+                broker.publish(own_topic(home.name, reading.wearable), reading.payload)
+            else:
+                broker.publish(f"{topics.sensor}/{reading.sensor}", _payload(reading, home))
             sent += 1
             broker.flush(leave=_WINDOW)
             engine.wait_for(sent - _WINDOW)

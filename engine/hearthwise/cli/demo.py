@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hearthwise.cli.run import on_interrupt
+from hearthwise.cli.run import on_interrupt, web_option
 from hearthwise.cli.watch import event_line
 from hearthwise.clock import format_duration, instant
 from hearthwise.events import ActivityEvent
@@ -34,22 +34,29 @@ if TYPE_CHECKING:
     metavar="SECONDS",
     help="How long to play.  [default: one simulated day, a minute or two]",
 )
-def demo(duration: float | None) -> None:
+@web_option("0")  # Never the port of a real home.
+def demo(duration: float | None, web: str) -> None:
     """Watch activities being inferred in a simulated home, over a built-in MQTT broker."""
     if duration is not None and isnan(duration):
         raise click.BadParameter("it is not a number", param_hint="--duration")
     on_interrupt(sys.exit)
     from rich.console import Console
 
+    from hearthwise.web.server import Site, serving
+
+    site = Site.parse(web)
     console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
     with console.status("Reading the ontology. The first time, HermiT classifies it."):
-        from hearthwise_sim.demonstration import SHORTEST_DAY_S, SPEED, Demonstration
+        from hearthwise_sim.demonstration import SHORTEST_DAY_S, SPEED, WORN, Demonstration
 
         show = Demonstration(days=ceil((duration or 1) / SHORTEST_DAY_S))
     on_interrupt(show.stop)
     with show.running() as (url, messages):
         console.print(f"A simulated resident lives in a cottage with {len(show.home.sensors)} sensors.")
+        console.print(f"From {WORN[0]:%H:%M} to {WORN[1]:%H:%M} they also wear an accelerometer on a belt.")
         console.print(f"Time runs at least {SPEED} times as fast. Ctrl-C stops it.")
+        if page := show.service.keep(serving(show.service, site)):
+            console.print(f"Open {page} to see the day, and the reasons.", style="bold")
         console.print(f"To listen in: hearthwise watch --json --broker '{url}'\n", style="dim")
         if duration is not None:
             timer = Timer(duration, show.stop)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from pathlib import Path
 from random import Random
 
 import click
 
 from hearthwise.cli.options import FILE, home_option
+from hearthwise.cli.wearable_options import wearable_paths
 from hearthwise.clock import instant, parse_duration
 from hearthwise.errors import InputError, did_you_mean
 from hearthwise.home import Home
@@ -17,6 +18,16 @@ from hearthwise.readings import Reading
 
 _FAULTS = "drop=CHANCE, chatter=CHANCE, delay=DURATION, stuck=SENSOR or dead=SENSOR"
 _YEARS = range(2000, 2090)
+
+
+def _hours(_context: click.Context, _option: click.Parameter, text: str) -> tuple[time, time]:
+    try:
+        start, end = (
+            datetime.strptime(each, "%H:%M").time() for each in text.replace("24:00", "00:00").split("-")
+        )
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not a range of the day, such as 07:00-09:30") from None
+    return start, end
 
 
 @click.command()
@@ -34,6 +45,20 @@ _YEARS = range(2000, 2090)
 @click.option("--labels", type=FILE, help="Where to write what really happened.")
 @click.option("--coarse", is_flag=True, help="Label only the seven broad activities.")
 @click.option("--fault", "faults", multiple=True, metavar="FAULT", help=f"{_FAULTS}. May be repeated.")
+@click.option(
+    "--wearable",
+    "wearables",
+    multiple=True,
+    metavar="[ID=]FILE",
+    help="Where to write a wearable's samples: about 3 MB an hour.",
+)
+@click.option(
+    "--worn",
+    default="00:00-00:00",
+    callback=_hours,
+    metavar="HH:MM-HH:MM",
+    help="When wearables are worn each day.  [default: always]",
+)
 def simulate(
     home_file: Path,
     days: int,
@@ -43,6 +68,8 @@ def simulate(
     labels: Path | None,
     coarse: bool,
     faults: tuple[str, ...],
+    wearables: tuple[str, ...],
+    worn: tuple[time, time],
 ) -> None:
     """Write the log of simulated residents who live in a home, and its true labels."""
     from hearthwise.inputs.home_file import read_home
@@ -51,9 +78,10 @@ def simulate(
     home = read_home(home_file)
     if start.year not in _YEARS:
         raise InputError(f"--start must be in the years {_YEARS[0]} to {_YEARS[-1]}")
-    files = [each.resolve() for each in (home_file, out, labels) if each]
+    sample_files = wearable_paths(wearables, home)
+    files = [each.resolve() for each in (home_file, out, labels, *sample_files.values()) if each]
     if len(set(files)) < len(files):
-        raise InputError("--home, --out and --labels must be different files")
+        raise InputError("--home, --out, --labels and --wearable must be different files")
     first, last = (instant(each, home.timezone) for each in (start, start + timedelta(days=days)))
     lived = simulation.simulate(home, first, last, seed=seed, coarse=coarse)
     readings: Iterable[Reading] = lived.readings
@@ -67,6 +95,18 @@ def simulate(
     if labels:
         with click.open_file(labels, "w", encoding="utf-8") as file:
             simulation.write_labels(lived.labels, home.timezone, file)
+    for name, path in sample_files.items():
+        from hearthwise_sim.dozing import Dozer
+        from hearthwise_sim.wearable import RATE, daily, wear, write_samples
+
+        number = [*home.wearables].index(name)
+        spans = daily(worn, (first, last), home.timezone)
+        parts = wear(lived.timelines[number % home.residents], spans, seed=seed + number)
+        dozer = Dozer(RATE) if home.wearables[name].sleeps else None
+        with click.open_file(path, "w", encoding="utf-8") as file:
+            write_samples(dozer.filter(parts) if dozer else parts, file)
+        if dozer:
+            click.echo(f"note: {name} was {dozer.report()}", err=True)
     if idle := lived.idle_sensors():
         click.echo(f"note: nothing that the residents did set off {', '.join(idle)}", err=True)
 
