@@ -92,4 +92,4 @@ def _explain(_: Request, error: Exception) -> Response:
         response.headers.update(error.headers or {})
         return response
     status = 404 if isinstance(error, NotFoundError) else 400 if isinstance(error, InputError) else 503
-    return refusal(status, str(error).encode(errors="backslashreplace").decode())
+    return refusal(status, str(error))

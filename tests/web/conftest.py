@@ -1,0 +1,63 @@
+import os
+from contextlib import ExitStack
+
+import pytest
+
+from hearthwise.inputs.home_file import read_home
+from hearthwise.live.clocks import ReadingsClock
+from hearthwise.web import server
+from support.browser import chromium, find_chromium
+from support.live import serving
+from support.mosquitto import PATIENCE
+from support.web import Served, write_small_home
+
+
+@pytest.fixture(scope="session")
+def small_home(tmp_path_factory):
+    return read_home(write_small_home(tmp_path_factory.mktemp("small")))
+
+
+@pytest.fixture
+def serve(small_home, mosquitto, tmp_path):
+    """Start the service and its page. The state is in `tmp_path / "state"`."""
+    with ExitStack() as stack:
+
+        def start(token=None, home=small_home):
+            options = {"clock": ReadingsClock(), "state": tmp_path / "state"}
+            listener = stack.enter_context(serving(home, mosquitto.url, **options))
+            site = server.Site("127.0.0.1", 0, token)
+            return Served(listener, stack.enter_context(server.serving(listener.service, site)))
+
+        start.stop = stack.close
+        yield start
+
+
+@pytest.fixture
+def home(serve):
+    return serve()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Playwright runs an event loop on this thread, so it must not outlive the module that needs it."""
+    if not find_chromium():
+        problem = "Chromium is not installed"
+        pytest.fail(problem) if os.environ.get("CI") else pytest.skip(problem)
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture
+def page(browser):
+    """A phone, far from the home's time zone. A script error or a breach of the policy fails the test."""
+    from playwright.sync_api import expect
+
+    expect.set_options(timeout=PATIENCE * 1000)
+    problems = []
+    with browser.new_context(viewport={"width": 360, "height": 740}, timezone_id="Asia/Tokyo") as context:
+        context.set_default_timeout(PATIENCE * 1000)
+        tab = context.new_page()
+        tab.on("pageerror", problems.append)
+        tab.on("console", lambda line: "Content Security Policy" in line.text and problems.append(line.text))
+        yield tab
+    assert not problems
