@@ -9,7 +9,7 @@ import numpy as np
 
 from hearthwise.archive import Arrays, stored_odds
 from hearthwise.hmm import DiscreteHMM, Floats, baum_welch, normalised
-from hearthwise.wearable.body.clusters import Clusters
+from hearthwise.wearable.clusters import Clusters
 
 _SYMBOLS = 20
 _STATES = 8

@@ -21,7 +21,7 @@ from hearthwise.errors import InputError
 from hearthwise.hmm import Floats, normalised
 from hearthwise.wearable import features
 from hearthwise.wearable.body import windows as win
-from hearthwise.wearable.body.clusters import Clusters
+from hearthwise.wearable.clusters import Clusters
 from hearthwise.wearable.labels import ALSO
 from hearthwise.wearable.method import Stream, stored_sensors
 from hearthwise.wearable.network import Network
@@ -193,4 +193,4 @@ class _JointStream(win.LaggedStream):
         for each in np.unique(context[felt]):
             chosen = felt & (context == each)
             rows[chosen] *= model.hands[each].T[model.codebooks[each].nearest(hand[chosen])]
-        return np.kron(self._areas, rows**_WEIGHT)
+        return np.asarray(np.kron(self._areas, rows**_WEIGHT), dtype=np.float64)

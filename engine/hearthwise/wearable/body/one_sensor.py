@@ -32,6 +32,9 @@ from hearthwise.wearable.network import Network
 from hearthwise.wearable.samples import ACCELEROMETER, Integers, Recording
 
 LONGEST_WAIT = 60  # hops after which a label is settled, although a later symbol might still revise it
+# The latest run is only a guess. But a movement that has gone on for long is no change of posture.
+_REVISED, _YOUNG, _OLD = _STAGES = range(3)
+_OLD_AFTER = 10  # hops
 _PRIOR = 2.0  # how many runs the transition diagram counts for, beside those of the recordings
 
 
@@ -51,13 +54,14 @@ class Gates:
 
 @dataclass(frozen=True, eq=False)
 class OneSensor:
-    """A `Classifier`. `meaning` has a row for each decoded state: what was really so, in training."""
+    """A `Classifier`."""
 
     labels: tuple[str, ...]
     gates: Gates
     model: DiscreteHMM
     confusion: Floats
     meaning: Floats
+    """For each of `_STAGES` and each decoded state, how often each label was really so in training."""
     rate = features.RATE
     sensors = ACCELEROMETER
 
@@ -81,9 +85,8 @@ class OneSensor:
         """Rebuild a stored classifier."""
         count = len(labels)
         gates = Gates(*(Network.sized(win.part(name, arrays), 3, 2) for name in ("level", "moving")))
-        moves, confusion, meaning = (
-            stored_odds(arrays, name, count, count) for name in ("transitions", "confusion", "meaning")
-        )
+        moves, confusion = (stored_odds(arrays, name, count, count) for name in ("transitions", "confusion"))
+        meaning = stored_odds(arrays, "meaning", len(_STAGES), count, count)
         emissions = stored_odds(arrays, "emissions", count, len(SYMBOLS))
         return cls(
             labels, gates, DiscreteHMM(normalised(np.ones(count)), moves, emissions), confusion, meaning
@@ -106,10 +109,7 @@ class OneSensor:
         afresh = np.tile(model.start, (len(labels), 1))
         confused = sum(win.counted(square, each.states, each.decoded(model, afresh)) for each in sequences)
         confusion = normalised(confused + _PRIOR * sure)
-        meant = sum(
-            win.counted(square, np.repeat(each.decoded(model, confusion), each.lengths), each.truth)
-            for each in sequences
-        )
+        meant = sum(each.meanings(model, confusion) for each in sequences)
         return cls(labels, gates, model, confusion, normalised(meant + _PRIOR * sure))
 
 
@@ -158,6 +158,17 @@ class _Sequence:
     def decoded(self, model: DiscreteHMM, confusion: Floats) -> Integers:
         return np.array(ShortViterbi(model, confusion).decode(self.symbols.tolist()))
 
+    def meanings(self, model: DiscreteHMM, confusion: Floats) -> Floats:
+        """Count the hops by stage, decoded state and true label."""
+        decoder, shape = ShortViterbi(model, confusion), (len(_STAGES), *confusion.shape)
+        guessed = np.repeat([decoder.step(each)[-1] for each in self.symbols.tolist()], self.lengths)
+        revised = np.repeat(self.decoded(model, confusion), self.lengths)
+        stages = np.concatenate(
+            [np.where(np.arange(each) < _OLD_AFTER, _YOUNG, _OLD) for each in self.lengths]
+        )
+        counts = win.counted(shape, stages, guessed, self.truth)
+        return counts + win.counted(shape, np.full_like(stages, _REVISED), revised, self.truth)
+
 
 class _OneSensorStream(win.WindowStream):
     def __init__(self, classifier: OneSensor) -> None:
@@ -168,6 +179,7 @@ class _OneSensorStream(win.WindowStream):
         self._path: list[int] = []
         self._latest = -1
         """The number of the latest run, which is the last of `_path`."""
+        self._age = 0
         self._waiting: deque[int] = deque()
         """The run of each unsettled hop."""
 
@@ -178,7 +190,8 @@ class _OneSensorStream(win.WindowStream):
                 path = self._decoder.step(symbol)
                 while self._waiting and self._waiting[0] <= self._latest + 1 - len(path):
                     yield self._row(self._waiting.popleft())
-                self._path, self._latest = path, self._latest + 1
+                self._path, self._latest, self._age = path, self._latest + 1, 0
+            self._age += hops
             self._waiting.extend([self._latest] * hops)
             while len(self._waiting) > LONGEST_WAIT:
                 yield self._row(self._waiting.popleft())
@@ -192,5 +205,6 @@ class _OneSensorStream(win.WindowStream):
         self._runs.doubt = None
 
     def _row(self, run: int) -> Floats:
-        row: Floats = self._classifier.meaning[self._path[run - self._latest - 1]]
+        stage = _REVISED if run < self._latest else _YOUNG if self._age <= _OLD_AFTER else _OLD
+        row: Floats = self._classifier.meaning[stage, self._path[run - self._latest - 1]]
         return row

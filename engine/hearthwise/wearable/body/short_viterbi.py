@@ -8,12 +8,13 @@ import numpy as np
 
 from hearthwise import hmm
 from hearthwise.hmm import DiscreteHMM, Floats
-from hearthwise.wearable.labels import LYING, SITTING, STANDING, may_follow
+from hearthwise.wearable.labels import LIE_TO_SIT, LYING, SIT_TO_LIE, SITTING, STANDING, may_follow
 
 MOVING, HORIZONTAL, VERTICAL = SYMBOLS = range(3)
 LENGTH = 3  # symbols that are decoded together: a movement, and the rest on either side of it
 _FLOOR = 1e-3
 _SURE = 0.93
+_SHORT_CUTS = {(STANDING, SIT_TO_LIE), (LIE_TO_SIT, STANDING)}  # in the thesis, one always sits in between
 
 
 def expected_symbol(label: str) -> int:
@@ -27,14 +28,16 @@ def untrained(labels: Sequence[str]) -> tuple[DiscreteHMM, Floats]:
     A state lasts as long as its symbol, so it is never followed by one with the same symbol.
     """
     symbols, count = [*map(expected_symbol, labels)], len(labels)
-    allowed = [
-        [may_follow(one, other) and expected_symbol(one) != expected_symbol(other) for other in labels]
-        for one in labels
-    ]
+    allowed = [[_may_follow(one, other) for other in labels] for one in labels]
     moves = hmm.normalised(np.array(allowed, dtype=float))
     tables = np.ones(count), moves + _FLOOR, np.eye(len(SYMBOLS))[symbols] + _FLOOR
     confusion = np.where(np.eye(count), _SURE, (1 - _SURE) / (count - 1))
     return DiscreteHMM(*map(hmm.normalised, tables)), confusion
+
+
+def _may_follow(one: str, other: str) -> bool:
+    differ = expected_symbol(one) != expected_symbol(other)
+    return differ and may_follow(one, other) and (one, other) not in _SHORT_CUTS
 
 
 class ShortViterbi:

@@ -44,3 +44,26 @@ class Clusters:
         if not len(centres) or scale.min() <= 0:
             raise ValueError("its clusters are empty")
         return cls(scale, centres)
+
+
+def centres(points: Floats, count: int, *, starts: int = 1) -> Floats:
+    """Return the best `count` centres of some seeded starts, or the distinct points if they are no more."""
+    from sklearn.cluster import KMeans
+
+    if len(distinct := np.unique(points.astype(np.float32), axis=0)) <= 2 * count:
+        return distinct[:: 1 if len(distinct) <= count else 2].astype(np.float64)
+    means = KMeans(count, init="random", n_init=starts, max_iter=20, random_state=0).fit(distinct)
+    found: Floats = means.cluster_centers_.astype(np.float64)
+    return found
+
+
+def squared_distances(points: Floats, others: Floats) -> Floats:
+    """Return a row for each point, with a column for each of the others.
+
+    >>> squared_distances(np.array([[0.0, 0.0]]), np.array([[3.0, 4.0], [1.0, 0.0]])).tolist()
+    [[25.0, 1.0]]
+    """
+    squares = points @ (-2 * others.T)
+    squares += np.einsum("...i,...i->...", points, points)[..., None]
+    squares += np.einsum("ij,ij->i", others, others)
+    return np.maximum(squares, 0, out=squares)
