@@ -20,6 +20,11 @@ METRES = np.r_[np.arange(1, 11) / 10, np.arange(3, 11) / 2]
 """The distances of the path-loss files 1 to 18, as their workbooks list them."""
 
 
+def measure(data: Path) -> None:
+    for part in (wifi_rooms, sphere_rooms, distances, bearings):
+        print(*part(data), sep="\n", flush=True)
+
+
 def wifi_rooms(data: Path) -> Iterator[str]:
     rows = np.loadtxt(unpacked(data, "rssi") / "uci_wifi_rooms" / "wifi_localization.txt")
     visits = [

@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_limits
 FAMILIES: dict[str, str] = {
     "radio": "radio_location",
     "body": "body_activity",
+    "sleep": "sleep_when_still",
 }
 
 

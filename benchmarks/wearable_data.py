@@ -6,6 +6,7 @@ model-labelled stretches, found by the rules below, which are only ever trained 
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -42,7 +43,7 @@ _THROUGHOUT = {"D11": SITTING, "D14": LYING, "D16": STANDING, "D19": STANDING}
 _ON_FOOT = ("D01", "D05", "D06", "D18")
 
 
-def hapt(data: Path) -> list[Recording]:
+def hapt(data: Path, names: Mapping[int, str] = _HAPT) -> list[Recording]:
     """Two runs through all the postures by each person, with a phone at the waist."""
     folder = unpacked(data, "hapt") / "RawData"
     rows = np.loadtxt(folder / "labels.txt", dtype=int)
@@ -50,7 +51,7 @@ def hapt(data: Path) -> list[Recording]:
     for path in sorted(folder.glob("acc_exp*.txt")):
         _, experiment, person = path.stem.split("_")
         own = rows[rows[:, 0] == int(experiment.removeprefix("exp"))].tolist()
-        stretches = tuple(Stretch((first - 1) / 50, last / 50, _HAPT[code]) for *_, code, first, last in own)
+        stretches = tuple(Stretch((first - 1) / 50, last / 50, names[code]) for *_, code, first, last in own if code in names)
         recordings.append(Recording(person, Samples.at_rate(np.loadtxt(path), 50), stretches))
     return recordings
 
@@ -67,16 +68,22 @@ def sisfall(data: Path) -> list[Recording]:
     return recordings
 
 
-def dsads(data: Path) -> list[Recording]:
-    """The torso unit. Each person's separate minutes are put in a row, with a 10 s gap after each."""
+def dsads(data: Path, sensors: dict[str, int] | None = None) -> list[Recording]:
+    """Each person's separate minutes are put in a row, with a 10 s gap after each.
+
+    `sensors` gives the first column of each. The default is the torso's accelerometer.
+    """
+    sensors = sensors or {"acc": 0}
+    columns = [first + axis for first in sensors.values() for axis in range(3)]
+    units = np.repeat([STANDARD_GRAVITY if name.endswith("acc") else 1 for name in sensors], 3)
     folder = unpacked(data, "dsads") / "data"
     recordings = []
     for person in sorted(path.name for path in (folder / "a01").iterdir()):
         parts, stretches, at = [], [], 0.0
         for code, name in _DSADS.items():
             files = sorted((folder / code / person).glob("s*.txt"))
-            values = np.vstack([np.loadtxt(path, delimiter=",", usecols=(0, 1, 2)) for path in files])
-            parts.append(Samples.at_rate(values / STANDARD_GRAVITY, 25, at))
+            values = np.vstack([np.loadtxt(path, delimiter=",", usecols=columns) for path in files])
+            parts.append(Samples.at_rate(values / units, 25, at, tuple(sensors)))
             stretches.append(Stretch(at, at + len(values) / 25, name))
             at = stretches[-1].end + 10
         recordings.append(Recording(person, Samples.joined(*parts), tuple(stretches)))

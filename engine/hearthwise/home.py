@@ -54,6 +54,10 @@ class Wearable:
     up: tuple[float, float, float] | None = None
     """What the device reads while its wearer stands. Without it, the recogniser finds that out."""
     topic: str | None = None
+    located: bool = False
+    """Whether its model is told where the resident is believed to be."""
+    sleeps: bool = False
+    """Whether it falls silent while it is still."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -157,14 +157,31 @@ class Network:
                 reporter = Reporter(graph, self.trackers[spec.name], home, activities, self._outbox)
                 return self.reporters.setdefault(spec.name, reporter)
 
+    def _placed(self) -> frozenset[int]:
+        """Return the nodes that rest on where the resident is."""
+        tags = {name for name, tag in self.home.tags.items() if tag.object is None}
+        rooms = {
+            s.iri
+            for s in self.model.states
+            if s.aspect == "occupied" or (s.aspect == "label" and s.owner in tags)
+        }
+        placed: set[int] = set()
+        for place, spec in enumerate(self.model.nodes):
+            if (spec.kind == "state" and spec.name in rooms) or placed.intersection(spec.inputs):
+                placed.add(place)
+        return frozenset(placed)
+
     def _wire(self) -> None:
         nodes, states = self.nodes, {state.iri: state for state in self.model.states}
         for spec, node in zip(self.model.nodes, nodes, strict=True):
             node.connect([nodes[place] for place in spec.inputs])
             if spec.kind == "state":
                 self.senses.bind(states[spec.name], node)
+        located = frozenset(name for name, wearable in self.home.wearables.items() if wearable.located)
+        placed = self._placed() if located else frozenset()
         for tracker in self.trackers.values():
             tracker.belief.bind(nodes)
+            tracker.belief.located, tracker.belief.placed = located, placed
             tracker.rivals = [self.trackers[rival] for rival in tracker.belief.activity.rivals]
         for name, reporter in self.reporters.items():
             activity = reporter.activity

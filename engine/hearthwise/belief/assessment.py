@@ -35,7 +35,8 @@ class Belief(Node):
     """Holds while the belief in an activity is above its threshold and nothing has ended it."""
 
     __slots__ = (
-        "activity", "assessment", "chains", "ended", "enders", "evidence", "retracted", "rule", "stopper",
+        "activity", "assessment", "chains", "ended", "enders", "evidence", "located", "placed", "retracted",
+        "rule", "stopper",
     )  # fmt: skip
     memory = ("assessment", "ended", "retracted", "stopper")
 
@@ -46,6 +47,10 @@ class Belief(Node):
         self.evidence: list[tuple[EvidenceSpec, Node]] = []
         self.chains: list[tuple[Chain, list[Node]]] = []
         self.enders: list[tuple[str, bool, Node]] = []
+        self.located: frozenset[str] = frozenset()
+        """The wearables whose labels were inferred with the help of the location."""
+        self.placed: frozenset[int] = frozenset()
+        """If there are any: the nodes that rest on the location."""
         self.assessment = NOTHING
         self.ended = -NEVER
         """When something last ended the activity. Evidence that was over by then is spent."""
@@ -104,16 +109,21 @@ class Belief(Node):
         if not seen and not masses:
             return NOTHING, []
         counted: list[set[str]] = [set(support.sensors) for support in supports]
+        room_counted = wearer_counted = False
         for mass, spec, support in sorted(seen, key=lambda each: -each[0].true):
             if mass.false > mass.true:
                 findings.append(Finding(spec.name, "against", support.sensors, mass))
                 masses.append(mass)
                 continue
-            if support.sensors and any(sensors.issuperset(support.sensors) for sensors in counted):
+            by_room, by_wearer = spec.node in self.placed, not self.located.isdisjoint(support.sensors)
+            if (by_room and wearer_counted) or (by_wearer and room_counted):
+                mass = UNCERTAIN  # A stronger piece of evidence has used the location already.
+            elif support.sensors and any(sensors.issuperset(support.sensors) for sensors in counted):
                 mass = UNCERTAIN  # A stronger piece of evidence has used these sensors already.
             elif mass != UNCERTAIN:
                 masses.append(mass)
                 counted.append(set(support.sensors))
+                room_counted, wearer_counted = room_counted or by_room, wearer_counted or by_wearer
             findings.append(Finding(spec.name, "seen", support.sensors, mass))
             if spec.mapping[0][0] and (support.sensors or not supports):
                 supports.append(support)

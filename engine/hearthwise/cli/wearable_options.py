@@ -104,12 +104,15 @@ def wearable_paths(arguments: Sequence[str], home: Home) -> dict[str, Path]:
 def open_fused(logs: Sequence[Path], pipeline: Pipeline, options: ReadOptions, worn: Worn) -> Log:
     """Read logs, with the opinions of the wearables' files among their `inputs`."""
     from hearthwise.fusion.files import read_opinions
+    from hearthwise.fusion.whereabouts import Whereabouts
     from hearthwise.inputs.report import Report
 
     files, report = worn.files(pipeline.home), Report()
     log = open_logs(logs, pipeline.home, options)
     for file in files:
-        opinions = read_opinions(file, pipeline.home, pipeline.model, options=options, report=report)
+        home, model = pipeline.home, pipeline.model
+        rooms = Whereabouts(home, model, log.preview()) if home.wearables[file.wearable].located else None
+        opinions = read_opinions(file, home, model, options=options, report=report, rooms=rooms)
         log.add(opinions)
         if not opinions or log.first is None or log.last is None:
             continue

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping
 from operator import itemgetter
 
 from hearthwise.errors import InputError, did_you_mean
@@ -70,6 +71,12 @@ class Feeds:
     def advance(self, now: int) -> list[Opinion]:
         """Return what the silence up to `now` means. Call it before each later input, and every second."""
         return _in_order([each for feed in self._feeds for each in feed.advance(now)])
+
+    def locate(self, rooms: Mapping[str, float]) -> None:
+        """Pass on the engine's belief in each room, for the messages to come."""
+        for feed in self._feeds:
+            if isinstance(feed, WornFeed):
+                feed.locate(rooms)
 
     def forget(self) -> None:
         """Note that the engine has lost what it was told, as in an outage."""

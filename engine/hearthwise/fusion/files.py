@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from hearthwise.clock import NEVER, SECOND
 from hearthwise.fusion.labels import labels_missing, labels_of, masses_of
 from hearthwise.fusion.voice import Voice
+from hearthwise.fusion.whereabouts import Whereabouts, check_rooms
 from hearthwise.home import Home
 from hearthwise.inputs.report import Report
 from hearthwise.inputs.source import DEFAULTS, ReadOptions, Source
@@ -49,7 +50,13 @@ class Stretch(NamedTuple):
 
 
 def read_opinions(
-    file: WornFile, home: Home, model: Model, *, options: ReadOptions = DEFAULTS, report: Report
+    file: WornFile,
+    home: Home,
+    model: Model,
+    *,
+    options: ReadOptions = DEFAULTS,
+    report: Report,
+    rooms: Whereabouts | None = None,
 ) -> list[Opinion]:
     """Read a file's opinions, in order of time. Skipped rows and doubts go into `report`."""
     known = labels_of(model, file.wearable)
@@ -62,7 +69,8 @@ def read_opinions(
         narrator = Narrator(home.wearables[file.wearable], Voice(file.wearable))
         if problem := labels_missing(narrator.labels, known):
             raise home.error(problem, "wearables", file.wearable, "model")
-        opinions = narrate(narrator, content)
+        check_rooms(home, home.wearables[file.wearable], narrator.model.rooms)
+        opinions = narrate(narrator, content, rooms)
     if not any(each.masses for each in opinions):
         report.note(f"{file.path} says nothing of what the wearer does")
     return opinions

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
 from hearthwise.clock import NEVER, SECOND
@@ -10,6 +10,7 @@ from hearthwise.errors import InputError
 from hearthwise.fusion.feed import Place
 from hearthwise.fusion.labels import LABEL_LASTS, labels_missing, masses_of
 from hearthwise.fusion.voice import Voice
+from hearthwise.fusion.whereabouts import check_rooms
 from hearthwise.home import Home, Wearable
 from hearthwise.inputs.messages import parse_payload
 from hearthwise.inputs.values import parse_time, scalar_text
@@ -34,7 +35,7 @@ class WornFeed:
         self.source = wearable.id
         self.topics = tuple(filter(None, (own_topic(home.name, wearable.id), wearable.topic)))
         self._wearable = wearable
-        self._zone = home.timezone
+        self._home = home
         self._labels = labels
         self._voice = Voice(wearable.id)
         self._lapses: int | None = None
@@ -60,7 +61,7 @@ class WornFeed:
                 return self._samples(payload, received, place)
             masses = masses_of(content["label"], content.get("belief"), self._labels)
             time = content.get("time")
-            claimed = received if time is None else parse_time(scalar_text(time), self._zone)
+            claimed = received if time is None else parse_time(scalar_text(time), self._home.timezone)
         except ValueError as error:
             raise InputError(str(error)) from None
         now = _placed(claimed, place)
@@ -77,6 +78,11 @@ class WornFeed:
             opinions += self._voice.say(self._lapses, {})
             self._lapses = NEVER
         return opinions
+
+    def locate(self, rooms: Mapping[str, float]) -> None:
+        """Take the belief in each room."""
+        if self._sampling:
+            self._sampling[1].locate(rooms)
 
     def forget(self) -> None:
         """Take the next opinion for news."""
@@ -96,6 +102,7 @@ class WornFeed:
         from hearthwise.wearable.payloads import PayloadDecoder
 
         narrator = Narrator(self._wearable, self._voice)
+        check_rooms(self._home, self._wearable, narrator.model.rooms)
         return PayloadDecoder(slowest=narrator.model.slowest), narrator
 
 

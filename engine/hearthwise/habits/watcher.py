@@ -72,7 +72,9 @@ class HabitWatcher(Alerter):
             if tracker.belief.activity.care.habitual and not tracker.belief.activity.severity
         }
         # With several residents, nothing says whose room, or whose previous activity, is meant.
-        worn = home.wearables if home.residents == 1 and "place" in self.rules else ()
+        worn = [*home.wearables] if home.residents == 1 and "place" in self.rules else []
+        # A posture that was inferred from the room cannot show that it is unusual there.
+        worn = [name for name in worn if not home.wearables[name].located]
         self.postures = [(label, node) for source in worn for label, node in senses.labels.get(source, ())]
         self.rooms = senses.location.rooms if self.postures else {}
         self.location = senses.location

@@ -86,6 +86,9 @@ class _Checker:
             )
         if section is None:
             return Wearable(id=name)
+        if section.located and (self._section.residents > 1 or not section.model):
+            cause = f"wearables.{name}: `located` needs a `model`, and a home with one resident"
+            raise _error(cause, self._path, self._lines, ("wearables", name, "located"))
         model = self._path.parent / section.model if section.model else None
         return Wearable(id=name, **{**dict(section), "model": model})
 

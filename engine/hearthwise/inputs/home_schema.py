@@ -143,6 +143,8 @@ class WearableSection(_Section):
     topic: Annotated[str, AfterValidator(check_topic)] | None = Field(
         None, description="The MQTT topic on which the device reports."
     )
+    located: bool = Field(False, description="Whether its model is told where the resident is.")
+    sleeps: bool = Field(False, description="Whether it falls silent while it is still.")
 
 
 class TagSection(_Section):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from heapq import merge
-from itertools import repeat
+from itertools import repeat, tee
 from operator import itemgetter, length_hint
 from pathlib import Path
 
@@ -51,6 +51,11 @@ class Log:
         """Return the readings with all else that a journal holds, such as outages and opinions."""
         others = sorted(self._others, key=itemgetter(0))
         return merge(self._readings, others, key=itemgetter(0)) if others else self._readings
+
+    def preview(self) -> Iterable[Input]:
+        """Return what `inputs` would, and keep what is taken of it in memory for `inputs` to give again."""
+        self._readings, ahead = tee(self._readings)
+        return merge(ahead, sorted(self._others, key=itemgetter(0)), key=itemgetter(0))
 
     def __iter__(self) -> Iterator[Reading]:
         return self._readings

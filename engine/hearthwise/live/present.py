@@ -21,12 +21,14 @@ class Present(NamedTuple):
     rooms: Mapping[str, float]
     """The belief that a resident is in each room, most likely first."""
     health: Mapping[str, str]
+    tags: Mapping[str, str | None]
+    """The room of each radio tag."""
 
     @classmethod
     def of(cls, pipeline: Pipeline) -> Present:
         """Look at an engine."""
         current, alerts = tuple(pipeline.current()), tuple(pipeline.alerts())
-        return cls(pipeline.home.name, current, alerts, pipeline.rooms(), pipeline.health())
+        return cls(pipeline.home.name, current, alerts, pipeline.rooms(), pipeline.health(), pipeline.tags())
 
     @property
     def room(self) -> str | None:
@@ -41,6 +43,7 @@ class Present(NamedTuple):
             "alerts": [*map(alert_summary, self.alerts)],
             "room": self.room,
             "rooms": self.rooms,
+            **({"tags": self.tags} if self.tags else {}),
         }
 
 

@@ -71,6 +71,7 @@ class Station:
         """
         inputs: list[Input] = []
         words, now = list(given), self.pipeline.now
+        self.intake.feeds.locate(self.present.rooms)
         for message in messages:
             if message.topic == self.topics.acknowledge:
                 words += self._acknowledgement(message)

@@ -1,0 +1,156 @@
+"""Body activity by two sensors, by one, and with location. `recognisers.py` runs this."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import sphere_data as sphere
+import wearable_data
+from hearthwise.fusion.narrator import batches
+from hearthwise.wearable import labels, training
+from hearthwise.wearable.body import windows
+from hearthwise.wearable.body.gaits import Gaits
+from hearthwise.wearable.model import Model
+from hearthwise.wearable.recogniser import Recogniser, recognise, recognise_in
+from hearthwise.wearable.samples import Recording, Samples, Stretch
+from hearthwise.wearable.scoring import Score, verdicts
+from hearthwise.wearable.segments import Segment
+from hearthwise_sim import limbs
+from packed import unpacked
+
+_SPHERE = {
+    **dict.fromkeys(("a_walk", "a_loadwalk", "a_ascend", "a_descend"), labels.WALKING),
+    "p_stand": labels.STANDING,
+    "p_sit": labels.SITTING,
+    "p_lie": labels.LYING,
+    "t_stand_sit": labels.STAND_TO_SIT,
+    "t_sit_stand": labels.SIT_TO_STAND,
+    "t_sit_lie": labels.SIT_TO_LIE,
+    "t_lie_sit": labels.LIE_TO_SIT,
+}
+"""Turning, bending, kneeling, squatting and jumping are streamed, but neither learned nor scored."""
+Way = Callable[[Model, Recording], list[Segment]]
+
+
+def measure(data: Path) -> None:
+    ways = {"after revision": settled, "as first given": first_given}
+    compare("dsads", "two-sensor", dsads(data), 4, {"people left out": settled})
+    gaits(data)
+    compare("hapt, 6 people, waist", "short-viterbi", wearable_data.hapt(data)[:12], 3, ways)
+    runs, beliefs = sphere_runs(data)
+    located = {
+        "no location": settled,
+        "engine's location": lambda m, run: placed(m, run, beliefs[run.person]),
+    }
+    for method in ("short-viterbi", "body-network", "activity"):
+        compare("sphere, wrist", method, runs, 3, {**located, "true room": in_true_rooms})
+    legs = simulated(("waist_acc", "foot_acc"), hands=False, gaits=("Walking", "Climbing", "Running"))
+    compare("simulated", "two-sensor", legs, 2, {"people left out": settled})
+    thighs = [
+        replace(e, samples=Samples(e.samples.times, e.samples.values))
+        for e in simulated(("thigh_acc",), hands=False)
+    ]
+    compare("simulated, thigh", "short-viterbi", thighs, 2, {**ways, "true room": in_true_rooms})
+    three = simulated(("waist_acc", "thigh_acc", "hand_acc"))
+    compare(
+        "simulated, hands", "body-network", three, 2, {"no location": settled, "true room": in_true_rooms}
+    )
+
+
+def compare(
+    name: str, method: str, recordings: Sequence[Recording], folds: int, ways: dict[str, Way]
+) -> None:
+    """Leave people out, and score each model in several ways."""
+    found, spent = {way: [] for way in ways}, dict.fromkeys(ways, 0.0)
+    for others, group in training.folds(recordings, folds):
+        model = training.fit(method, others, 1.0)
+        for way, run in ways.items():
+            start = time.process_time()
+            found[way] += [verdict for each in group for verdict in verdicts(each, run(model, each))]
+            spent[way] += time.process_time() - start
+    hops = sum(2 * np.ptp(each.samples.times) for each in recordings)
+    for way, score in zip(ways, map(Score, found.values()), strict=True):
+        recall = np.mean([each.recall for each in score.by_label().values()])
+        figures = f"accuracy {score.accuracy:.3f}, mean recall {recall:.3f}, macro F1 {score.macro_f1:.3f}"
+        print(f"{method}, {name}, {way}: {figures}, {1000 * spent[way] / hops:.2f} ms", flush=True)
+
+
+def settled(model: Model, recording: Recording) -> list[Segment]:
+    return recognise(recording.samples, model)
+
+
+def first_given(model: Model, recording: Recording) -> list[Segment]:
+    """Keep the first answer about each half second, of a recogniser that is fed every second."""
+    recogniser, segments = Recogniser(model), []
+    for batch in batches(recording.samples, 1.0):
+        update = recogniser.push(batch)
+        told = segments[-1].end if segments else -np.inf
+        segments += [each for each in (*update.settled, *update.provisional) if each.start >= told - 1e-6]
+    return segments
+
+
+def in_true_rooms(model: Model, recording: Recording) -> list[Segment]:
+    return recognise_in(recording.samples, model, recording.rooms)
+
+
+def placed(model: Model, recording: Recording, beliefs: Sequence[dict[str, float]]) -> list[Segment]:
+    """Give the recogniser the engine's belief at the end of each second, for the next, as live."""
+    recogniser, segments, samples = Recogniser(model), [], recording.samples
+    changes = [second for second in range(1, len(beliefs)) if beliefs[second] != beliefs[second - 1]]
+    cuts = samples.times.searchsorted(np.add(changes, 1)).tolist()
+    for second, first, last in zip([0, *changes], [0, *cuts], [*cuts, len(samples)], strict=True):
+        recogniser.locate(beliefs[second] if second else {})
+        segments += recogniser.push(samples[first:last]).settled
+    return segments + recogniser.finish().settled
+
+
+def gaits(data: Path) -> None:
+    """No public set here has a foot and several gaits, so their models are tried on hapt's waist alone."""
+    rows = np.loadtxt(unpacked(data, "hapt") / "RawData" / "labels.txt", dtype=int)
+    recordings = []
+    for experiment, run in zip(np.unique(rows[:, 0]), wearable_data.hapt(data), strict=True):
+        own = rows[(rows[:, 0] == experiment) & (rows[:, 2] <= 3)].tolist()
+        recordings.append(
+            replace(run, stretches=tuple(Stretch(a / 50, b / 50, str(c)) for *_, c, a, b in own))
+        )
+    right = {code: [] for code in "123"}
+    for others, group in training.folds(recordings, 3):
+        taught, tried = (windows.labelled(windows.lessons(each)) for each in (others, group))
+        model = Gaits.train([taught.windows[taught.labels == code] for code in right])
+        for place, code in enumerate(right):
+            right[code] += list(
+                model.probabilities(tried.windows[tried.labels == code][::2]).argmax(1) == place
+            )
+    recalls = [np.mean(each) for each in right.values()]
+    print(f"gaits, hapt, waist: mean recall {np.mean(recalls):.3f} (level, up, down: {np.round(recalls, 2)})")
+
+
+def dsads(data: Path) -> list[Recording]:
+    """The torso and the right leg, each with its gyroscope."""
+    return wearable_data.dsads(data, {"waist_acc": 0, "waist_gyro": 3, "foot_acc": 27, "foot_gyro": 30})
+
+
+def sphere_runs(data: Path) -> tuple[list[Recording], dict[str, list[dict[str, float]]]]:
+    """Return the runs, and for each the engine's belief about the room by radio and PIR, second by second."""
+    recordings, beliefs = [], {}
+    for held, run in enumerate(sphere.runs(data)):
+        samples = Samples.joined(Samples(run.acceleration[:, 0], run.acceleration[:, 1:]))
+        stretches = [
+            Stretch(start, end, _SPHERE[name]) for start, end, name in run.activities if name in _SPHERE
+        ]
+        recordings.append(
+            Recording(run.name, samples, tuple(stretches), tuple(map(Stretch._make, run.rooms)))
+        )
+        beliefs[run.name] = [
+            *sphere.room_beliefs([*sphere.radio_opinions(data, held), *run.motion], run.seconds)
+        ]
+    return recordings, beliefs
+
+
+def simulated(sensors: tuple[str, ...], **script) -> list[Recording]:
+    return [limbs.perform(limbs.errands(2, seed=n, **script), seed=n, sensors=sensors) for n in range(8)]
