@@ -100,7 +100,7 @@ def latency(home, folder, options):
     with Mosquitto(folder) as server, listening(server.url, home.name) as engine:
         run = ("run", "--home", home.file, "--broker", server.url, "--state", folder / "state")
         with (
-            started(*run, "--clock", "readings"),
+            started(*run, "--clock", "readings") as process,
             Broker(server.url) as out,
             Broker(server.url) as subscriber,
         ):
@@ -120,6 +120,8 @@ def latency(home, folder, options):
                 f"{len(readings):,} readings at {len(readings) / (time.perf_counter() - began):.0f} a second"
             )
             thread.join()
+            if process.poll() is not None:
+                sys.exit(f"`run` stopped:\n{process.stderr.read()}")
     for name, times in (("reading to event", delays), ("the broker alone", trips), ("fsync", syncs(folder))):
         cuts = statistics.quantiles(times, n=100, method="inclusive")
         print(f"{name}: p50 {cuts[49] * 1000:.1f} ms, p99 {cuts[98] * 1000:.1f} ms, of {len(times):,}")
