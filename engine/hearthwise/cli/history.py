@@ -73,7 +73,7 @@ def _events(
 
     episodes: Iterator[tuple[datetime, Event]]
     episodes = ((e.start, e) for e in record.episodes(since, until) if not activity or e.is_a(activity))
-    alerts = (
+    alerts: Iterator[tuple[datetime, Event]] = (
         (each.raised, replace(each.latest, type="alert", at=each.raised) if as_raised else each.latest)
         for each in (() if activity else record.alerts(since, until))
     )
