@@ -14,6 +14,9 @@ from threadpoolctl import threadpool_limits
 
 # Each family's module has a function `measure(data: Path)` that prints its figures.
 FAMILIES: dict[str, str] = {
+    "steady": "steady_activities",
+    "devices": "device_fusion",
+    "gestures": "gesture_spotting",
     "radio": "radio_location",
     "body": "body_activity",
     "sleep": "sleep_when_still",

@@ -51,7 +51,11 @@ def hapt(data: Path, names: Mapping[int, str] = _HAPT) -> list[Recording]:
     for path in sorted(folder.glob("acc_exp*.txt")):
         _, experiment, person = path.stem.split("_")
         own = rows[rows[:, 0] == int(experiment.removeprefix("exp"))].tolist()
-        stretches = tuple(Stretch((first - 1) / 50, last / 50, names[code]) for *_, code, first, last in own if code in names)
+        stretches = tuple(
+            Stretch((first - 1) / 50, last / 50, names[code])
+            for *_, code, first, last in own
+            if code in names
+        )
         recordings.append(Recording(person, Samples.at_rate(np.loadtxt(path), 50), stretches))
     return recordings
 

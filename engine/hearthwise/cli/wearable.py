@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 import threading
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -21,7 +21,10 @@ from hearthwise.wording import printable
 if TYPE_CHECKING:
     from hearthwise.wearable.scoring import Score
 
-_METHODS = "posture, activity, adaptive-window or fixed-window"
+_METHODS = (
+    "posture, activity, adaptive-window, fixed-window, phase-space, five-features, time-frequency, "
+    "codebook, gestures, two-sensor, short-viterbi or body-network"
+)
 
 
 def _vector(_context: click.Context, _option: click.Parameter, text: str | None) -> list[float] | None:
@@ -46,6 +49,44 @@ sensors_option = click.option(
 model_option = click.option(
     "--model", "model_file", type=FILE, help="A file that `train` wrote.  [default: the shipped waist model]"
 )
+_METHOD_OPTIONS = (
+    click.option(
+        "--axis",
+        type=click.Choice(["x", "y", "z"]),
+        help="phase-space and its baselines: read one axis alone.",
+    ),
+    click.option(
+        "--model-rate",
+        type=int,
+        metavar="HZ",
+        help="phase-space, codebook: work at this rate.  [default: up to 50]",
+    ),
+    click.option(
+        "--fusion",
+        type=click.Choice(["early", "late", "dynamic"]),
+        help="codebook: how sensors are joined.  [default: dynamic]",
+    ),
+    click.option(
+        "--movement",
+        multiple=True,
+        metavar="LABEL",
+        help="codebook: a brief label that holds beside the others.",
+    ),
+    click.option("--in-order", is_flag=True, help="gestures: learn their order too, and correct by it."),
+)
+
+
+def method_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that only some methods have. The command takes them as further keywords."""
+    for option in reversed(_METHOD_OPTIONS):
+        command = option(command)
+    return command
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: each for name, each in options.items() if each is not False and each is not None and each != ()
+    }
 
 
 @click.group()
@@ -99,6 +140,7 @@ def classify(
 @units_option
 @sensors_option
 @click.option("--method", help=f"One of {_METHODS}.  [default: posture if the labels suit it, else activity]")
+@method_options
 @click.option("--out", type=FILE, required=True, help="Where to write the model.")
 def train(
     index: Path,
@@ -107,17 +149,20 @@ def train(
     sensors: tuple[str, ...],
     method: str | None,
     out: Path,
+    **options: Any,
 ) -> None:
     """Learn from the stretches that INDEX lists: file,start,end,label and, best, person."""
     from hearthwise.wearable import training
     from hearthwise.wearable.index_file import read_index
     from hearthwise.wearable.model_file import write_model
+    from hearthwise.wearable.samples import slowest_for
 
     _check_out(out, index)
-    recordings = read_index(index, rate=rate, units=units, sensors=sensors)
+    slowest = slowest_for(options["model_rate"])
+    recordings = read_index(index, rate=rate, units=units, sensors=sensors, slowest=slowest)
     method = training.choose_method(method, recordings)
     with _about(index):
-        model = training.train(method, recordings)
+        model = training.train(method, recordings, **_given(options))
     write_model(model, out)
     labels = ", ".join(model.classifier.labels)
     click.echo(f"wrote {out}: method {method}, trust {model.trust:g}, labels {labels}", err=True)
@@ -133,6 +178,7 @@ def train(
 @click.option(
     "--folds", type=click.IntRange(2), default=3, show_default=True, help="Groups of people, for --method."
 )
+@method_options
 def evaluate(
     index: Path,
     rate: float | None,
@@ -141,20 +187,25 @@ def evaluate(
     model_file: Path | None,
     method: str | None,
     folds: int,
+    **options: Any,
 ) -> None:
     """Score a model or a method on the stretches that INDEX lists, by label and by person."""
     from hearthwise.wearable import training
     from hearthwise.wearable.index_file import read_index
     from hearthwise.wearable.model_file import read_model
+    from hearthwise.wearable.samples import ACCELEROMETER, slowest_for
     from hearthwise.wearable.scoring import Score
 
+    if not method and (_given(options) or sensors != ACCELEROMETER):
+        raise click.UsageError("--sensors and the options of a method need --method; a model knows its own")
     if method and model_file:
         raise click.UsageError("give --model or --method, not both")
     if method:
-        recordings = read_index(index, rate=rate, units=units, sensors=sensors)
+        slowest = slowest_for(options["model_rate"])
+        recordings = read_index(index, rate=rate, units=units, sensors=sensors, slowest=slowest)
         method = training.choose_method(method, recordings)
         with _about(index):
-            score = training.cross_validate(method, recordings, folds)
+            score = training.cross_validate(method, recordings, folds, **_given(options))
     else:
         model = read_model(model_file)
         sensors = model.classifier.sensors

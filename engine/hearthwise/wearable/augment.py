@@ -10,9 +10,10 @@ import numpy as np
 from hearthwise.hmm import Floats
 from hearthwise.wearable import labels
 from hearthwise.wearable.features import RATE, unit
-from hearthwise.wearable.samples import Recording, Samples, Stretch, resample
+from hearthwise.wearable.samples import Recording, Samples, Stretch, device_of, resample
 
 _CONTEXT = 5.0  # seconds of recording kept on either side of a join
+_ASKEW = 0.07  # radians about each axis
 _OPPOSITES = {
     labels.STAND_TO_SIT: labels.SIT_TO_STAND,
     labels.SIT_TO_STAND: labels.STAND_TO_SIT,
@@ -110,3 +111,18 @@ def _joined(
     overlap = parts[0][-fade:] * (1 - share) + parts[1][:fade] * share
     values = np.vstack([parts[0][:-fade], overlap, parts[1][fade:]])
     return Recording(recording.person, Samples.at_rate(values, RATE), tuple(stretches))
+
+
+def askew(points: Floats, sensors: tuple[str, ...], random: np.random.Generator, every: int = 1) -> Floats:
+    """Turn points, shaped (point, column, delay), as if each device had been put on a little differently.
+
+    A turn is drawn for `every` so many points, and glides into the next.
+    """
+    from scipy.spatial.transform import Rotation
+
+    places, turns = np.arange(len(points)) / every, {}
+    for device in dict.fromkeys(map(device_of, sensors)):
+        drawn = Samples.at_rate(random.normal(0, _ASKEW, (len(points) // every + 2, 3)), 1)
+        turns[device] = Rotation.from_rotvec(drawn.at(places)).as_matrix()
+    parts = np.split(points, len(sensors), axis=1)
+    return np.hstack([turns[device_of(sensor)] @ part for sensor, part in zip(sensors, parts, strict=True)])

@@ -21,11 +21,8 @@ class Clusters:
     @classmethod
     def fit(cls, vectors: Floats, count: int) -> Clusters:
         """Find `count` centres. If the vectors are too few or too much alike, some are repeats."""
-        from sklearn.cluster import KMeans
-
         scale = vectors.std(axis=0) + 1e-3
-        different = len(np.unique(vectors, axis=0))
-        found = KMeans(min(count, different), n_init=1, random_state=0).fit(vectors / scale).cluster_centers_
+        found = centres_of(vectors / scale, count)
         return cls(scale, np.resize(found, (count, vectors.shape[1])))
 
     def nearest(self, vectors: Floats) -> Integers:
@@ -46,15 +43,12 @@ class Clusters:
         return cls(scale, centres)
 
 
-def centres(points: Floats, count: int, *, starts: int = 1) -> Floats:
-    """Return the best `count` centres of some seeded starts, or the distinct points if they are no more."""
+def centres_of(vectors: Floats, count: int) -> Floats:
+    """Find `count` centres by seeded k-means, or as many as there are different vectors."""
     from sklearn.cluster import KMeans
 
-    if len(distinct := np.unique(points.astype(np.float32), axis=0)) <= 2 * count:
-        return distinct[:: 1 if len(distinct) <= count else 2].astype(np.float64)
-    means = KMeans(count, init="random", n_init=starts, max_iter=20, random_state=0).fit(distinct)
-    found: Floats = means.cluster_centers_.astype(np.float64)
-    return found
+    different = len(np.unique(vectors, axis=0))
+    return np.asarray(KMeans(min(count, different), n_init=1, random_state=0).fit(vectors).cluster_centers_)
 
 
 def squared_distances(points: Floats, others: Floats) -> Floats:

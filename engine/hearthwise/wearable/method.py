@@ -7,6 +7,7 @@ from typing import Protocol, Self
 
 from hearthwise.archive import Arrays as Arrays
 from hearthwise.archive import stored as stored
+from hearthwise.archive import stored_names
 from hearthwise.hmm import Floats
 from hearthwise.wearable.samples import Recording, check_sensors
 
@@ -68,6 +69,4 @@ def labels_of(recordings: Sequence[Recording]) -> tuple[str, ...]:
 
 def stored_sensors(arrays: Arrays) -> tuple[str, ...]:
     """Return the sensors that were stored as `{"sensors": np.array(sensors)}`."""
-    if "sensors" not in arrays or arrays["sensors"].ndim != 1:
-        raise ValueError("it names no sensors")
-    return check_sensors(map(str, arrays["sensors"].tolist()))
+    return check_sensors(stored_names(arrays, "sensors"))

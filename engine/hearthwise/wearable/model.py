@@ -10,7 +10,11 @@ from hearthwise.wearable.body.joint import BodyNetwork
 from hearthwise.wearable.body.one_sensor import OneSensor
 from hearthwise.wearable.body.places import Places
 from hearthwise.wearable.body.two_sensor import TwoSensor
+from hearthwise.wearable.codebook.classifier import Codebook
+from hearthwise.wearable.gestures.classifier import Gestures
 from hearthwise.wearable.method import Classifier
+from hearthwise.wearable.phase_space.baselines import FiveFeatures, TimeAndFrequency
+from hearthwise.wearable.phase_space.classifier import PhaseSpace
 from hearthwise.wearable.posture import Posture
 from hearthwise.wearable.samples import slowest_for
 
@@ -19,6 +23,11 @@ METHODS: dict[str, type[Classifier]] = {
     "activity": Activity,
     "adaptive-window": AdaptiveWindow,
     "fixed-window": FixedWindow,
+    "phase-space": PhaseSpace,
+    "five-features": FiveFeatures,
+    "time-frequency": TimeAndFrequency,
+    "codebook": Codebook,
+    "gestures": Gestures,
     "two-sensor": TwoSensor,
     "short-viterbi": OneSensor,
     "body-network": BodyNetwork,

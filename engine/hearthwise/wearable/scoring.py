@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hearthwise.wearable.labels import HANDLING
+from hearthwise.wearable.labels import ALSO, HANDLING
 from hearthwise.wearable.model import Model
 from hearthwise.wearable.recogniser import recognise_in
 from hearthwise.wearable.samples import HOP, Recording
@@ -43,11 +43,14 @@ def verdicts(recording: Recording, segments: Sequence[Segment]) -> list[Verdict]
     ]
     times = first + (np.unique(np.concatenate([[], *spans])) + 0.5) * HOP
     places = np.searchsorted([segment.start for segment in segments], times, side="right") - 1
+    # Against labels that are never joined, Sitting+Waving answers for the movement alone.
+    plain = not any(ALSO in each.label for each in recording.stretches)
     found = []
     for time, truth, place in zip(times, recording.labels_at(times).tolist(), places, strict=True):
         if truth not in ("", HANDLING):
             segment = segments[place] if place >= 0 and time < segments[place].end else Segment(time, time)
-            found.append(Verdict(recording.person, truth, segment.label, segment.belief))
+            answer = segment.label and (segment.label.rpartition(ALSO)[2] if plain else segment.label)
+            found.append(Verdict(recording.person, truth, answer, segment.belief))
     return found
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hearthwise.archive import Arrays, stored_odds
 from hearthwise.hmm import DiscreteHMM, Floats, baum_welch, normalised
+from hearthwise.wearable.bank import Bank
 from hearthwise.wearable.clusters import Clusters
 
 _SYMBOLS = 20
@@ -19,11 +19,8 @@ _WEIGHT = 0.25  # the samples of a window are far from independent
 
 
 @dataclass(frozen=True, eq=False)
-class Gaits:
+class Gaits(Bank):
     """One codebook, and a model for each gait."""
-
-    codebook: Clusters
-    models: tuple[DiscreteHMM, ...]
 
     @classmethod
     def train(cls, windows: Sequence[Floats]) -> Gaits:
@@ -44,22 +41,5 @@ class Gaits:
         """Return a probability per gait for each window."""
         if len(self.models) == 1 or not len(windows):
             return np.ones((len(windows), len(self.models)))
-        sequences = self.codebook.nearest(windows)
-        logs = _WEIGHT * np.array(
-            [[model.log_likelihood(each) for model in self.models] for each in sequences]
-        )
+        logs = _WEIGHT * np.array([self.log_likelihoods(each) for each in windows])
         return normalised(np.exp(logs - logs.max(axis=1, keepdims=True)))
-
-    def arrays(self) -> Arrays:
-        """Return the numbers that `restore` needs."""
-        names = ("start", "transitions", "emissions")
-        tables = {name: np.stack([getattr(model, name) for model in self.models]) for name in names}
-        return {**self.codebook.arrays(), **tables}
-
-    @classmethod
-    def restore(cls, arrays: Arrays, gaits: int, columns: int) -> Gaits:
-        """Rebuild stored models."""
-        codebook, starts = Clusters.restore(arrays, columns), stored_odds(arrays, "start", gaits, None)
-        moves = stored_odds(arrays, "transitions", *starts.shape, starts.shape[1])
-        emissions = stored_odds(arrays, "emissions", *starts.shape, len(codebook.centres))
-        return cls(codebook, tuple(map(DiscreteHMM, starts, moves, emissions)))

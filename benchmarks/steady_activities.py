@@ -1,0 +1,76 @@
+"""Phase spaces, their baselines and codebooks, on the six steady activities of hapt."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sklearn.ensemble import BaggingClassifier
+from sklearn.naive_bayes import GaussianNB
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.tree import DecisionTreeClassifier
+
+import recogniser_data
+from hearthwise.wearable import training
+from hearthwise.wearable.phase_space.baselines import RAW, FiveFeatures, TimeAndFrequency
+from hearthwise.wearable.samples import Recording
+from hearthwise.wearable.scoring import Score
+from hearthwise.wearable.sliding import Lessons
+from wearable import FOLDS, RESERVED, report
+
+UP = {"axis": "x"}  # The paper's y is the long axis of its phone, which in hapt is x.
+
+
+def second_runs(first: Sequence[Recording], second: Sequence[Recording], method: str, **options: Any) -> None:
+    model = training.fit(method, first, 1.0, **options)
+    score = Score.of(model, second)
+    report(f"{method}{', one axis' * bool(options)}", score)
+    if method in ("phase-space", "codebook") and not options:
+        report(
+            "  the six reserved people", Score([each for each in score.verdicts if each.person in RESERVED])
+        )
+    if method == "phase-space":
+        print(f"    lag {model.classifier.lag}, dimension {model.classifier.dimension}")
+    print("   ", recogniser_data.cost(model, second[0].samples))
+
+
+def other_learners(first: Sequence[Recording], second: Sequence[Recording]) -> None:
+    """Put more of the paper's learners behind the same features of one axis, on 500 windows of each class."""
+    (seen, taught), (unseen, truth) = (Lessons.of(runs, 50).examples(RAW, 3000) for runs in (first, second))
+    learners = {
+        "tree": DecisionTreeClassifier(random_state=0),
+        "naive Bayes": GaussianNB(),
+        "weighted kNN": make_pipeline(StandardScaler(), KNeighborsClassifier(10, weights="distance")),
+        "bagged trees": BaggingClassifier(random_state=0),
+    }
+    for method in FiveFeatures, TimeAndFrequency:
+        known, new = (method.describe(windows, np.array([0])) for windows in (seen, unseen))
+        scores = (
+            f"{name} {each.fit(known, taught).score(new, truth):.3f}" for name, each in learners.items()
+        )
+        print(f"  {known.shape[1]} features of one axis: {', '.join(scores)}")
+
+
+def measure(data: Path) -> None:
+    first, second = recogniser_data.hapt_steady(data)
+    print("hapt, six steady activities: one model of all first runs, on the second runs")
+    for method in "phase-space", "five-features", "time-frequency":
+        second_runs(first, second, method)
+        second_runs(first, second, method, **UP)
+    other_learners(first, second)
+    second_runs(first, second, "codebook")
+    print(f"hapt, six steady activities: both runs, in {FOLDS} folds by person")
+    for method in "phase-space", "codebook":
+        folds = training.folds(first + second, FOLDS)
+        scores = [Score.of(training.fit(method, others, 1.0), own) for others, own in folds]
+        report(method, Score([each for score in scores for each in score.verdicts]))
+    print("hapt, six steady activities: a model of one's own first run alone, on the second")
+    for method in "phase-space", "codebook":
+        scores = [
+            Score.of(training.fit(method, [one], 1.0), [two]) for one, two in zip(first, second, strict=True)
+        ]
+        report(method, Score([each for score in scores for each in score.verdicts]))
