@@ -55,6 +55,7 @@ def test_segments_are_told_at_their_starts_and_gaps_are_ignorance(read):
 def test_dated_labels_need_no_start(read):
     text = "start,end,label\n2026-03-02 14:01,2026-03-02T15:02+01:00,Lying\n"
     assert read(text) == [(60, {"Lying": 0.9}), (120, {})]
+    assert read("start,end,label\n46083.625,46083.75,Lying\n") == [(3600, {"Lying": 0.9}), (4 * 3600, {})]
 
 
 @pytest.mark.parametrize(

@@ -115,7 +115,10 @@ def _stretches(
             if (start := _elapsed(first, table)) is None:
                 start, end = source.times.read_span(first, last)
             elif origin is None:
-                raise source.file.error(_UNPLACED, line)
+                try:  # A spreadsheet's day numbers are dates too.
+                    start, end = source.times.read_span(first, last)
+                except ValueError:
+                    raise source.file.error(_UNPLACED, line) from None
             else:
                 start, end = origin + start, origin + round(_number(last, table) * SECOND)
             if not start <= end < LATEST:
