@@ -7,9 +7,11 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from hearthwise.inputs.labels import Label, read_labels
+from hearthwise.readings import Outage
 from hearthwise.web.corrections import to_csv
 from support.commands import hearthwise
-from support.homes import at
+from support.homes import at, script
+from support.journals import feed
 from support.web import NAME, SPARE, call, eventually
 
 TOKEN = "a-long-enough-token"
@@ -38,6 +40,15 @@ def test_a_day_is_the_homes_own_even_when_the_clocks_change(serve, small_home):
     assert [each["start"] for each in episodes(home, "2026-03-03")] == ["2026-03-03T00:10:00+01:00"]
     short = home.api("days/2026-03-29").json
     assert (short["start"], short["end"]) == ("2026-03-29T00:00:00+01:00", "2026-03-30T00:00:00+02:00")
+
+
+def test_an_outage_shows_on_each_day_that_it_touches(serve, small_home, tmp_path):
+    feed(tmp_path / "state", small_home, [*script("08:00 kettle"), Outage(at("09:00"), at("50:00"))])
+    home = serve()
+    outage = {"start": "2026-03-02T09:00:00+00:00", "end": "2026-03-04T02:00:00+00:00"}
+    found = [home.api(f"days/2026-03-0{day}").json["outages"] for day in range(1, 6)]
+    assert found == [[], [outage], [outage], [outage], []]
+    assert home.api("now").json["heard"] == "2026-03-02T08:00:02+00:00"
 
 
 def test_a_corrected_day_is_labelled_whole_and_its_neighbours_not_at_all(serve, small_home, tmp_path):

@@ -35,7 +35,7 @@ def test_the_page_follows_the_home_without_a_reload(home, page):
     home.live("08:00 kettle on; 08:01 fridge off")
     expect(now).to_contain_text("Making tea")
     expect(now).to_contain_text("since 08:00")
-    expect(now).to_contain_text("in: kitchen")
+    expect(now).to_contain_text("Where: kitchen")
     expect(entry(page, "Making tea")).to_contain_text("going on")
     home.live("08:04 kettle off; 09:00 fridge off")
     expect(entry(page, "Making tea")).to_contain_text("4 min")
@@ -63,7 +63,7 @@ def test_an_alert_is_acknowledged_and_stays_until_its_cause_is_gone(home, page):
     home.live("08:00 window on; 08:01 fridge off")
     expect(page).to_have_title(f"(1) {NAME} · Hearthwise")
     button(page, "I have seen this").click()
-    expect(page.get_by_role("article")).to_contain_text("Someone has seen this")
+    expect(page.get_by_role("article")).to_contain_text("seen, still open")
     home.listener.until(home.listener.topics.alert, lambda event: event["type"] == "acknowledged")
     home.live("08:30 window off; 08:40 fridge off")
     expect(page.get_by_role("article")).to_have_count(0)
@@ -130,8 +130,7 @@ def test_names_that_contain_markup_stay_text(home, page):
     assert_all_is_text_and_fits(page)
 
 
-def test_old_news_never_looks_like_the_present(serve, mosquitto, page):
-    home = serve()
+def test_old_news_never_looks_like_the_present(home, page):
     home.live(MORNING)
     page.goto(home.url)
     expect(page.get_by_role("banner")).to_contain_text("Live · 09:00 at home")

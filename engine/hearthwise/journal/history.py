@@ -18,7 +18,7 @@ from hearthwise.events import ActivityEvent, AlertEvent, event_from_json
 from hearthwise.habits.profile import Profile, read_profile
 from hearthwise.journal import schema
 from hearthwise.journal.rows import from_row
-from hearthwise.readings import Input
+from hearthwise.readings import Input, Outage
 
 _T = TypeVar("_T")
 _OVERLAPPING = "WHERE ended >= ? AND began < ? ORDER BY +began, id"
@@ -89,6 +89,22 @@ class History:
             "GROUP BY name"
         )
         return dict(self._select(query, (since,), lambda row: (row[0], row[1])))
+
+    def last_reading(self) -> int | None:
+        """Return when any sensor last reported a value."""
+        query = (
+            "SELECT time FROM inputs WHERE kind = 'reading' AND json != 'null' ORDER BY number DESC LIMIT 1"
+        )
+        return max(self._select(query, (), lambda row: int(row[0])), default=None)
+
+    def outages(self, since: int, until: int) -> list[Outage]:
+        """Return the outages in the period. Only the last input before it can reach into it."""
+        query = (
+            "SELECT time, kind, name, json FROM inputs WHERE kind = 'outage' AND time < ? "
+            "AND time >= coalesce((SELECT max(time) FROM inputs WHERE time < ?), ?) ORDER BY time"
+        )
+        found = self._select(query, (until, since, since), from_row)
+        return [each for each in found if isinstance(each, Outage) and each.until > max(since, each.time)]
 
     def inputs(self, since: int = -NEVER, until: int = NEVER) -> Iterator[Input]:
         """Yield what the engine was fed in the period, each at the time at which it was applied."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import Future
-from datetime import date, timedelta
+from datetime import date, timedelta, tzinfo
 from secrets import token_hex
 from typing import Any
 
@@ -48,17 +48,19 @@ class Desk:
         """Describe the present. `revision` changes whenever a day's answer may have."""
         revision, service, history = self._revision, self.service, self._history
         alerts, period = history.alerts(NEVER), self._period()
-        described = view.now(service.present, alerts, history.habits(), period, service.knowledge[0].timezone)
-        return {**described, "online": service.online, "revision": revision}
+        described = view.now(service.present, alerts, history.habits(), period, self._zone)
+        last = history.last_reading()
+        heard = None if last is None else iso(local(last, self._zone))
+        return {**described, "heard": heard, "online": service.online, "revision": revision}
 
     def day(self, day: date) -> Json:
         """Describe a day, with its corrections."""
-        history, zone = self._history, self.service.knowledge[0].timezone
+        history, zone = self._history, self._zone
         start, end = view.bounds(day, zone)
-        episodes = list(history.episodes(start, end))
+        episodes, alerts = list(history.episodes(start, end)), history.alerts(start, end)
         shown = {each.id for each in episodes}
         return {
-            **view.day(day, zone, episodes, history.alerts(start, end), self._unusual()),
+            **view.day(day, zone, episodes, alerts, history.outages(start, end), self._unusual()),
             "corrections": [
                 self._described(key, each)
                 for key, each in self._corrections.all().items()
@@ -80,12 +82,12 @@ class Desk:
         """Describe the sensors' health."""
         period = self._period()
         heard = self._history.last_heard(period[1] - HEARD_WITHIN) if period else {}
-        return view.sensors(self.service.present.health, heard, self.service.knowledge[0].timezone)
+        return view.sensors(self.service.present.health, heard, self._zone)
 
     def labels(self) -> str:
         """Write the corrected days as CSV."""
         found = corrections.labels(self._corrections.all(), self._history)
-        return corrections.to_csv(found, self.service.knowledge[0].timezone)
+        return corrections.to_csv(found, self._zone)
 
     def acknowledge(self, alert_id: str) -> None:
         """Say that someone has seen an open alert."""
@@ -128,13 +130,15 @@ class Desk:
         self._corrections.put(key, None)
         self._changed()
 
+    @property
+    def _zone(self) -> tzinfo:
+        return self.service.knowledge[0].timezone
+
     def _span_of(self, key: str) -> Span:
         if episode := self._history.episode(key):
             if episode.end is None:
                 raise InputError("that is still going on; correct it once it is over")
-            return instant(episode.start, self._history.timezone), instant(
-                episode.end, self._history.timezone
-            )
+            return instant(episode.start, self._zone), instant(episode.end, self._zone)
         if earlier := self._corrections.all().get(key):
             return earlier.start, earlier.end
         raise NotFoundError("there is no such episode")
@@ -145,7 +149,7 @@ class Desk:
                 raise InputError(f"the {name} is missing")
             return otherwise
         try:
-            return parse_time(fields[name], self.service.knowledge[0].timezone)
+            return parse_time(fields[name], self._zone)
         except ValueError as error:
             raise InputError(f"the {name} cannot be read: {error}") from None
 
@@ -161,7 +165,7 @@ class Desk:
             raise InputError(f"it lasts more than {LONGEST_CORRECTION // DAY} days")
 
     def _described(self, key: str, correction: Correction) -> Json:
-        start, end = (iso(local(each, self.service.knowledge[0].timezone)) for each in correction[:2])
+        start, end = (iso(local(each, self._zone)) for each in correction[:2])
         return {"id": key, "activity": correction.activity, "start": start, "end": end}
 
     def _period(self) -> Span | None:

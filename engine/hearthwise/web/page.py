@@ -17,7 +17,7 @@ _SCRIPTS = (
     "trends", "sensors", "main",
 )  # fmt: skip
 """JavaScript modules, each after those that it needs as it loads. They share one scope once joined."""
-_MODULE_SYNTAX = re.compile(r"^import .*;\n|^export ", re.MULTILINE)
+_MODULE_SYNTAX = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
 
 
 def render(answers: Json | None = None) -> str:

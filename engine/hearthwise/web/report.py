@@ -15,7 +15,7 @@ from hearthwise.inputs.labels import Label
 from hearthwise.journal.history import Alert
 from hearthwise.live.present import Present
 from hearthwise.pipeline import Pipeline
-from hearthwise.readings import Input, Reading
+from hearthwise.readings import Input, Outage, Reading
 from hearthwise.reports.summaries import summarise
 from hearthwise.web import page, view
 
@@ -31,6 +31,7 @@ class Report:
         self._labels = None if labels is None else named(labels, pipeline.activities)
         self._first: int | None = None
         self._heard: dict[str, int] = {}
+        self._outages: list[Outage] = []
         self._episodes: dict[str, ActivityEvent] = {}
         self._alerts: dict[str, Alert] = {}
 
@@ -44,6 +45,8 @@ class Report:
                 self._first = each.time
             if isinstance(each, Reading) and each.value is not None:
                 self._heard[each.sensor] = each.time
+            elif isinstance(each, Outage) and each.until > each.time:
+                self._outages.append(each)
             yield each
 
     def _keeping(self, events: Iterable[Event]) -> Iterator[Event]:
@@ -85,9 +88,12 @@ class Report:
         episodes = by_day((each.start, each.end, each) for each in self._episodes.values())
         alerts = by_day((each.raised, each.cleared, each) for each in self._alerts.values())
         labels = by_day((local(each.start, zone), local(each.end, zone), each) for each in self._labels or ())
+        outages = by_day((local(each.time, zone), local(each.until, zone), each) for each in self._outages)
         days = {}
         for day in _dates(first, last):
-            days[f"days/{day}"] = described = view.day(day, zone, episodes[day], alerts[day], unusual=())
+            days[f"days/{day}"] = described = view.day(
+                day, zone, episodes[day], alerts[day], outages[day], ()
+            )
             if self._labels is not None:
                 described["labels"] = [view.label(each, zone) for each in labels[day]]
         return days

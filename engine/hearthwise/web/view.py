@@ -28,7 +28,7 @@ def home(home: Home, model: Model) -> Json:
         "name": home.name,
         "timezone": home.timezone.key,
         "residents": home.residents,
-        "rooms": list(home.rooms),
+        "rooms": dict(home.rooms),
         "sensors": {
             name: {"room": each.room, "kind": each.kind, "object": each.object}
             for name, each in home.sensors.items()
@@ -71,6 +71,7 @@ def day(
     zone: tzinfo,
     episodes: Iterable[ActivityEvent],
     alerts: Iterable[Alert],
+    outages: Iterable[Span],
     unusual: Container[str],
 ) -> Json:
     """Describe one day. `unusual` has the ids of the alerts that can be called normal."""
@@ -81,6 +82,7 @@ def day(
         "start": _iso(start, zone),
         "end": _iso(end, zone),
         "marks": [_iso(instant(each, zone), zone) for each in hours],
+        "outages": [{"start": _iso(first, zone), "end": _iso(last, zone)} for first, last in outages],
         "episodes": [*map(_episode, episodes)],
         "alerts": [_alert(each, unusual) for each in alerts],
     }

@@ -24,13 +24,15 @@ function isShown(value) {
 export function patch(parent, ...children) {
   const wanted = children.flat(Infinity).filter(isShown);
   const spare = new Map();
-  for (const node of parent.childNodes) spare.set(identity(node), [...(spare.get(identity(node)) ?? []), node]);
+  for (const node of parent.childNodes)
+    spare.set(identity(node), [...(spare.get(identity(node)) ?? []), node]);
   const kept = wanted.map((node) => spare.get(identity(node))?.shift());
   for (const node of [...spare.values()].flat()) node.remove();
   wanted.forEach((node, place) => {
     const old = kept[place];
     if (old) update(old, node);
-    if (parent.childNodes[place] !== (old ?? node)) parent.insertBefore(old ?? node, parent.childNodes[place] ?? null);
+    if (parent.childNodes[place] !== (old ?? node))
+      parent.insertBefore(old ?? node, parent.childNodes[place] ?? null);
   });
 }
 

@@ -20,16 +20,27 @@ function draw() {
   const unseen = ready && !isReport ? state.now.alerts.filter((alert) => !alert.acknowledged).length : 0;
   document.title = ready ? `${unseen ? `(${unseen}) ` : ""}${state.home.name} · Hearthwise` : "Hearthwise";
   patch(document.getElementById("top"), ready ? heading() : h("h1", "Hearthwise"));
-  patch(document.getElementById("main"), isLocked() ? signIn() : [warnings(), ready && [openAlerts(), content()]]);
+  patch(
+    document.getElementById("main"),
+    isLocked() ? signIn() : [warnings(), ready && [openAlerts(), content()]],
+  );
 }
 
 function heading() {
   const { time } = state.now;
-  const status = isReport ? "Report" : isFresh() ? `Live${time ? ` · ${clock(time)} at home` : ""}` : "Not live";
-  const tab = ([name, text]) => h("a", { href: `#${name}`, "aria-current": name === state.tab && "page" }, text);
+  const status = isReport
+    ? "Report"
+    : isFresh()
+      ? `Live${time ? ` · ${clock(time)} at home` : ""}`
+      : "Not live";
+  const tab = ([name, text]) =>
+    h("a", { href: `#${name}`, "aria-current": name === state.tab && "page" }, text);
   return [
-    h("div.title", h("h1", sentence(state.home.name)),
-      h("p.quiet", { "data-tone": isReport ? "plain" : isFresh() ? "good" : "warning" }, status)),
+    h(
+      "div.title",
+      h("h1", sentence(state.home.name)),
+      h("p.quiet", { "data-tone": isReport ? "plain" : isFresh() ? "good" : "warning" }, status),
+    ),
     h("nav.switch", Object.entries(TABS).map(tab)),
   ];
 }
@@ -46,12 +57,24 @@ function signIn() {
     setToken(event.target.elements.token.value.trim());
     refresh();
   };
-  return h("form.card.sign-in", { key: "sign-in", onsubmit: submit },
+  return h(
+    "form.card.sign-in",
+    { key: "sign-in", onsubmit: submit },
     h("h2", "This page is private"),
-    h("div.field", h("label", { for: "token" }, "Enter the token that you were given"),
-      h("input", { id: "token", type: "password", required: true, pattern: "[ -~]+", autocomplete: "current-password" })),
+    h(
+      "div.field",
+      h("label", { for: "token" }, "Enter the token that you were given"),
+      h("input", {
+        id: "token",
+        type: "password",
+        required: true,
+        pattern: "[ -~]+",
+        autocomplete: "current-password",
+      }),
+    ),
     h("p.problem", { role: "alert" }, hasToken() && "That token is not right."),
-    h("div.actions", h("button.primary", "Open")));
+    h("div.actions", h("button.primary", "Open")),
+  );
 }
 
 function follow() {

@@ -2,7 +2,7 @@
 
 const carried = JSON.parse(document.getElementById("answers").textContent);
 const TOKEN_KEY = `hearthwise token ${location.pathname}`;
-const PATIENCE = 25_000;
+const PATIENCE = { reading: 10_000, writing: 25_000 };
 
 export const isReport = carried !== null;
 
@@ -31,8 +31,17 @@ export function setToken(text) {
 }
 
 export async function request(path, method = "GET", body = undefined) {
-  const headers = { ...(token && { Authorization: `Bearer ${token}` }), ...(body && { "Content-Type": "application/json" }) };
-  const options = { method, headers, body: body && JSON.stringify(body), signal: AbortSignal.timeout(PATIENCE) };
+  const headers = {
+    ...(token && { Authorization: `Bearer ${token}` }),
+    ...(body && { "Content-Type": "application/json" }),
+  };
+  const patience = method === "GET" ? PATIENCE.reading : PATIENCE.writing;
+  const options = {
+    method,
+    headers,
+    body: body && JSON.stringify(body),
+    signal: AbortSignal.timeout(patience),
+  };
   const response = await fetch(`api/v1/${path}`, options).catch(() => {
     throw new Refusal(0, "Hearthwise cannot be reached");
   });

@@ -8,7 +8,11 @@ const SLOW_EVERY = 10_000; // Trends and sensors cost more, and change less.
 const COLOURS = 12;
 
 export const state = {
-  home: null, now: null, day: null, trends: null, sensors: null,
+  home: null,
+  now: null,
+  day: null,
+  trends: null,
+  sensors: null,
   tab: "day",
   date: null, // The chosen day. Without one, the page follows the latest.
   weekly: false,
@@ -45,7 +49,10 @@ async function loadAll() {
       today() && load("day", `days/${shownDate()}`, now.revision),
       load("trends", "trends", `${hour} ${state.tab} ${Math.floor(period / 6)}`),
       state.tab === "sensors" && load("sensors", "sensors", `${period} ${Object.values(now.health)}`),
-    ]).then(() => null, (error) => error);
+    ]).then(
+      () => null,
+      (error) => error,
+    );
   } catch (error) {
     state.failure = error;
     loaded = {};
@@ -80,14 +87,24 @@ export const familyOf = (name) => lookUp(state.home.activities, name)?.ancestors
 
 export function colourOf(name) {
   const { activities } = state.home;
-  const families = Object.keys(activities).filter((each) => !activities[each].ancestors.length).sort();
+  const families = Object.keys(activities)
+    .filter((each) => !activities[each].ancestors.length)
+    .sort();
   const place = families.indexOf(familyOf(name));
   return { "--colour": place < 0 ? "var(--quiet)" : `var(--c${place % COLOURS})` };
+}
+
+/** A room by its own name, or by its class where the name only shortens that. */
+export function roomWords(id) {
+  const kind = spoken(lookUp(state.home.rooms, id) ?? "");
+  return kind.startsWith(spoken(id)) ? kind : spoken(id);
 }
 
 /** "Fridge, kitchen", from what the sensor is attached to. */
 export function sensorWords(id) {
   const sensor = lookUp(state.home.sensors, id);
   if (!sensor) return sentence(spoken(id));
-  return sentence([sensor.object ?? sensor.kind, sensor.room].filter(Boolean).map(spoken).join(", "));
+  return sentence(
+    [spoken(sensor.object ?? sensor.kind), sensor.room && roomWords(sensor.room)].filter(Boolean).join(", "),
+  );
 }

@@ -1,8 +1,9 @@
 // Days and weeks, against the person's usual.
 
 import { h } from "./dom.js";
-import { colourOf, state } from "./state.js";
-import { duration, sentence, shortDate } from "./words.js";
+import { isReport } from "./source.js";
+import { colourOf, state, today } from "./state.js";
+import { clock, dateOf, duration, sentence, shortDate } from "./words.js";
 
 const MOST_BARS = 35;
 const VERDICTS = { less: "less than usual", usual: "as usual", more: "more than usual" };
@@ -13,10 +14,15 @@ function amount(value, { unit }) {
   return unit === "seconds" ? duration(1000 * value) : ({ 1: "once", 2: "twice" }[value] ?? `${value} times`);
 }
 
-function remark(figure, topic) {
+function remark(figure, topic, soFar = false) {
   const usual = figure.usual !== null && `usually ${amount(figure.usual, topic)}`;
   if (figure.value === null) return usual || "";
-  return [VERDICTS[figure.verdict] ?? (!figure.complete && "part of the day"), figure.verdict !== "usual" && usual].filter(Boolean).join("; ");
+  return [
+    VERDICTS[figure.verdict] ?? (!figure.complete && !soFar && "incomplete"),
+    figure.verdict !== "usual" && usual,
+  ]
+    .filter(Boolean)
+    .join("; ");
 }
 
 const isUnusual = (figure) => figure.verdict === "less" || figure.verdict === "more";
@@ -26,52 +32,120 @@ export function glanceCard() {
   const { trends, day } = state;
   const row = trends?.days.find((each) => each.date === day?.date);
   if (!row || !trends.topics.length) return null;
-  return h("section.card.glance", { key: "glance", "aria-label": "The day in short" },
-    h("p.eyebrow", `${shortDate(row.date)} in short`),
-    h("dl", trends.topics.map((topic) => {
-      const figure = row.figures[topic.activity];
-      return h("div", { key: topic.activity, "data-unusual": isUnusual(figure) },
-        h("dt", sentence(topic.label)), h("dd.figure", sentence(amount(figure.value, topic))), h("dd.quiet", remark(figure, topic)));
-    })));
+  const soFar = !isReport && row.date === today();
+  const since = dateOf(state.now.first) === row.date ? `since ${clock(state.now.first)}` : "so far";
+  return h(
+    "section.card.glance",
+    { key: "glance", "aria-label": "The day in short" },
+    h("p.eyebrow", soFar ? `Today ${since}` : `${shortDate(row.date)} in short`),
+    h(
+      "dl",
+      trends.topics.map((topic) => {
+        const figure = row.figures[topic.activity];
+        return h(
+          "div",
+          { key: topic.activity, "data-unusual": isUnusual(figure) },
+          h("dt", sentence(topic.label)),
+          h("dd.figure", sentence(amount(figure.value, topic))),
+          h("dd.quiet", remark(figure, topic, soFar)),
+        );
+      }),
+    ),
+  );
 }
 
 export function trendsView() {
   const { trends, weekly } = state;
-  if (!trends?.days.length || !trends.topics.length) return h("p.card.empty", "There is nothing to compare yet.");
-  const choice = (value, text) => h("button", {
-    "aria-pressed": String(weekly === value),
-    onclick() {
-      state.weekly = value;
-      state.onchange();
-    },
-  }, text);
-  return h("div.trends", { key: "trends" },
-    h("header",
-      h("p.quiet", "The band behind the bars is what is usual for this home. It appears after five whole days."),
-      h("div.switch", choice(false, "Days"), choice(true, "Weeks"))),
-    trends.topics.map((topic) => trendCard(topic, weekly ? trends.weeks : trends.days)));
+  if (!trends?.days.length || !trends.topics.length)
+    return h("p.card.empty", "There is nothing to compare yet.");
+  const choice = (value, text) =>
+    h(
+      "button",
+      {
+        "aria-pressed": String(weekly === value),
+        onclick() {
+          state.weekly = value;
+          state.onchange();
+        },
+      },
+      text,
+    );
+  return h(
+    "div.trends",
+    { key: "trends" },
+    h(
+      "header",
+      h(
+        "p.quiet",
+        "The band behind the bars is what is usual for this home. It appears after five whole days.",
+      ),
+      h("div.switch", choice(false, "Days"), choice(true, "Weeks")),
+    ),
+    trends.topics.map((topic) => trendCard(topic, weekly ? trends.weeks : trends.days)),
+  );
 }
 
 function trendCard(topic, allRows) {
   const all = allRows.map((row) => ({ date: row.date, ...row.figures[topic.activity] }));
   const rows = all.slice(-MOST_BARS);
   const top = Math.max(1, ...rows.flatMap((row) => [row.value ?? 0, row.high ?? 0]));
-  const height = (value) => `${(100 * value / top).toFixed(1)}%`;
+  const height = (value) => `${((100 * value) / top).toFixed(1)}%`;
   const name = (row) => (state.weekly ? `Week of ${shortDate(row.date)}` : shortDate(row.date));
-  const said = (row) => [amount(row.value, topic) + (state.weekly && row.value ? " a day" : ""), remark(row, topic)];
+  const said = (row) => [
+    amount(row.value, topic) + (state.weekly && row.value ? " a day" : ""),
+    remark(row, topic),
+  ];
   const latest = rows.findLast((row) => row.verdict || row.complete) ?? rows.at(-1);
-  const column = (row) => h("span.column", {
-    key: row.date, title: `${name(row)}: ${said(row).filter(Boolean).join(", ")}`, "data-unusual": isUnusual(row), "data-partial": !row.complete,
-  },
-    row.high !== null && h("span.band", { key: "band", style: { bottom: height(row.low), height: height(row.high - row.low) } }),
-    row.value !== null && h("span.value", { style: { height: height(row.value) } }));
-  return h("section.card.trend", { key: topic.activity, style: colourOf(topic.activity) },
+  const column = (row) =>
+    h(
+      "span.column",
+      {
+        key: row.date,
+        title: `${name(row)}: ${said(row).filter(Boolean).join(", ")}`,
+        "data-unusual": isUnusual(row),
+        "data-partial": !row.complete,
+      },
+      row.high !== null &&
+        h("span.band", {
+          key: "band",
+          style: { bottom: height(row.low), height: height(row.high - row.low) },
+        }),
+      row.value !== null && h("span.value", { style: { height: height(row.value) } }),
+    );
+  return h(
+    "section.card.trend",
+    { key: topic.activity, style: colourOf(topic.activity) },
     h("h2", sentence(topic.label)),
-    h("p", { "data-unusual": isUnusual(latest) }, h("span.figure", sentence(said(latest)[0])), " ",
-      h("span.quiet", [name(latest), said(latest)[1]].filter(Boolean).join(", "))),
+    h(
+      "p",
+      { "data-unusual": isUnusual(latest) },
+      h("span.figure", sentence(said(latest)[0])),
+      " ",
+      h("span.quiet", [name(latest), said(latest)[1]].filter(Boolean).join(", ")),
+    ),
     h("div.chart", { role: "img", "aria-label": "A chart of the figures below." }, rows.map(column)),
-    h("p.axis.quiet", h("span", shortDate(rows[0].date)), rows.length > 1 && h("span", shortDate(rows.at(-1).date))),
-    h("details", h("summary", "The figures"),
-      h("table", h("tbody", all.reverse().map((row) => h("tr", { key: row.date },
-        h("th", { scope: "row" }, h("a", { href: `#day/${row.date}` }, name(row))), said(row).map((text) => h("td", text))))))));
+    h(
+      "p.axis.quiet",
+      h("span", shortDate(rows[0].date)),
+      rows.length > 1 && h("span", shortDate(rows.at(-1).date)),
+    ),
+    h(
+      "details",
+      h("summary", "The figures"),
+      h(
+        "table",
+        h(
+          "tbody",
+          all.reverse().map((row) =>
+            h(
+              "tr",
+              { key: row.date },
+              h("th", { scope: "row" }, h("a", { href: `#day/${row.date}` }, name(row))),
+              said(row).map((text) => h("td", text)),
+            ),
+          ),
+        ),
+      ),
+    ),
+  );
 }

@@ -11,12 +11,15 @@ export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** "living_room" and "LivingRoom" become "living room". */
 export function spoken(name) {
-  return name.replaceAll("_", " ").replace(/(?<=\p{Ll})\p{Lu}|^\p{Lu}(?=\p{Ll})/gu, (letter, at) =>
-    (at ? " " : "") + letter.toLowerCase());
+  return name
+    .replaceAll("_", " ")
+    .replace(/(?<=\p{Ll})\p{Lu}|^\p{Lu}(?=\p{Ll})/gu, (letter, at) => (at ? " " : "") + letter.toLowerCase());
 }
 
 export function longDate(date, options = { weekday: "long", day: "numeric", month: "long" }) {
-  return new Date(`${date}T12:00Z`).toLocaleDateString("en-GB", { ...options, timeZone: "UTC" }).replace(",", "");
+  return new Date(`${date}T12:00Z`)
+    .toLocaleDateString("en-GB", { ...options, timeZone: "UTC" })
+    .replace(",", "");
 }
 
 export const shortDate = (date) => longDate(date, { day: "numeric", month: "short" });
@@ -31,7 +34,7 @@ export function when(time, date) {
 }
 
 export function duration(milliseconds) {
-  if (milliseconds < MINUTE) return milliseconds > 0 ? "under a minute" : "0 min";
+  if (milliseconds < MINUTE) return milliseconds > 0 ? "under 1 min" : "0 min";
   const minutes = Math.round(milliseconds / MINUTE);
   const hours = Math.floor(minutes / 60);
   if (hours >= 48) return `${Math.round(hours / 24)} days`;
