@@ -13,7 +13,8 @@ from hearthwise.wearable.method import Arrays, stored
 from hearthwise.wearable.sliding import Describer, Lessons, embed, spread
 
 _SECONDS = 0.64  # of a snippet
-_WORDS = 256
+_FEWEST_WORDS, _MOST_WORDS = 8, 256
+_SECONDS_PER_WORD = 4  # of training. With more words, windows of one posture would have none in common.
 _MOST_SNIPPETS = 8000  # that are clustered
 _PER_SECOND = 25  # snippets that are looked up, about
 _LEVEL = 0.3  # how much a snippet's mean counts; in full, how a device is turned would drown how it moves
@@ -34,17 +35,19 @@ class Codebooks:
     def histograms(self, windows: Floats) -> list[Floats]:
         """Return for each sensor the share of each word in each window: zeros if the sensor is absent.
 
+        The middle of a window counts most, which places a brief movement in time.
         A sensor counts as absent from a window if it has under half of what the fullest one has.
         """
         heard = np.isfinite(windows).sum(axis=(1, 3))
         present = 2 * heard > heard.max(axis=1, keepdims=True)
+        taper = np.repeat(np.hanning(windows.shape[1] + 2)[1:-1], windows.shape[3])
         found = []
         for sensor, words in enumerate(self.words):
             own = windows[:, :, sensor].reshape(len(windows), -1)
             rows, places = np.nonzero(np.isfinite(own) & present[:, [sensor]])
             cells = rows * len(words) + own[rows, places].astype(np.intp)
-            counts = np.bincount(cells, minlength=len(own) * len(words)).reshape(len(own), -1)
-            found.append(counts / np.maximum(heard[:, [sensor]], 1))
+            counts = np.bincount(cells, taper[places], len(own) * len(words)).reshape(len(own), -1)
+            found.append(counts / np.maximum(counts.sum(axis=1, keepdims=True), 1e-9))
         return found
 
     def slowed(self, rate: int) -> Codebooks:
@@ -75,8 +78,10 @@ class Codebooks:
             raise InputError("there is too little to learn from; label a second or more in one piece")
         step = max(sum(map(len, stretches)) // _MOST_SNIPPETS, 1)
         snippets = np.concatenate([embed(each, 1, length)[::step] for each in stretches])
+        count = len(snippets) * step // (_SECONDS_PER_WORD * lessons.rate)
+        count = min(max(count, _FEWEST_WORDS), _MOST_WORDS)
         words = (
-            centres_of(_flat(own).astype(np.float32), _WORDS).astype(np.float64).reshape(-1, 3, length)
+            centres_of(_flat(own).astype(np.float32), count).astype(np.float64).reshape(-1, 3, length)
             for own in np.split(spread(snippets, _MOST_SNIPPETS), len(lessons.sensors), axis=1)
         )
         return cls(lessons.rate, tuple(words))

@@ -19,7 +19,7 @@ from hearthwise.wearable.svm import Machines
 RAW = Describer(lambda points: points[..., 0])
 _MOST_EXAMPLES = 1200
 _BANDS = 8
-_TINY = 1e-9
+_NOISE, _TINY = 1e-4, 1e-9
 
 
 def five_features(signals: Floats) -> Floats:
@@ -33,16 +33,15 @@ def time_and_frequency(signals: Floats) -> Floats:
     for signal in signals, np.diff(signals):
         centred = signal - signal.mean(axis=-1, keepdims=True)
         spectrum = np.abs(np.fft.rfft(centred))[..., 1:] / signal.shape[-1]
-        shares, pitches = normalised(spectrum**2), np.linspace(0, 1, spectrum.shape[-1])
+        shares, pitches = normalised(spectrum**2 + _TINY), np.linspace(0, 1, spectrum.shape[-1])
         echoes = [(centred[..., lag:] * centred[..., :-lag]).mean(axis=-1) for lag in (1, 2, 4, 8)]
         bands = [np.log((band**2).sum(axis=-1) + _TINY) for band in np.array_split(spectrum, _BANDS, axis=-1)]
         found += [*_statistics(signal), *_statistics(spectrum), *bands]
         found += [echo / (centred.var(axis=-1) + _TINY) for echo in echoes]
-        found += [pitches[shares.argmax(axis=-1)], shares @ pitches]
-        found += [
-            (shares * np.log(shares + _TINY)).sum(axis=-1),
-            (centred**3).mean(axis=-1) / (centred.std(axis=-1) ** 3 + _TINY),
-        ]
+        found += [pitches[shares.argmax(axis=-1)], shares @ pitches, (shares * np.log(shares)).sum(axis=-1)]
+        scaled = centred / (centred.std(axis=-1, keepdims=True) + _NOISE)
+        found += [(scaled * scaled * scaled).mean(axis=-1), ((scaled * scaled) ** 2).mean(axis=-1)]
+        found += [np.diff(centred > _NOISE).mean(axis=-1)]
     return np.stack(found, axis=-1)
 
 
@@ -106,7 +105,7 @@ class FiveFeatures:
         columns = columns_of(lessons.sensors, axis)
         windows, classes = lessons.examples(RAW, _MOST_EXAMPLES)
         described = cls.describe(windows, columns)
-        scale = described.std(axis=0) + _TINY
+        scale = described.std(axis=0) + _NOISE
         examples, rivals = described / scale, np.ones((len(lessons.labels),) * 2, dtype=bool)
         machines, _ = Machines.train(squared_distances(examples, examples), classes, rivals)
         return cls(lessons.labels, lessons.sensors, lessons.rate, columns, scale, examples, machines)
