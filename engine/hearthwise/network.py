@@ -60,7 +60,8 @@ class Network:
                 self._start_afresh(reading.until)
             else:
                 self._heed(reading)
-            graph.settle()
+            if graph.dirty or graph.observer:
+                graph.settle()
         if until is not None:
             graph.advance(until)
         return self._collect()

@@ -11,6 +11,7 @@ from hearthwise.model import NodeKind, NodeSpec
 
 MOST_ALTERNATIVES = 12
 _LAST = ("reporter", "alerter")
+_ANONYMOUS = ("any", "all", "none", "held", "lingering", "latch")
 Needs = list[frozenset[str]]
 """Sets of things to sense, any one of which would let a node hold."""
 
@@ -100,10 +101,19 @@ class Builder:
         if not nx.is_directed_acyclic_graph(graph):
             raise nx.NetworkXUnfeasible([edge[0] for edge in nx.find_cycle(graph)])
         order = list(nx.lexicographical_topological_sort(graph, key=lambda n: (specs[n].kind in _LAST, n)))
-        places = {node: place for place, node in enumerate(order)}
+        kept: list[int] = []
+        places: dict[int, int] = {}
+        twins: dict[NodeSpec, int] = {}  # Pruning can leave two nodes that say the same.
+        for node in order:
+            places[node], spec = len(kept), specs[node]
+            if spec.kind in _ANONYMOUS:
+                spec = replace(spec, inputs=tuple(places[actual(each)] for each in spec.inputs))
+                places[node] = twins.setdefault(spec, len(kept))
+            if places[node] == len(kept):
+                kept.append(node)
         numbers = {node: places[actual(node)] for node in range(len(specs)) if actual(node) in places}
         return tuple(
-            replace(specs[n], inputs=tuple(numbers[i] for i in specs[n].inputs)) for n in order
+            replace(specs[n], inputs=tuple(numbers[i] for i in specs[n].inputs)) for n in kept
         ), numbers
 
 

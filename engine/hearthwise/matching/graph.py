@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from copy import copy
+from functools import lru_cache, partial
 from heapq import heapify, heappop, heappush
 from typing import Any, ClassVar, NamedTuple
 
@@ -23,10 +24,19 @@ class Support(NamedTuple):
     """For ordered steps: the number, mass and sensors of each that was matched."""
 
 
+make_support: Callable[[tuple[Any, ...]], Support] = partial(tuple.__new__, Support)
+"""Make a support from all five of its fields, at a third of the cost of calling the class."""
+
+# How a node can change: it begins to hold or its `since` moves; the rest of its support changes; it stops.
+RISE, SHIFT, DROP = 1, 2, 4
+ANYTHING = RISE | SHIFT | DROP
+_EARLIEST, _LATEST = -NEVER, NEVER // 2
+
+
 class Node:
     """A condition. `value` is its support while it holds, and `last` is when it last really held."""
 
-    __slots__ = ("gate", "graph", "inputs", "last", "pending", "queued", "rank", "users", "value")
+    __slots__ = ("gate", "graph", "heeds", "inputs", "last", "queued", "rank", "users", "value")
     memory: ClassVar[tuple[str, ...]] = ()
     """Further attributes that change as the engine runs, and so belong in a snapshot."""
 
@@ -38,9 +48,10 @@ class Node:
         self.value: Support | None = None
         self.last = -NEVER
         self.queued = NEVER
-        self.pending = False
+        self.heeds = ANYTHING
+        """The changes of an input that could matter now. `update` may narrow it. 0 while it is to be run."""
         self.gate: Node | None = None
-        """While this input does not hold, no change of the others can matter. It only saves work."""
+        """The only input whose changes could matter now. Like `heeds`, this only saves work."""
         graph.nodes.append(self)
 
     def connect(self, inputs: list[Node]) -> None:
@@ -54,20 +65,29 @@ class Node:
 
     def hold(self, support: Support) -> None:
         """Hold, with this support."""
-        if support != self.value:
+        before = self.value
+        if support != before:
             self.value = support
-            self.graph.touch(self.users)
+            change = RISE if before is None or before.since != support.since else SHIFT
+            for user in self.users:
+                if user.heeds & change and (user.gate is None or user.gate is self):
+                    user.heeds = 0
+                    heappush(self.graph.dirty, user.rank)
 
     def drop(self, last: int) -> None:
         """Stop holding, having really ended at `last`."""
         if self.value is not None:
-            self.last = max(self.value.since, min(last, self.value.until))
-            self.value = None
-            self.graph.touch(self.users)
+            _, _, since, until, _ = self.value
+            last = last if last < until else until
+            self.value, self.last = None, last if last > since else since
+            for user in self.users:
+                if user.heeds & DROP and (user.gate is None or user.gate is self):
+                    user.heeds = 0
+                    heappush(self.graph.dirty, user.rank)
 
     def wake(self, time: int) -> None:
         """Be evaluated at `time` or sooner. Each evaluation must ask again."""
-        if time < self.queued and time < NEVER // 2:
+        if time < self.queued and time < _LATEST:
             self.queued = time
             heappush(self.graph.deadlines, (time, self.rank))
 
@@ -85,28 +105,29 @@ class Graph:
         self.deadlines: list[tuple[int, int]] = []
         self.observer: Callable[[], None] | None = None
         """Called each time that the graph has settled."""
-        self._dirty: list[int] = []
+        self.dirty: list[int] = []
+        """The ranks of the nodes that are to be evaluated, as a heap."""
 
     def touch(self, nodes: list[Node]) -> None:
         """Have `nodes` evaluated before the graph settles."""
         for node in nodes:
-            if not node.pending and (node.gate is None or node.gate.value is not None):
-                node.pending = True
-                heappush(self._dirty, node.rank)
+            if node.heeds:
+                node.heeds = 0
+                heappush(self.dirty, node.rank)
 
     def settle(self) -> None:
         """Evaluate all that was touched, and all that changes because of it."""
-        dirty, nodes, now = self._dirty, self.nodes, self.now
+        dirty, nodes, now = self.dirty, self.nodes, self.now
         while dirty:
             node = nodes[heappop(dirty)]
-            node.pending = False
+            node.heeds = ANYTHING
             node.update(now)
         if self.observer:
             self.observer()
 
     def advance(self, time: int) -> None:
         """Let time pass, stopping at each deadline up to and including `time`. Time never runs back."""
-        if self.now == -NEVER:
+        if self.now == _EARLIEST:
             self.now = self.began = time
             self.touch(self.nodes)
             self.settle()
@@ -117,9 +138,9 @@ class Graph:
                 node = self.nodes[heappop(deadlines)[1]]
                 if node.queued == due:
                     node.queued = NEVER
-                    if not node.pending:
-                        node.pending = True
-                        heappush(self._dirty, node.rank)
+                    if node.heeds:
+                        node.heeds = 0
+                        heappush(self.dirty, node.rank)
             self.settle()
         if time > self.now:
             self.now = time
@@ -132,7 +153,7 @@ class Graph:
         """Go back to a snapshot."""
         self.now, self.began, memories = snapshot
         for node, values in zip(self.nodes, memories, strict=True):
-            node.gate = None
+            node.gate, node.heeds = None, node.heeds and ANYTHING
             for name, value in zip(_memory(node), values, strict=True):
                 setattr(node, name, copy(value))
         self.deadlines = [(node.queued, node.rank) for node in self.nodes if node.queued < NEVER]
@@ -147,6 +168,12 @@ def sensors_of(supports: list[Support]) -> tuple[str, ...]:
     """Return the sensors behind any of `supports`, in order."""
     sensors: tuple[str, ...] = ()
     for support in supports:
-        if support.sensors and support.sensors != sensors:
-            sensors = tuple(sorted({*sensors, *support.sensors})) if sensors else support.sensors
+        if support.sensors:
+            sensors = united(sensors, support.sensors) if sensors else support.sensors
     return sensors
+
+
+@lru_cache(4096)
+def united(one: tuple[str, ...], other: tuple[str, ...]) -> tuple[str, ...]:
+    """Return the sensors of both, in order."""
+    return one if one == other else tuple(sorted({*one, *other}))

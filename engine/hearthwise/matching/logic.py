@@ -5,7 +5,11 @@ from __future__ import annotations
 from hearthwise.belief.masses import active, combine
 from hearthwise.clock import NEVER
 from hearthwise.home import Rule
-from hearthwise.matching.graph import Graph, Node, Support, sensors_of
+from hearthwise.matching.graph import DROP, Graph, Node, Support, make_support, united
+
+# These nodes run several times for each reading, so they compare in place of calling `min` and `max`.
+_LONG_AGO = -NEVER
+_NO_SENSORS: tuple[str, ...] = ()
 
 
 class Always(Node):
@@ -27,25 +31,27 @@ class AnyOf(Node):
         self.weights = weights
 
     def update(self, now: int) -> None:
-        best, since, until = None, NEVER, -NEVER
-        for place, node in enumerate(self.inputs):
-            support = node.value
-            if support is None:
+        mass, sensors, newest, since, until = -1.0, _NO_SENSORS, 0, NEVER, _LONG_AGO
+        weights = iter(self.weights) if self.weights else None
+        for node in self.inputs:
+            weight = next(weights) if weights else 1.0
+            if node.value is None:
                 continue
-            if self.weights:
-                support = support._replace(mass=support.mass * self.weights[place])
-            if best is None or (support.mass, support.since) > (best.mass, best.since):
-                best = support
-            if support.since < since:
-                since = support.since
-            if support.until > until:
-                until = support.until
-        if best is not None:
-            if self.value is not None and self.value.since < since:
-                since = self.value.since
-            self.hold(Support(best.mass, best.sensors, since, until))
-        elif self.value is not None:
-            self.drop(max(node.last for node in self.inputs))
+            its_mass, its_sensors, its_since, its_until, _ = node.value
+            its_mass *= weight
+            if its_mass > mass or (its_mass == mass and its_since > newest):
+                mass, sensors, newest = its_mass, its_sensors, its_since
+            if its_since < since:
+                since = its_since
+            if its_until > until:
+                until = its_until
+        held = self.value
+        if since != NEVER:
+            if held is not None and held.since < since:
+                since = held.since
+            self.hold(make_support((mass, sensors, since, until, ())))
+        elif held is not None:
+            self.drop(_last_of(self.inputs, _LONG_AGO))
 
 
 class FirstOf(Node):
@@ -58,7 +64,7 @@ class FirstOf(Node):
             if node.value is not None:
                 self.hold(node.value)
                 return
-        self.drop(max(node.last for node in self.inputs))
+        self.drop(_last_of(self.inputs, _LONG_AGO))
 
 
 class AllOf(Node):
@@ -73,35 +79,48 @@ class AllOf(Node):
 
     def __init__(self, graph: Graph) -> None:
         super().__init__(graph)
-        self.remembered: tuple[bool, ...] = ()
+        self.remembered: tuple[int, ...] = ()
+        """The ranks of the inputs that held only by being remembered."""
 
     def update(self, now: int) -> None:
-        gate, supports, faded, latest, until = None, [], [], -NEVER, -NEVER
+        gate, ended = None, NEVER
         for node in self.inputs:
-            support = node.value
-            if support is None:
+            if node.value is None:
                 if gate is None or node.last < gate.last:  # The longest absent is the least likely to return.
                     gate = node
-            elif gate is None:
-                supports.append(support)
-                faded.append(support.until != NEVER)
-                if support.since > latest:
-                    latest = support.since
-                if support.sensors and support.until > until:
-                    until = support.until
+                last = now if node.rank in self.remembered else node.last
+                if last < ended:
+                    ended = last
         self.gate = gate
         if gate is None:
-            self.remembered = tuple(faded)
-            since = self.value.since if self.value else latest
-            until = NEVER if until == -NEVER else max(since, until)
-            self.hold(Support(self.mass(supports), sensors_of(supports), since, until))
+            self._conjoin()
         elif self.value is not None:
-            parts = zip(self.inputs, self.remembered, strict=True)
-            self.drop(min(now if was_faded else part.last for part, was_faded in parts if part.value is None))
+            self.drop(ended)
 
-    def mass(self, supports: list[Support]) -> float:
-        """Return the mass of the whole."""
-        return min(supports).mass
+    def _conjoin(self) -> None:
+        weakest, sensors, since, until = 1.0, _NO_SENSORS, _LONG_AGO, _LONG_AGO
+        self.remembered = ()
+        for node in self.inputs:
+            assert node.value is not None
+            its_mass, its_sensors, its_since, its_until, _ = node.value
+            if its_mass < weakest:
+                weakest = its_mass
+            if its_since > since:
+                since = its_since
+            if its_until != NEVER:
+                self.remembered += (node.rank,)
+            if its_sensors:
+                sensors = united(sensors, its_sensors) if sensors else its_sensors
+                if its_until > until:
+                    until = its_until
+        if self.value is not None:
+            since = self.value.since
+        until = NEVER if not sensors else until if until > since else since
+        self.hold(make_support((self.mass(weakest), sensors, since, until, ())))
+
+    def mass(self, weakest: float) -> float:
+        """Return the mass of the whole, given that of its weakest part."""
+        return weakest
 
 
 class Intersection(AllOf):
@@ -114,8 +133,9 @@ class Intersection(AllOf):
         self.weights = weights
         self.rule = rule
 
-    def mass(self, supports: list[Support]) -> float:
-        sensed = [active(s.mass * w) for s, w in zip(supports, self.weights, strict=True) if s.sensors]
+    def mass(self, weakest: float) -> float:
+        parts = zip([node.value for node in self.inputs], self.weights, strict=True)
+        sensed = [active(part.mass * weight) for part, weight in parts if part and part.sensors]
         return combine(sensed, self.rule).true if sensed else 1.0
 
 
@@ -125,10 +145,22 @@ class NoneOf(Node):
     __slots__ = ()
 
     def update(self, now: int) -> None:
+        gate, oldest = None, NEVER
         for node in self.inputs:
             if node.value is not None:
-                self.drop(node.value.since)
-                return
-        if self.value is None:
-            since = max([self.graph.began, *(node.last for node in self.inputs)])
-            self.hold(Support(1.0, (), since))
+                if self.value is not None:
+                    self.drop(node.value.since)
+                if node.value.since < oldest:  # The longest present is the least likely to go.
+                    gate, oldest = node, node.value.since
+        self.gate = gate
+        if gate is not None:
+            self.heeds = DROP
+        elif self.value is None:
+            self.hold(make_support((1.0, (), _last_of(self.inputs, self.graph.began), NEVER, ())))
+
+
+def _last_of(nodes: list[Node], last: int) -> int:
+    for node in nodes:
+        if node.last > last:
+            last = node.last
+    return last

@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import tzinfo
 
 from hearthwise.clock import MINUTE, NEVER, minute_of_day
-from hearthwise.matching.graph import Graph, Node, Support
+from hearthwise.matching.graph import RISE, Graph, Node, Support, make_support
 
 MINUTES_A_DAY = 24 * 60
 
@@ -68,6 +68,8 @@ class Held(Node):
             self.hold(source.value)
         else:
             self.wake(source.value.since + self.duration)
+        if self.value is None:
+            self.heeds = RISE
 
 
 class Lingering(Node):
@@ -83,10 +85,11 @@ class Lingering(Node):
         source, held = self.inputs[0], self.value
         if source.value is not None:
             mass, sensors, since, until, _ = source.value
-            self.hold(Support(mass, sensors, min(since, held.since) if held else since, until))
+            since = held.since if held is not None and held.since < since else since
+            self.hold(make_support((mass, sensors, since, until, ())))
         elif held is not None:
             if now < source.last + self.duration:
-                self.hold(Support(held.mass, held.sensors, held.since, source.last))
+                self.hold(make_support((held.mass, held.sensors, held.since, source.last, ())))
                 self.wake(source.last + self.duration)
             else:
                 self.drop(source.last)
@@ -98,13 +101,20 @@ class Latch(Node):
     __slots__ = ()
 
     def update(self, now: int) -> None:
-        source, held = self.inputs[0].value, self.value
-        if source is not None:
-            self.hold(Support(source.mass, source.sensors, held.since if held else source.since))
+        source, held = self.inputs[0], self.value
+        self.gate = source
+        if source.value is not None:
+            mass, sensors, since, _, _ = source.value
+            self.hold(make_support((mass, sensors, since if held is None else held.since, NEVER, ())))
         elif held is not None:
-            releases = [node.value.since for node in self.inputs[1:] if node.value is not None]
-            if releases:
-                self.drop(max(min(releases), self.inputs[0].last))
+            released = NEVER
+            for node in self.inputs:
+                if node.value is not None and node.value.since < released:
+                    released = node.value.since
+            if released == NEVER:
+                self.gate, self.heeds = None, RISE
+            else:
+                self.drop(max(released, source.last))
 
 
 class Predecessor(Node):

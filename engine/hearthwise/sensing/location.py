@@ -23,16 +23,9 @@ class Location(Node):
     """Keeps the `Occupied` state of each room."""
 
     __slots__ = (
-        "beliefs",
-        "home",
-        "neighbours",
-        "rooms",
-        "seen",
-        "sensors",
-        "tags",
-        "unseen_stays",
+        "beliefs", "home", "keepers", "neighbours", "rooms", "seen", "sensors", "tags", "unseen_stays",
         "witness",
-    )
+    )  # fmt: skip
     memory = ("beliefs", "seen", "witness")
 
     def __init__(
@@ -43,6 +36,8 @@ class Location(Node):
         self.tags = tags
         self.unseen_stays = stays
         self.sensors = {room: [s for s in sensors if s.sensor.room == room] for room in home.rooms}
+        self.keepers = [(r, s) for r, own in self.sensors.items() for s in own if s.profile.keeps_resident]
+        """The beds and seats, with their rooms."""
         self.neighbours: dict[str, list[str]] = {room: [] for room in home.rooms}
         for one, other in home.adjacent:
             self.neighbours[one].append(other)
@@ -65,7 +60,8 @@ class Location(Node):
         self.beliefs[room] = strength + (1.0 - strength) * self.beliefs.get(room, 0.0)
         self.seen[room] = NEVER if leaving else now
         self.witness[room] = witness
-        self.tags.sighted(room, now)
+        if self.tags.masses:
+            self.tags.sighted(room, now)
         self.publish(now)
         self.update(now)
 
@@ -75,19 +71,18 @@ class Location(Node):
         if room in self.beliefs and self.seen[room] != NEVER:
             self.seen[room] = max(self.seen[room], sensor.last)
         if room is not None and not self._in_use(room):
-            for other, sensors in self.sensors.items():
-                holding = (s for s in sensors if s.value and s.on and s.health == "working")
-                keeper = next((s for s in holding if s.profile.keeps_resident), None)
-                if keeper and self.beliefs.get(other, 0.0) <= OCCUPIED_ABOVE:
+            for other, keeper in self.keepers:
+                holds = keeper.value and keeper.on and keeper.health == "working"
+                if holds and self.beliefs.get(other, 0.0) <= OCCUPIED_ABOVE:
                     self.sighted(other, keeper.profile.reliability, keeper.sensor.id, now)
                     break
-        if self.tags.carried():
+        if self.tags.masses and self.tags.carried():
             self.publish(now)
         self.update(now)
 
     def occupancy(self) -> dict[str, float]:
         """Return the belief that a resident is in each room, by sensors and tags together."""
-        return self.tags.combined(self.beliefs, self._in_use)
+        return self.tags.combined(self.beliefs, self._in_use) if self.tags.masses else self.beliefs
 
     def publish(self, moved: int) -> None:
         """Bring the states up to date with a move that was made at `moved`."""
@@ -95,14 +90,14 @@ class Location(Node):
         for room, node in self.rooms.items():
             belief = occupancy.get(room, 0.0)
             if belief <= OCCUPIED_ABOVE:
-                node.drop(moved)
+                if node.value is not None:
+                    node.drop(moved)
                 continue
-            sensor = (self.witness[room],) if room in self.beliefs else ()
-            support = Support(round(belief, 2), (*sensor, *(tags := self.tags.witnesses(room))), moved)
-            if node.value is None:
-                node.hold(support._replace(since=max(moved, node.last)) if tags else support)
-            elif belief > node.value.mass + 0.05 or not set(tags) <= set(node.value.sensors):
-                node.hold(support._replace(since=node.value.since))
+            held, tags = node.value, self.tags.witnesses(room) if self.tags.masses else []
+            if held is None or belief > held.mass + 0.05 or (tags and not set(tags) <= set(held.sensors)):
+                since = held.since if held else max(moved, node.last) if tags else moved
+                sensor = (self.witness[room],) if room in self.beliefs else ()
+                node.hold(Support(round(belief, 2), (*sensor, *tags), since))
 
     def update(self, now: int) -> None:
         for room in list(self.beliefs):
@@ -135,7 +130,10 @@ class Location(Node):
             self.beliefs[room] = belief
 
     def _in_use(self, room: str) -> bool:
-        return any(sensor.value and sensor.profile.locates for sensor in self.sensors[room])
+        for sensor in self.sensors[room]:  # noqa: SIM110 - `any` costs thrice as much, at every sighting
+            if sensor.value is not None and sensor.profile.locates:
+                return True
+        return False
 
     def _watched(self, room: str) -> bool:
         return any(s.profile.watches_room and s.health == "working" for s in self.sensors[room])

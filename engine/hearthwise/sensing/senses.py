@@ -5,7 +5,7 @@ from __future__ import annotations
 from hearthwise.clock import HOUR, MINUTE, NEVER
 from hearthwise.errors import InputError, did_you_mean
 from hearthwise.home import Home
-from hearthwise.matching.graph import Graph, Node, Support
+from hearthwise.matching.graph import Graph, Node, Support, make_support
 from hearthwise.model import Model, State
 from hearthwise.readings import Opinion, Reading
 from hearthwise.sensing.location import Location
@@ -104,9 +104,8 @@ class Senses(Node):
             self.stirred = now
             self.wake(now + TRIGGER_LASTS)
             for node in self.life:
-                node.hold(
-                    Support(profile.reliability, (sensor.sensor.id,), node.value.since if node.value else now)
-                )
+                since = node.value.since if node.value else now
+                node.hold(make_support((profile.reliability, (sensor.sensor.id,), since, NEVER, ())))
         strength = profile.locates * profile.reliability
         self.location.sighted(room, strength, sensor.sensor.id, now, leaving=profile.leads_outside)
         if now // HOUR != self.hour:

@@ -8,7 +8,7 @@ from typing import Literal
 
 from hearthwise.clock import MINUTE, NEVER, SECOND
 from hearthwise.home import Sensor
-from hearthwise.matching.graph import Graph, Node, Support
+from hearthwise.matching.graph import Graph, Node, Support, make_support
 from hearthwise.model import SensorProfile, State
 from hearthwise.readings import Value
 
@@ -64,20 +64,23 @@ class SensorNode(Node):
             return
         profile = self.profile
         self.on, self.changed, self.heard = on, now, busy_hours
-        self._set("on", on is True, now, now)
-        self._set("off", on is False, now, now)
+        if "on" in self.states or "off" in self.states:
+            self._set("on", on is True, now, now)
+            self._set("off", on is False, now, now)
         if on and not retained:
             self._count(now)
-        if self.health != "chattering" or on is None:
-            self._become("unavailable" if on is None else "working", now)
-        if self.activations > profile.chatter_limit and on:
+        if on is None:
+            self._become("unavailable", now)
+        elif self.health not in ("working", "chattering"):
+            self._become("working", now)
+        if on and self.activations > profile.chatter_limit and self.health != "chattering":
             self._become("chattering", now)
         fresh = not retained and (on is True or (on is False and was is True and profile.both_edges))
         if self.health == "working" and (fresh or (on and not profile.both_edges)):
             self.used_until = now + profile.stale_after if on else now
             self._use(now, fresh=fresh)
-        else:
-            self.used_until = min(self.used_until, now)
+        elif self.used_until > now:
+            self.used_until = now
         self.update(now)
 
     def distrust(self, health: Health, now: int) -> None:
@@ -108,18 +111,20 @@ class SensorNode(Node):
                 self._become("stuck", now)
             elif self.on:
                 self.wake(self.changed + profile.stuck_after)
-        if now < self.triggered + TRIGGER_LASTS:
-            self.wake(self.triggered + TRIGGER_LASTS)
-        elif self.value is not None:
-            self._set("triggered", False, now, self.triggered)
-        if self.value is not None:
-            ends = max(self.used_until + profile.holds_for, self.triggered + TRIGGER_LASTS)
-            if now < ends:
-                self.wake(ends)
+        if self.value is None:
+            return
+        ends, faded = self.used_until + profile.holds_for, self.triggered + TRIGGER_LASTS
+        if "triggered" in self.states:
+            if now < faded:
+                self.wake(faded)
             else:
-                self.drop(self.used_until)
-                self._set("in_use", False, now, self.used_until)
-                self.listener(self, now)
+                self._set("triggered", False, now, self.triggered)
+        if now < ends or now < faded:
+            self.wake(ends if ends > faded else faded)
+        else:
+            self.drop(self.used_until)
+            self._set("in_use", False, now, self.used_until)
+            self.listener(self, now)
 
     def _interpret(self, value: Value) -> bool | None:
         sensor = self.sensor
@@ -136,7 +141,7 @@ class SensorNode(Node):
 
     def _use(self, now: int, *, fresh: bool) -> None:
         if self.value is None:
-            self.hold(Support(self.profile.reliability, (self.sensor.id,), now))
+            self.hold(make_support((self.profile.reliability, (self.sensor.id,), now, NEVER, ())))
             self._set("in_use", True, now, now)
         elif now < self.triggered + TRIGGERS_APART:
             return
@@ -182,7 +187,8 @@ class SensorNode(Node):
                 node.hold(Support(1.0, (self.sensor.id,), since))
             else:
                 mass = self.profile.reliability if state.mass is None else state.mass
-                node.hold(Support(mass if self.health in _BELIEVED else 0.0, (self.sensor.id,), since))
+                mass = mass if self.health in _BELIEVED else 0.0
+                node.hold(make_support((mass, (self.sensor.id,), since, NEVER, ())))
 
 
 _BELIEVED = ("working", "unavailable")
