@@ -40,8 +40,9 @@ Way = Callable[[Model, Recording], list[Segment]]
 def measure(data: Path) -> None:
     ways = {"after revision": settled, "as first given": first_given}
     compare("dsads", "two-sensor", dsads(data), 4, {"people left out": settled})
-    gaits(data)
-    compare("hapt, 6 people, waist", "short-viterbi", wearable_data.hapt(data)[:12], 3, ways)
+    waists = wearable_data.hapt(data)
+    gaits(data, waists)
+    compare("hapt, 6 people, waist", "short-viterbi", waists[:12], 3, ways)
     runs, beliefs = sphere_runs(data)
     located = {
         "no location": settled,
@@ -109,11 +110,11 @@ def placed(model: Model, recording: Recording, beliefs: Sequence[dict[str, float
     return segments + recogniser.finish().settled
 
 
-def gaits(data: Path) -> None:
+def gaits(data: Path, runs: Sequence[Recording]) -> None:
     """No public set here has a foot and several gaits, so their models are tried on hapt's waist alone."""
     rows = np.loadtxt(unpacked(data, "hapt") / "RawData" / "labels.txt", dtype=int)
     recordings = []
-    for experiment, run in zip(np.unique(rows[:, 0]), wearable_data.hapt(data), strict=True):
+    for experiment, run in zip(np.unique(rows[:, 0]), runs, strict=True):
         own = rows[(rows[:, 0] == experiment) & (rows[:, 2] <= 3)].tolist()
         recordings.append(
             replace(run, stretches=tuple(Stretch(a / 50, b / 50, str(c)) for *_, c, a, b in own))
@@ -139,7 +140,10 @@ def sphere_runs(data: Path) -> tuple[list[Recording], dict[str, list[dict[str, f
     """Return the runs, and for each the engine's belief about the room by radio and PIR, second by second."""
     recordings, beliefs = [], {}
     for held, run in enumerate(sphere.runs(data)):
-        samples = Samples.joined(Samples(run.acceleration[:, 0], run.acceleration[:, 1:]))
+        values = run.acceleration[:, 1:]
+        # Some wore the band the other way round. That shows without labels, and is undone.
+        turned = values * ([-1, -1, 1] if np.median(values[:, 1]) > 0 else 1)
+        samples = Samples.joined(Samples(run.acceleration[:, 0], turned))
         stretches = [
             Stretch(start, end, _SPHERE[name]) for start, end, name in run.activities if name in _SPHERE
         ]
@@ -153,4 +157,4 @@ def sphere_runs(data: Path) -> tuple[list[Recording], dict[str, list[dict[str, f
 
 
 def simulated(sensors: tuple[str, ...], **script) -> list[Recording]:
-    return [limbs.perform(limbs.errands(2, seed=n, **script), seed=n, sensors=sensors) for n in range(8)]
+    return [limbs.perform(limbs.errands(2, seed=n, **script), seed=n, sensors=sensors) for n in range(6)]

@@ -56,6 +56,7 @@ def test_a_new_wearer_is_recognised_by_a_model_from_its_file(method, tmp_path):
     stranger = wearer(method, 9)
     score = Score.of(model_file.read_model(tmp_path / "model.npz"), [stranger])
     assert score.accuracy > 0.8
+    assert score.macro_f1 > 0.7
     assert score.accuracy == pytest.approx(Score.of(model_of(method), [stranger]).accuracy, abs=0.005)
 
 
@@ -100,8 +101,8 @@ def test_the_room_tells_what_a_hand_does():
 def test_the_room_tells_lying_from_sitting_when_the_thigh_cannot():
     still = limbs.perform([("Lying", 20, "bedroom")], sensors=("thigh_acc",))
     samples, model = Samples(still.samples.times, still.samples.values), model_of("short-viterbi")
-    lying = {room: recognise_in(samples, model, [(0, 20, room)])[-1].masses["Lying"] for room in model.rooms}
-    assert max(lying, key=lying.get) == "bedroom"
+    found = {room: recognise_in(samples, model, [(0, 20, room)])[20].label for room in ("bedroom", "study")}
+    assert found == {"bedroom": "Lying", "study": "Sitting"}
     assert recognise_in(samples, model, [(0, 20, "attic")]) == recognise(samples, model)
 
 

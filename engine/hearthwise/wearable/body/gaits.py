@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
+from hearthwise.archive import Arrays
 from hearthwise.hmm import DiscreteHMM, Floats, baum_welch, normalised
 from hearthwise.wearable.bank import Bank
 from hearthwise.wearable.clusters import Clusters
 
-_SYMBOLS = 20
+_SYMBOLS = 48
 _STATES = 8
 _ITERATIONS = 15
 _MOST_WINDOWS = 150  # per gait
@@ -25,7 +27,7 @@ class Gaits(Bank):
     @classmethod
     def train(cls, windows: Sequence[Floats]) -> Gaits:
         """Learn from some windows of each gait."""
-        some = [each[:: -(-len(each) // _MOST_WINDOWS)] for each in windows]
+        some = [_swings(each[:: -(-len(each) // _MOST_WINDOWS)]) for each in windows]
         codebook = Clusters.fit(np.concatenate(some).reshape(-1, some[0].shape[2]), _SYMBOLS)
         start = DiscreteHMM.random(_STATES, len(codebook.centres))
         # Each state starts out with symbols of its own. From a flat start, 15 iterations learn no order.
@@ -37,9 +39,23 @@ class Gaits(Bank):
         )
         return cls(codebook, tuple(fitted))
 
+    @classmethod
+    def restore(cls, arrays: Arrays, classes: int, columns: int) -> Self:
+        """Rebuild stored models for windows of so many columns."""
+        return super().restore(arrays, classes, 2 * columns)
+
     def probabilities(self, windows: Floats) -> Floats:
         """Return a probability per gait for each window."""
         if len(self.models) == 1 or not len(windows):
             return np.ones((len(windows), len(self.models)))
-        logs = _WEIGHT * np.array([self.log_likelihoods(each) for each in windows])
+        logs = _WEIGHT * np.array([self.log_likelihoods(each) for each in _swings(windows)])
         return normalised(np.exp(logs - logs.max(axis=1, keepdims=True)))
+
+
+def _swings(windows: Floats) -> Floats:
+    """Describe each sample by its distance from the window's mean, and by its last change.
+
+    The thesis clusters the samples as they are, which mostly learns how each wearer's device is tilted.
+    """
+    centred = windows - windows.mean(axis=1, keepdims=True)
+    return np.concatenate([centred[:, 1:], np.diff(windows, axis=1)], axis=2)

@@ -15,7 +15,7 @@ import numpy as np
 
 from hearthwise.archive import Arrays, stored_odds
 from hearthwise.errors import InputError
-from hearthwise.hmm import DiscreteHMM, Floats, normalised
+from hearthwise.hmm import DiscreteHMM, Floats, normalised, viterbi
 from hearthwise.wearable import features
 from hearthwise.wearable.body import windows as win
 from hearthwise.wearable.body.short_viterbi import (
@@ -33,7 +33,8 @@ from hearthwise.wearable.samples import ACCELEROMETER, Integers, Recording
 
 LONGEST_WAIT = 60  # hops after which a label is settled, although a later symbol might still revise it
 # The latest run is only a guess. But a movement that has gone on for long is no change of posture.
-_REVISED, _YOUNG, _OLD = _STAGES = range(3)
+# Until the wearer has once stood, the order says nothing: sitting and lying fit it equally well.
+_REVISED, _YOUNG, _OLD, _ADRIFT = _STAGES = range(4)
 _OLD_AFTER = 10  # hops
 _PRIOR = 2.0  # how many runs the transition diagram counts for, beside those of the recordings
 
@@ -106,8 +107,7 @@ class OneSensor:
             normalised(moves + _PRIOR * prior.transitions),
             normalised(emitted + _PRIOR * prior.emissions),
         )
-        afresh = np.tile(model.start, (len(labels), 1))
-        confused = sum(win.counted(square, each.states, each.decoded(model, afresh)) for each in sequences)
+        confused = sum(win.counted(square, each.states, each.decoded_whole(model)) for each in sequences)
         confusion = normalised(confused + _PRIOR * sure)
         meant = sum(each.meanings(model, confusion) for each in sequences)
         return cls(labels, gates, model, confusion, normalised(meant + _PRIOR * sure))
@@ -155,19 +155,23 @@ class _Sequence:
         parts = (each[each >= 0] for each in np.split(self.truth, np.cumsum(lengths)[:-1]))
         self.states = np.array([np.bincount(each).argmax() if len(each) else -1 for each in parts])
 
-    def decoded(self, model: DiscreteHMM, confusion: Floats) -> Integers:
-        return np.array(ShortViterbi(model, confusion).decode(self.symbols.tolist()))
+    def decoded_whole(self, model: DiscreteHMM) -> Integers:
+        """Decode with hindsight and a uniform start, as is needed before there is a confusion matrix."""
+        return np.array(viterbi(model.start, model.transitions, model.likelihoods(self.symbols)))
 
     def meanings(self, model: DiscreteHMM, confusion: Floats) -> Floats:
         """Count the hops by stage, decoded state and true label."""
         decoder, shape = ShortViterbi(model, confusion), (len(_STAGES), *confusion.shape)
         guessed = np.repeat([decoder.step(each)[-1] for each in self.symbols.tolist()], self.lengths)
-        revised = np.repeat(self.decoded(model, confusion), self.lengths)
+        revised = np.repeat(ShortViterbi(model, confusion).decode(self.symbols.tolist()), self.lengths)
         stages = np.concatenate(
             [np.where(np.arange(each) < _OLD_AFTER, _YOUNG, _OLD) for each in self.lengths]
         )
         counts = win.counted(shape, stages, guessed, self.truth)
-        return counts + win.counted(shape, np.full_like(stages, _REVISED), revised, self.truth)
+        counts += win.counted(shape, np.full_like(stages, _REVISED), revised, self.truth)
+        by_symbol = win.counted((len(SYMBOLS), len(confusion)), self.symbols.repeat(self.lengths), self.truth)
+        counts[_ADRIFT] = by_symbol[model.emissions.argmax(axis=1)]
+        return counts
 
 
 class _OneSensorStream(win.WindowStream):
@@ -180,6 +184,7 @@ class _OneSensorStream(win.WindowStream):
         self._latest = -1
         """The number of the latest run, which is the last of `_path`."""
         self._age = 0
+        self._has_stood = False
         self._waiting: deque[int] = deque()
         """The run of each unsettled hop."""
 
@@ -191,6 +196,7 @@ class _OneSensorStream(win.WindowStream):
                 while self._waiting and self._waiting[0] <= self._latest + 1 - len(path):
                     yield self._row(self._waiting.popleft())
                 self._path, self._latest, self._age = path, self._latest + 1, 0
+                self._has_stood |= symbol == VERTICAL
             self._age += hops
             self._waiting.extend([self._latest] * hops)
             while len(self._waiting) > LONGEST_WAIT:
@@ -206,5 +212,6 @@ class _OneSensorStream(win.WindowStream):
 
     def _row(self, run: int) -> Floats:
         stage = _REVISED if run < self._latest else _YOUNG if self._age <= _OLD_AFTER else _OLD
-        row: Floats = self._classifier.meaning[stage, self._path[run - self._latest - 1]]
+        state = self._path[run - self._latest - 1]
+        row: Floats = self._classifier.meaning[stage if self._has_stood else _ADRIFT, state]
         return row
