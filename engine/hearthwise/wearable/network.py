@@ -38,7 +38,7 @@ class Network:
         for layer, (weights, biases) in enumerate(zip(self.weights, self.biases, strict=True)):
             signal = (np.maximum(signal, 0) if layer else signal) @ weights + biases[:, None]
         odds = np.exp(signal - signal.max(axis=2, keepdims=True))
-        votes: Floats = (odds / odds.sum(axis=2, keepdims=True)).mean(axis=0)
+        votes: Floats = (odds / odds.sum(axis=2, keepdims=True)).sum(axis=0) / len(odds)
         return votes
 
     def knows(self, target: int) -> bool:

@@ -72,9 +72,11 @@ class Samples:
     def joined(cls, *batches: Samples) -> Samples:
         """Put batches of the same sensors in order of time. Of samples at one time, the first is kept."""
         sensors = batches[-1].sensors if batches else ACCELEROMETER
-        batches = tuple(batch for batch in batches if len(batch))
-        times = np.concatenate([np.empty(0), *(batch.times for batch in batches)])
-        values = np.concatenate([np.empty((0, 3 * len(sensors))), *(batch.values for batch in batches)])
+        batches = tuple(batch for batch in batches if len(batch.times))
+        times = np.concatenate([np.empty(0), *[batch.times for batch in batches]])
+        values = np.concatenate([np.empty((0, 3 * len(sensors))), *[batch.values for batch in batches]])
+        if (times[1:] > times[:-1]).all():
+            return cls(times, values, sensors)
         times, kept = np.unique(times, return_index=True)
         return cls(times, values[kept], sensors)
 
@@ -98,12 +100,17 @@ class Samples:
 
     def sound(self) -> Samples:
         """Return the rows that have a time, and the three numbers of one sensor at least."""
-        usable = (np.abs(self.values) < LARGEST_G).reshape(len(self), len(self.sensors), 3)
-        return self[np.isfinite(self.times) & (usable.sum(axis=2).max(axis=1) == 3)]
+        timed, usable = np.isfinite(self.times), np.abs(self.values) < LARGEST_G
+        if timed.all() and usable.all():
+            return self
+        return self[timed & (usable.reshape(len(self), len(self.sensors), 3).sum(axis=2).max(axis=1) == 3)]
 
     def at(self, times: Floats) -> Floats:
         """Interpolate sorted samples. Beyond either end, the value there holds."""
-        return np.stack([np.interp(times, self.times, axis) for axis in self.values.T], axis=1)
+        found = np.empty((len(times), self.values.shape[1]))
+        for column, axis in enumerate(self.values.T):
+            found[:, column] = np.interp(times, self.times, axis)
+        return found
 
     def plus(self, gravity: Samples) -> Samples:
         """Add gravity that was measured apart, at times of its own."""
@@ -117,7 +124,7 @@ class Samples:
 
     def runs(self) -> list[Samples]:
         """Split sorted samples at the gaps that are too long to bridge."""
-        cuts = np.flatnonzero(np.diff(self.times) > LONGEST_BRIDGE) + 1
+        cuts = [place + 1 for place in (self.times[1:] - self.times[:-1] > LONGEST_BRIDGE).nonzero()[0]]
         return [self[start:end] for start, end in zip([0, *cuts], [*cuts, len(self)], strict=True)]
 
 
@@ -168,11 +175,27 @@ def resample(samples: Samples, start: float, hops: int, rate: int) -> Floats:
     per_hop = round(rate * HOP)
     times = samples.times - start
     edges = np.arange(hops * per_hop + 1) / rate
-    knots = np.union1d(edges, times[(times > 0) & (times < edges[-1])])
+    knots = np.concatenate([edges, times[(times > 0) & (times < edges[-1])]])
+    knots.sort()
     heights = Samples(times, samples.values).at(knots)
-    areas = (heights[1:] + heights[:-1]) * np.diff(knots)[:, None] / 2
-    cells: Floats = np.add.reduceat(areas, np.searchsorted(knots, edges[:-1])) * rate
+    areas = (heights[1:] + heights[:-1]) * ((knots[1:] - knots[:-1]) / 2)[:, None]
+    cells: Floats = np.add.reduceat(areas, knots.searchsorted(edges[:-1])) * rate
     return cells.reshape(hops, per_hop, -1)
+
+
+def slid(rows: Floats, size: int) -> Floats:
+    """Return a read-only view of every `size` successive rows, shaped (window, row, ...).
+
+    NumPy's `sliding_window_view` does the same, but its checks cost more than a live batch's arithmetic.
+
+    >>> slid(np.arange(4.0), 3).tolist()
+    [[0.0, 1.0, 2.0], [1.0, 2.0, 3.0]]
+    """
+    rows = np.ascontiguousarray(rows)
+    shape = max(len(rows) - size + 1, 0), size, *rows.shape[1:]
+    view: Floats = np.ndarray(shape, rows.dtype, rows, 0, (rows.strides[0], *rows.strides))
+    view.flags.writeable = False
+    return view
 
 
 def gridded(samples: Samples, rate: int) -> list[tuple[Floats, Floats]]:

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from hearthwise.errors import InputError
@@ -16,7 +15,7 @@ from hearthwise.hmm import Floats
 from hearthwise.wearable import augment
 from hearthwise.wearable.labels import HANDLING
 from hearthwise.wearable.method import Arrays, labels_of, stored
-from hearthwise.wearable.samples import Integers, Recording, gridded
+from hearthwise.wearable.samples import Integers, Recording, gridded, slid
 
 REACH = 5  # hops on either side of the one that is decided: a window of 5.5 s, and a delay of 2.5 s
 SLOWEST_MODEL, FASTEST_MODEL = 4, 200  # Hz
@@ -30,9 +29,7 @@ def embed(signal: Floats, lag: int, dimension: int) -> Floats:
     >>> embed(np.arange(6.0)[:, None], 2, 3)[:, 0].tolist()
     [[0.0, 2.0, 4.0], [1.0, 3.0, 5.0]]
     """
-    if len(signal) < (span := (dimension - 1) * lag + 1):
-        return np.empty((0, signal.shape[1], dimension))
-    return sliding_window_view(signal, span, axis=0)[..., ::lag]
+    return slid(signal, (dimension - 1) * lag + 1)[:, ::lag].transpose(0, 2, 1)
 
 
 @dataclass(frozen=True)
@@ -96,7 +93,7 @@ def _edge(rows: Floats) -> Floats:
 
 
 def _windows(rows: Floats) -> Floats:
-    return np.moveaxis(sliding_window_view(rows, 2 * REACH + 1, axis=0), -1, 1)
+    return slid(rows, 2 * REACH + 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -40,12 +40,12 @@ class SmoothedStream(ABC):
         hops = np.concatenate([before, hops])
         self._context = hops[1 - features.SPAN :]
         if len(windows := features.windows(hops)):
-            self._beliefs = np.vstack([self._beliefs, self.follow(windows)])
+            self._beliefs = np.concatenate([self._beliefs, self.follow(windows)])
         settled = [np.empty((0, self._outputs.shape[1]))]
         while len(self._beliefs) >= _BLOCK + LAG:
             settled.append(self._smoothed(self._beliefs[: _BLOCK + LAG])[:_BLOCK])
             self._beliefs = self._beliefs[_BLOCK:]
-        return np.vstack(settled)
+        return np.concatenate(settled)
 
     def provisional(self) -> Floats:
         """Return the best guess for the unsettled hops whose windows are complete."""

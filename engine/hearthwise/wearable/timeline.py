@@ -50,7 +50,10 @@ class Timeline:
         if not len(fresh):
             return []
         self.heard = float(fresh.times.max())
-        steps = np.diff(waiting.times, prepend=self._passed)
+        steps = waiting.times - np.concatenate([[self._passed], waiting.times[:-1]])
+        if steps.max() <= HOLE:
+            self._waiting = _NOTHING
+            return self._extend(waiting)
         # Counted in samples received, so that one wild time cannot end the wait.
         later = np.cumsum(np.minimum(steps, HOLE)[::-1])[::-1]
         open_holes = np.flatnonzero((steps > HOLE) & (later < PATIENCE))
@@ -90,8 +93,8 @@ class Timeline:
         if total <= self._hops:
             return []
         edges = self._origin + np.arange(self._hops, total + 1) * HOP
-        places = np.searchsorted(self._run.times, edges)
+        places = self._run.times.searchsorted(edges)
         start = float(edges[0])
-        piece = Piece(start, resample(self._run, start, total - self._hops, self._rate), np.diff(places))
+        hops = resample(self._run, start, total - self._hops, self._rate)
         self._run, self._hops = self._run[max(places[-1] - 1, 0) :], total
-        return [piece]
+        return [Piece(start, hops, places[1:] - places[:-1])]

@@ -3,10 +3,18 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from hearthwise.hmm import Floats
-from hearthwise.wearable.samples import HOP, SLOWEST, STANDARD_GRAVITY, Integers, device_of, is_accelerometer
+from hearthwise.wearable.features import length
+from hearthwise.wearable.samples import (
+    HOP,
+    SLOWEST,
+    STANDARD_GRAVITY,
+    Integers,
+    device_of,
+    is_accelerometer,
+    slid,
+)
 
 TAKEN_OFF = "the device has been too still for a living wearer, so it is taken to be off"
 NO_GRAVITY = (
@@ -22,9 +30,8 @@ _WHITE = 55  # white noise exceeds this Box-Pierce statistic (18 degrees of free
 
 def measures(hops: Floats) -> Floats:
     """Return, for each hop, the length of its mean and the mean of its lengths: both 1 g at rest."""
-    return np.column_stack(
-        [np.linalg.norm(hops.mean(axis=1), axis=1), np.linalg.norm(hops, axis=2).mean(axis=1)]
-    )
+    found: Floats = np.array([length(hops.sum(axis=1)), length(hops).sum(axis=1)]).T / hops.shape[1]
+    return found
 
 
 def gravity_problem(steady: float, total: float) -> str | None:
@@ -62,9 +69,9 @@ class Wear:
         """Say for each hop why it cannot be believed, or `None`."""
         latest = np.column_stack([measures(hops), counts])
         before = np.tile(latest[0], (_RECENT - 1, 1)) if self._recent is None else self._recent
-        recent = np.vstack([before, latest])
+        recent = np.concatenate([before, latest])
         self._recent = recent[1 - _RECENT :]
-        usual = np.sort(sliding_window_view(recent, _RECENT, axis=0))[..., _RECENT // 2]  # the median
+        usual = np.sort(slid(recent, _RECENT), axis=1)[:, _RECENT // 2]  # the median
         return [
             self._too_slow
             if count < self._fewest
@@ -74,21 +81,22 @@ class Wear:
 
     def _lifeless(self, hops: Floats) -> list[bool]:
         """A wearer who keeps still breathes and sways, which is slow. A table leaves only white noise."""
-        means = np.vstack([self._means, hops.mean(axis=1)])
+        means = np.concatenate([self._means, hops.sum(axis=1) / hops.shape[1]])
         self._means = means[1 - _LIFELESS :]
         if len(means) < _LIFELESS:
             return [False] * len(hops)
-        windows = sliding_window_view(means, _LIFELESS, axis=0)
-        centred = windows - windows.mean(axis=2, keepdims=True)
+        windows = slid(means, _LIFELESS).transpose(0, 2, 1).copy()
+        centred = windows - windows.sum(axis=2, keepdims=True) / _LIFELESS
         squares = centred * centred
-        variance = squares.mean(axis=2) + 1e-12
-        echoes = [np.einsum("wai,wai->wa", centred[..., lag:], centred[..., :-lag]) for lag in _LAGS]
-        pattern = ((np.array(echoes) / variance) ** 2).sum(axis=(0, 2)) / _LIFELESS
-        # A single jolt is as uncorrelated as noise, but stands out from it.
-        even = (squares.max(axis=2) < 25 * variance).all(axis=1)
+        variance = squares.sum(axis=2) / _LIFELESS + 1e-12
         spread = np.sqrt(variance.sum(axis=1))
-        off: list[bool] = ((spread < _DEAD_STILL) | ((pattern < _WHITE) & even & (spread < _NOISY))).tolist()
-        return [False] * (len(hops) - len(off)) + off
+        off, quiet = spread < _DEAD_STILL, spread < _NOISY
+        if quiet.any():
+            echoes = [np.einsum("wai,wai->wa", centred[..., lag:], centred[..., :-lag]) for lag in _LAGS]
+            pattern = ((np.array(echoes) / variance) ** 2).sum(axis=(0, 2)) / _LIFELESS
+            # A single jolt is as uncorrelated as noise, but stands out from it.
+            off |= quiet & (pattern < _WHITE) & (squares.max(axis=2) < 25 * variance).all(axis=1)
+        return [*[False] * (len(hops) - len(off)), *off.tolist()]
 
 
 class Devices:
@@ -108,8 +116,9 @@ class Devices:
             if not len(present := np.flatnonzero(np.isfinite(own).all(axis=(1, 2)))):
                 continue
             problems = wear.problems(own[present], counts[present])
-            bad = present[[problem is not None for problem in problems]]
-            hops[bad] = np.where(self._devices == device, np.nan, hops[bad])
+            if any(problems):
+                bad = present[[problem is not None for problem in problems]]
+                hops[bad] = np.where(self._devices == device, np.nan, hops[bad])
             if problems[-1]:
                 latest = f"{device}: {problems[-1]}" if device else problems[-1]
         return hops, latest
