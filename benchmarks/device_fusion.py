@@ -43,6 +43,12 @@ def halved(recording: Recording) -> Recording:
     return replace(recording, samples=samples[np.isin(np.arange(len(samples)), firsts)])
 
 
+def thinned(codebooks: Codebooks) -> Codebooks:
+    """Reuse the words at half their rate, by keeping the last sample and every other one before it."""
+    kept = np.arange(codebooks.words[0].shape[2])[::-2][::-1]
+    return Codebooks(codebooks.rate // 2, tuple(words[..., kept] for words in codebooks.words))
+
+
 def losing_the_watch(recording: Recording) -> Recording:
     """Let the watch fall silent halfway through each stretch."""
     first_halves = within(recording, [(start, (start + end) / 2) for start, end, _ in recording.stretches])
@@ -55,7 +61,7 @@ def losing_the_watch(recording: Recording) -> Recording:
 
 def measure(data: Path) -> None:
     print(f"wisdm2019, a model for each of 4 people: {TRAINING} s of each activity train, the rest tests")
-    results, streamed = defaultdict(list), defaultdict(list)
+    results, streamed, models = defaultdict(list), defaultdict(list), {}
     for person in recogniser_data.wisdm(data):
         early = within(person, [(start, start + TRAINING) for start, _, _ in person.stretches])
         late = within(person, [(start + TRAINING + GAP, end) for start, end, _ in person.stretches])
@@ -63,15 +69,15 @@ def measure(data: Path) -> None:
         codebooks = Codebooks.train(lessons)
         for fusion in FUSIONS:
             classifier = Codebook.fit(lessons, codebooks, fusion)
+            model = models[fusion] = Model("codebook", classifier, 1)
             results[fusion].append(figures(classifier, late))
             results[f"{fusion}, watch lost"].append(
                 figures(classifier, with_sensors(late, "phone_acc", "phone_gyro"))
             )
-        model = Model("codebook", classifier, 1)
         for name, test in {"both devices": late, "watch lost halfway": losing_the_watch(late)}.items():
             streamed[name] += Score.of(model, [test]).verdicts
         slow, test = Lessons.of([halved(early)], RATE // 2).askew(), halved(late)
-        reused = codebooks.slowed(RATE // 2)
+        reused = thinned(codebooks)
         for name, variant in {
             "new codebooks": Codebook.fit(slow, Codebooks.train(slow), "dynamic"),
             "reused codebooks": Codebook.fit(slow, reused, "dynamic"),
@@ -83,4 +89,5 @@ def measure(data: Path) -> None:
         print(f"  {name:42} accuracy {accuracy:.3f}  mean average precision {precision:.3f}")
     for name, verdicts in streamed.items():
         print(f"  {f'dynamic, streamed, {name}':42} accuracy {Score(verdicts).accuracy:.3f} of every {HOP} s")
-    print(" ", recogniser_data.cost(model, early.samples))
+    for fusion, model in models.items():
+        print(f"  {fusion:42}", recogniser_data.cost(model, early.samples))

@@ -106,6 +106,8 @@ def measure(data: Path) -> None:
     report("hand", list(map(figures, plain, tests)))
     report("  in order (it never varies)", list(map(figures, ordered, tests)))
     report("  the other person's model", list(map(figures, plain[::-1], tests)))
+    bare = [split(with_sensors(each, HAND[0]), TRAINING_ROUNDS) for each in people]
+    report("hand, without the gyroscope", [figures(Gestures.train([early]), late) for early, late in bare])
     whole = [split(each, TRAINING_ROUNDS) for each in people]
     report("hand, lower and upper arm", [figures(Gestures.train([early]), late) for early, late in whole])
     print(" ", recogniser_data.cost(Model("gestures", plain[0], 1), tests[0].samples))

@@ -15,24 +15,20 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.tree import DecisionTreeClassifier
 
 import recogniser_data
+import wearable_data
 from hearthwise.wearable import training
 from hearthwise.wearable.phase_space.baselines import RAW, FiveFeatures, TimeAndFrequency
 from hearthwise.wearable.samples import Recording
 from hearthwise.wearable.scoring import Score
 from hearthwise.wearable.sliding import Lessons
-from wearable import FOLDS, RESERVED, report
+from wearable import FOLDS, report
 
 UP = {"axis": "x"}  # The paper's y is the long axis of its phone, which in hapt is x.
 
 
 def second_runs(first: Sequence[Recording], second: Sequence[Recording], method: str, **options: Any) -> None:
     model = training.fit(method, first, 1.0, **options)
-    score = Score.of(model, second)
-    report(f"{method}{', one axis' * bool(options)}", score)
-    if method in ("phase-space", "codebook") and not options:
-        report(
-            "  the six reserved people", Score([each for each in score.verdicts if each.person in RESERVED])
-        )
+    report(f"{method}{', one axis' * bool(options)}", Score.of(model, second))
     if method == "phase-space":
         print(f"    lag {model.classifier.lag}, dimension {model.classifier.dimension}")
     print("   ", recogniser_data.cost(model, second[0].samples))
@@ -55,6 +51,13 @@ def other_learners(first: Sequence[Recording], second: Sequence[Recording]) -> N
         print(f"  {known.shape[1]} features of one axis: {', '.join(scores)}")
 
 
+def leaving_people_out(recordings: Sequence[Recording]) -> None:
+    for method in "phase-space", "codebook":
+        folds = training.folds(recordings, FOLDS)
+        scores = [Score.of(training.fit(method, others, 1.0), own) for others, own in folds]
+        report(method, Score([each for score in scores for each in score.verdicts]))
+
+
 def measure(data: Path) -> None:
     first, second = recogniser_data.hapt_steady(data)
     print("hapt, six steady activities: one model of all first runs, on the second runs")
@@ -64,10 +67,9 @@ def measure(data: Path) -> None:
     other_learners(first, second)
     second_runs(first, second, "codebook")
     print(f"hapt, six steady activities: both runs, in {FOLDS} folds by person")
-    for method in "phase-space", "codebook":
-        folds = training.folds(first + second, FOLDS)
-        scores = [Score.of(training.fit(method, others, 1.0), own) for others, own in folds]
-        report(method, Score([each for score in scores for each in score.verdicts]))
+    leaving_people_out(first + second)
+    print(f"hapt, four postures and four changes: both runs, in {FOLDS} folds by person")
+    leaving_people_out(wearable_data.hapt(data))
     print("hapt, six steady activities: a model of one's own first run alone, on the second")
     for method in "phase-space", "codebook":
         scores = [

@@ -16,7 +16,7 @@ from hearthwise.wearable.scoring import Score
 from hearthwise.wearable.svm import Machines
 from hearthwise_sim.body import act
 from support.commands import hearthwise
-from support.wrists import DAY, chores, labels, stored, streamed, trained, without, write_index
+from support.wrists import DAY, benchmark, chores, labels, stored, streamed, trained, without, write_index
 
 
 def at(segments, *seconds):
@@ -30,9 +30,9 @@ def test_histograms_count_the_nearest_words():
     assert (first[0].tolist(), second[0].tolist()) == ([0.25, 0.75], [0, 0])
 
 
-def test_slowed_words_keep_every_other_sample():
+def test_words_reused_at_half_rate_keep_every_other_sample():
     words = np.arange(18.0).reshape(1, 3, 6)
-    assert Codebooks(20, (words,)).slowed(10).words[0][0, 0].tolist() == [1, 3, 5]
+    assert benchmark("device_fusion").thinned(Codebooks(20, (words,))).words[0][0, 0].tolist() == [1, 3, 5]
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -1,5 +1,7 @@
 """Samples over a real broker change an inferred activity."""
 
+import json
+
 import pytest
 
 from hearthwise.clock import SECOND
@@ -19,8 +21,9 @@ TURTLE = """
     hw:evidence [ hw:supports 1 ; hw:when hw:Walking ] ; hw:pausesUpTo "0 s" .
 :CleaningTeeth a owl:Class ; rdfs:subClassOf hw:Activity ;
     hw:evidence [ hw:supports 1 ; hw:when :Brushing ] ; hw:pausesUpTo "0 s" .
-:Calling a owl:Class ; rdfs:subClassOf hw:Activity ;
-    hw:evidence [ hw:supports 1 ; hw:when :Circle ] ; hw:pausesUpTo "0 s" .
+:Wave a owl:Class ; rdfs:subClassOf hw:PhysicalActivity .
+:Calling a owl:Class ; rdfs:subClassOf hw:Activity ; hw:when :Circle ; hw:pausesUpTo "0 s" .
+:DimmingLights a owl:Class ; rdfs:subClassOf hw:Activity ; hw:when :Wave, hw:Sofa ; hw:pausesUpTo "0 s" .
 """
 
 
@@ -30,7 +33,7 @@ def home(tmp_path_factory):
     for name, method in WEARABLES.items():
         write_model(trained(method), folder / f"{name}.npz")
     wearables = {name: {"model": f"{name}.npz"} for name in WEARABLES}
-    return read_home(write_home(folder, {"desk": "living presence"}, TURTLE, wearables=wearables))
+    return read_home(write_home(folder, {"sofa": "living pressure Sofa"}, TURTLE, wearables=wearables))
 
 
 @pytest.fixture
@@ -68,3 +71,13 @@ def test_each_gesture_is_an_event(engine):
     send(engine, "ring", hand.samples)
     for stretch in hand.stretches[::2]:
         assert episode(engine, "Calling") == pytest.approx(stretch[:2], abs=1.5)
+
+
+def test_a_gesture_is_a_context_beside_the_sensors(engine):
+    hand = gesturing(("Rest", 4), ("Wave", 2), ("Rest", 14), ("Wave", 2), ("Rest", 6), seed=7)
+    send(engine, "ring", hand.samples[hand.samples.times < 13])
+    engine.broker.publish(
+        "hearthwise/test/sensor/sofa", json.dumps({"value": "on", "time": at("08:00") / SECOND + 13})
+    )
+    send(engine, "ring", hand.samples[hand.samples.times >= 13])
+    assert episode(engine, "DimmingLights") == pytest.approx(hand.stretches[1][:2], abs=1.5)

@@ -111,7 +111,7 @@ def write_index(folder, *recordings):
 
 def payloads(samples, start):
     """Yield a batch for each second and each sensor, as separate devices would send them."""
-    for second in range(int(samples.times[-1]) + 1):
+    for second in range(int(samples.times[0]), int(samples.times[-1]) + 1):
         for sensor in samples.sensors:
             own = samples[(second <= samples.times) & (samples.times < second + 1)].only((sensor,))
             rows = np.column_stack([start + own.times, own.values]).tolist()

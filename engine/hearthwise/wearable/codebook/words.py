@@ -50,12 +50,6 @@ class Codebooks:
             found.append(counts / np.maximum(counts.sum(axis=1, keepdims=True), 1e-9))
         return found
 
-    def slowed(self, rate: int) -> Codebooks:
-        """Reuse the words at a lower rate, by keeping the samples that fall on its grid."""
-        length = self.words[0].shape[2]
-        kept = np.arange(length - 1, -0.5, -self.rate / rate).round().astype(np.intp)[::-1]
-        return Codebooks(rate, tuple(words[..., kept] for words in self.words))
-
     def arrays(self) -> Arrays:
         """Return the numbers that `restore` needs."""
         return {f"words{sensor}": words for sensor, words in enumerate(self.words)}
