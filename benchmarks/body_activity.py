@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -22,6 +22,7 @@ from hearthwise.wearable.scoring import Score, verdicts
 from hearthwise.wearable.segments import Segment
 from hearthwise_sim import limbs
 from packed import unpacked
+from recogniser_data import cost
 
 _SPHERE = {
     **dict.fromkeys(("a_walk", "a_loadwalk", "a_ascend", "a_descend"), labels.WALKING),
@@ -34,6 +35,8 @@ _SPHERE = {
     "t_lie_sit": labels.LIE_TO_SIT,
 }
 """Turning, bending, kneeling, squatting and jumping are streamed, but neither learned nor scored."""
+_TUNED_ON = 10  # the first people of hapt, on whom the gaits' symbols were chosen
+_WEARERS = range(100, 106)  # seeds of the simulator; others were used for tuning
 Way = Callable[[Model, Recording], list[Segment]]
 
 
@@ -44,6 +47,8 @@ def measure(data: Path) -> None:
     gaits(data, waists)
     compare("hapt, 6 people, waist", "short-viterbi", waists[:12], 3, ways)
     runs, beliefs = sphere_runs(data)
+    truths = Counter(verdict.truth for run in runs for verdict in verdicts(run, []))
+    print(f"sphere, always the commonest label: accuracy {max(truths.values()) / truths.total():.3f}")
     located = {
         "no location": settled,
         "engine's location": lambda m, run: placed(m, run, beliefs[run.person]),
@@ -67,18 +72,16 @@ def compare(
     name: str, method: str, recordings: Sequence[Recording], folds: int, ways: dict[str, Way]
 ) -> None:
     """Leave people out, and score each model in several ways."""
-    found, spent = {way: [] for way in ways}, dict.fromkeys(ways, 0.0)
+    found = {way: [] for way in ways}
     for others, group in training.folds(recordings, folds):
         model = training.fit(method, others, 1.0)
         for way, run in ways.items():
-            start = time.process_time()
             found[way] += [verdict for each in group for verdict in verdicts(each, run(model, each))]
-            spent[way] += time.process_time() - start
-    hops = sum(2 * np.ptp(each.samples.times) for each in recordings)
     for way, score in zip(ways, map(Score, found.values()), strict=True):
         recall = np.mean([each.recall for each in score.by_label().values()])
         figures = f"accuracy {score.accuracy:.3f}, mean recall {recall:.3f}, macro F1 {score.macro_f1:.3f}"
-        print(f"{method}, {name}, {way}: {figures}, {1000 * spent[way] / hops:.2f} ms", flush=True)
+        print(f"{method}, {name}, {way}: {figures}")
+    print(f"{method}, {name}: {cost(model, group[0].samples)}", flush=True)
 
 
 def settled(model: Model, recording: Recording) -> list[Segment]:
@@ -119,16 +122,18 @@ def gaits(data: Path, runs: Sequence[Recording]) -> None:
         recordings.append(
             replace(run, stretches=tuple(Stretch(a / 50, b / 50, str(c)) for *_, c, a, b in own))
         )
-    right = {code: [] for code in "123"}
+    right, unseen = {code: [] for code in "123"}, sorted({run.person for run in runs})[_TUNED_ON:]
     for others, group in training.folds(recordings, 3):
-        taught, tried = (windows.labelled(windows.lessons(each)) for each in (others, group))
+        scored = [each for each in group if each.person in unseen]
+        taught, tried = (windows.labelled(windows.lessons(each)) for each in (others, scored))
         model = Gaits.train([taught.windows[taught.labels == code] for code in right])
         for place, code in enumerate(right):
             right[code] += list(
                 model.probabilities(tried.windows[tried.labels == code][::2]).argmax(1) == place
             )
     recalls = [np.mean(each) for each in right.values()]
-    print(f"gaits, hapt, waist: mean recall {np.mean(recalls):.3f} (level, up, down: {np.round(recalls, 2)})")
+    figures = f"mean recall {np.mean(recalls):.3f} (level, up, down: {np.round(recalls, 2)})"
+    print(f"gaits, hapt, waist, {len(unseen)} people not used for tuning: {figures}")
 
 
 def dsads(data: Path) -> list[Recording]:
@@ -157,4 +162,4 @@ def sphere_runs(data: Path) -> tuple[list[Recording], dict[str, list[dict[str, f
 
 
 def simulated(sensors: tuple[str, ...], **script) -> list[Recording]:
-    return [limbs.perform(limbs.errands(2, seed=n, **script), seed=n, sensors=sensors) for n in range(6)]
+    return [limbs.perform(limbs.errands(2, seed=n, **script), seed=n, sensors=sensors) for n in _WEARERS]
