@@ -44,6 +44,10 @@ class JournalError(HearthwiseError):
     """The journal cannot be opened, read or written."""
 
 
+class DiskError(JournalError):
+    """The disk is full or failing, which no home on it can escape."""
+
+
 @contextmanager
 def about(file: str | PathLike[str]) -> Iterator[None]:
     """Put the file's name on an error about its content, from code that knows of no file."""

@@ -189,7 +189,7 @@ class IntervalClass:
     """The node that holds when population asserts the class, if it ever does."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, weakref_slot=True)
 class Model:
     """Everything that the engine knows about one home."""
 
@@ -209,3 +209,5 @@ class Model:
     routine: RoutineCounts = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     """The hash of each file that went into it."""
+    digest: str = ""
+    """The hash of all else, but for the warnings."""

@@ -19,6 +19,7 @@ from hearthwise.live.broker import Broker, Message
 from hearthwise.live.clocks import ReadingsClock
 from hearthwise.live.embedded import embedded_broker
 from hearthwise.live.service import Service
+from hearthwise.live.tenant import Tenant
 from hearthwise.live.topics import OFFLINE, ONLINE, Topics
 from hearthwise.pipeline import build
 from hearthwise_sim.broadcasts import Broadcast, of_samples
@@ -41,7 +42,7 @@ _LOOK_EVERY_S = 0.1
 class Demonstration:
     """Lives `days` days in the shipped home, from this morning on."""
 
-    service: Service
+    tenant: Tenant
     """There is one once it is `running`."""
 
     def __init__(self, days: int) -> None:
@@ -65,10 +66,15 @@ class Demonstration:
     @contextmanager
     def running(self) -> Iterator[tuple[str, Iterator[Message]]]:
         """Yield the broker's address, and the home's messages up to the engine's last."""
-        with embedded_broker() as url, Broker(url) as listener, ThreadPoolExecutor(2) as threads:
+        with (
+            embedded_broker() as url,
+            Broker(url) as listener,
+            Tenant(self._pipeline, clock=ReadingsClock()) as self.tenant,
+            ThreadPoolExecutor(2) as threads,
+        ):
             topics = self.topics
             listener.subscribe(f"{topics.sensor}/+", *topics.events, topics.state, topics.status)
-            self.service = service = Service(self._pipeline, url, clock=ReadingsClock())
+            service = Service.of_one(self.tenant, url)
             try:
                 yield url, self._messages(url, listener, service, threads)
             finally:

@@ -174,8 +174,9 @@ def test_the_stored_form_is_read_back_or_refused(settled):
 def test_the_commands_on_a_state_folder_after_an_edit(flat, tmp_path):
     with closing(Journal(tmp_path, flat)) as journal:
         engine = KeptEngine(start(replace(flat, combination="yager")), journal)
+        engine.take(days(0, LEARNED) + days(LEARNED, LEARNED + 1, ODD[0][1]))
         with journal.transaction():
-            events = engine.process(days(0, LEARNED) + days(LEARNED, LEARNED + 1, ODD[0][1]))
+            events = engine.store()
         alert = next(event for event in anomalies(events) if event.rule == "UnusualTime")
         where = "--home", flat.file, "--state", tmp_path
         assert "is using this folder" in hearthwise("habits", *where, "--reset", status=1).stderr

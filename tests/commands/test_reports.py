@@ -14,7 +14,7 @@ def test_check_says_what_the_home_can_and_cannot_show_and_who_decides():
     text = hearthwise("check", *TEA[1:]).stdout
     assert "MakingTea" in text.partition("can never support")[0]
     assert "TakingMedicine: it needs a sensor for MedicineBox" in text
-    assert "MedicineBox: TakingMedicine" in text.partition("would unlock")[2]
+    assert "MedicineBox: MissedMedicine, TakingMedicine" in text.partition("would unlock")[2]
     assert "UsingKitchen" in text.partition("compiled matcher")[2]
 
 

@@ -89,7 +89,9 @@ def test_an_edit_closes_what_it_cannot_keep_and_starts_what_is_new(flat, tmp_pat
     slower = replace(
         model.activities["Sleeping"], timing=replace(model.activities["Sleeping"].timing, at_least=DAY)
     )
-    edited = Pipeline(flat, replace(model, activities={**model.activities, "Sleeping": slower}))
+    edited = Pipeline(
+        flat, replace(model, activities={**model.activities, "Sleeping": slower}, digest="edited")
+    )
     [ended] = [each for each in feed(tmp_path, flat, pipeline=edited)[1] if each.id == sleep.id]
     assert (ended.type, ended.cut_short, f"{ended.end:%H:%M}") == ("ended", True, "00:30")
     assert ("started", "Sleeping") in told(feed(tmp_path, flat)[1])

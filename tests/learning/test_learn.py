@@ -95,7 +95,7 @@ def test_a_person_can_edit_the_file(folder):
     text = (folder / "learned.ttl").read_text()
     (folder / "edited.ttl").write_text(text.replace('hw:lastsAtLeast "10 s"', 'hw:lastsAtLeast "1 s"'))
     for name, found in (("learned.ttl", []), ("edited.ttl", ["09:00-09:00:02"])):
-        assert spans(run(folder / "home.yaml", "09:00 cupboard", learned=folder / name), "Meal") == found
+        assert spans(run(folder / "home.yaml", "09:00 fridge", learned=folder / name), "Meal") == found
 
 
 def test_a_file_of_format_1_still_opens_whole(folder):

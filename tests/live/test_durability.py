@@ -71,24 +71,26 @@ def test_an_alert_survives_a_restart_and_is_acknowledged(flat, mosquitto, tmp_pa
     [alert] = first.alerts
     assert first.heard[first.topics.homeassistant][-1]["attention"]["state"] == "ON"
     with serving(flat, mosquitto.url, **options) as second:
-        second.service.listeners.append((told := []).extend)
+        second.tenant.listeners.append((told := []).extend)
         if way == "topic":
             second.broker.publish(second.topics.acknowledge, b"\xff unknown")
             second.broker.publish(second.topics.acknowledge, alert["id"])
         else:
-            second.service.acknowledge(alert["id"]).result(PATIENCE)
-            assert second.service.present.alerts[0].acknowledged
+            second.tenant.acknowledge(alert["id"]).result(PATIENCE)
+            assert second.tenant.present.alerts[0].acknowledged
     assert [(each["type"], each["id"]) for each in second.alerts] == [("acknowledged", alert["id"])]
     assert [each.type for each in told] == ["acknowledged"]
     assert second.heard[second.topics.state][-1]["alerts"][0]["acknowledged"]
     assert second.heard[second.topics.homeassistant][-1]["attention"]["state"] == "OFF"
     with pytest.raises(HearthwiseError, match="has stopped"):
-        second.service.acknowledge(alert["id"]).result(PATIENCE)
+        second.tenant.acknowledge(alert["id"]).result(PATIENCE)
 
 
 def test_it_waits_for_a_broker_that_is_down_and_says_so_once(flat, mosquitto):
     mosquitto.stop()
-    with started("run", "--home", flat.file, "--broker", mosquitto.url, "--log", "json") as process:
+    with started(
+        "run", "--home", flat.file, "--broker", mosquitto.url, "--log", "json", "--web", "off"
+    ) as process:
         line = json.loads(process.stderr.readline())
         assert (line["level"], "cannot reach the broker" in line["message"]) == ("warning", True)
         mosquitto.start()

@@ -1,10 +1,10 @@
 import time
+from contextlib import closing
 
-from hearthwise.inputs.home_file import read_home
-from hearthwise.live.clocks import ReadingsClock
-from hearthwise.pipeline import build
+from hearthwise.hosting.settings import Settings
+from hearthwise.hosting.single import Single
 from support.homes import PREFIXES, at, write_home
-from support.live import serving
+from support.live import running
 from support.mosquitto import PATIENCE
 
 SENSORS = {"bed": "bedroom pressure Bed", "lamp": "bedroom switch Light"}
@@ -26,12 +26,8 @@ def logged(caplog, text):
 def test_edits_are_swapped_in_or_refused_while_the_home_goes_on(mosquitto, tmp_path, caplog, monkeypatch):
     monkeypatch.setattr("hearthwise.live.reloading.LOOK_EVERY_S", 0.05)
     file = write_home(tmp_path, SENSORS, activity("Resting", "Bed") + activity("Reading", "Light"))
-    options = {
-        "clock": ReadingsClock(),
-        "discovery": "homeassistant",
-        "reload": lambda: build(read_home(file)),
-    }
-    with serving(read_home(file), mosquitto.url, **options) as engine:
+    host = Single(file, Settings(mosquitto.url, "readings", discovery="homeassistant"))
+    with closing(host), running(host, host.tenant, mosquitto.url) as engine:
         engine.send("bed", "on", at("22:00"))
         engine.send("lamp", "on", at("22:01"))
         engine.until(engine.topics.state, lambda state: len(state["activities"]) == 2)

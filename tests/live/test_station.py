@@ -25,15 +25,19 @@ class Run:
         self.station = station
         self.events = []
 
+    def take(self, *arguments):
+        self.station.take(*arguments)
+        return self.station.store()
+
     def send(self, wall, sensor, value, time=None, *, online=True, **delivery):
         zone = self.station.pipeline.home.timezone
         text = value if time is None else json.dumps({"value": value, "time": iso(local(time, zone))})
         message = Message(f"hearthwise/flat/sensor/{sensor}", text.encode(), False, wall, **delivery)
-        self.events += self.station.take([message], wall if online else None)
+        self.events += self.take([message], wall if online else None)
 
     def listen(self, first, last):
         for wall in [*range(first, last, MINUTE), last]:
-            self.events += self.station.take([], wall)
+            self.events += self.take([], wall)
 
     def leave(self):
         self.send(at("10:00"), "front_door", "on")
@@ -68,7 +72,7 @@ def test_downtime_is_not_silence(run, tmp_path, back, away):
 def test_no_time_passes_while_the_broker_is_away(run):
     with run() as service:
         service.leave()
-        assert service.station.take([], None) == []
+        assert service.take([], None) == []
         service.listen(at("15:00"), at("15:10"))
     assert ("started", "Away") not in told(service.events)
 
@@ -173,7 +177,7 @@ def test_a_flood_is_set_aside_but_for_its_last_word(run, tmp_path):
     now, topic = at("10:00"), "hearthwise/flat/sensor/kettle"
     with run() as service:
         flood = [Message(topic, b"%d" % number, False, now + number) for number in range(FLOOD + 500)]
-        service.station.take(flood, flood[-1].received)
+        service.take(flood, flood[-1].received)
         service.send(now + 10 * SECOND, "fridge", "on")
         service.listen(now + MINUTE, now + MINUTE)
         assert service.station.intake.rejected == 500
@@ -182,5 +186,5 @@ def test_a_flood_is_set_aside_but_for_its_last_word(run, tmp_path):
 
 def test_an_opinion_needs_no_reading_before_it(run, tmp_path):
     with run() as service:
-        service.station.take([], now := at("10:00"), [Opinion(0, "belt", {"Lying": 0.9}, now)])
+        service.take([], now := at("10:00"), [Opinion(0, "belt", {"Lying": 0.9}, now)])
     assert stored(tmp_path, Opinion) == [Opinion(now, "belt", {"Lying": 0.9}, now)]

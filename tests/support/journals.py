@@ -12,8 +12,9 @@ def feed(folder, home, inputs=(), *, until=-NEVER, pipeline=None, **options):
     """Start, take inputs, and stop as in a crash. Return the engine, and all the events of this run."""
     with closing(Journal(folder, home, **options)) as journal:
         engine = KeptEngine(pipeline or build(home), journal)
+        engine.take(inputs, until)
         with journal.transaction():
-            events = engine.process(inputs, until)
+            events = engine.store()
     return engine.pipeline, [*engine.corrections, *events]
 
 

@@ -5,6 +5,7 @@ from threading import Thread
 
 from hearthwise.live.broker import Broker
 from hearthwise.live.service import Service
+from hearthwise.live.tenant import Tenant
 from hearthwise.live.topics import Topics
 from hearthwise.pipeline import build
 from support.commands import HEARTHWISE
@@ -63,15 +64,22 @@ def listening(url, home):
 
 
 @contextmanager
-def serving(home, url, **options):
+def serving(home, url, *, discovery=None, **options):
     """Run a service in a thread, and yield a listener once it is online. Afterwards it has heard all."""
-    service = Service(build(home), url, **options)
+    with Tenant(build(home), **options) as tenant:
+        service = Service.of_one(tenant, url, discovery=discovery)
+        with running(service, tenant, url) as listener:
+            yield listener
+
+
+@contextmanager
+def running(service, tenant, url):
     thread = Thread(target=service.run)
-    with listening(url, home.name) as listener:
+    with listening(url, tenant.name) as listener:
         thread.start()
         try:
             listener.status("online")
-            listener.service = service
+            listener.tenant = tenant
             yield listener
         finally:
             listener.broker.flush()

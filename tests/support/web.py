@@ -85,17 +85,17 @@ class Served(NamedTuple):
     url: str
 
     @property
-    def service(self):
-        return self.listener.service
+    def tenant(self):
+        return self.listener.tenant
 
     def live(self, text):
         """Publish a script, and wait until the service has stored it."""
-        readings, zone = script(text), self.service.history.timezone
+        readings, zone = script(text), self.tenant.history.timezone
         for each in readings:
             value = "unavailable" if each.value is None else each.value
             self.listener.send(each.sensor, value, iso(local(each.time, zone)))
-        eventually(lambda: (self.service.history.period() or (0, 0))[1] >= readings[-1].time)
-        self.service.acknowledge("nothing").result(PATIENCE)  # By now it has also told its listeners.
+        eventually(lambda: (self.tenant.history.period() or (0, 0))[1] >= readings[-1].time)
+        self.tenant.acknowledge("nothing").result(PATIENCE)  # By now it has also told its listeners.
 
     def api(self, path, method="GET", body=None, **headers):
         return call(self.url, f"/api/v1/{path}", method, body, **headers)

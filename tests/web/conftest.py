@@ -6,6 +6,7 @@ import pytest
 from hearthwise.inputs.home_file import read_home
 from hearthwise.live.clocks import ReadingsClock
 from hearthwise.web import server
+from hearthwise.web.desks import Desks
 from support.browser import chromium, find_chromium
 from support.live import serving
 from support.mosquitto import PATIENCE
@@ -26,7 +27,8 @@ def serve(small_home, mosquitto, tmp_path):
             options = {"clock": ReadingsClock(), "state": tmp_path / "state"}
             listener = stack.enter_context(serving(home, mosquitto.url, **options))
             site = server.Site("127.0.0.1", 0, token)
-            return Served(listener, stack.enter_context(server.serving(listener.service, site)))
+            stack.enter_context((desks := Desks()).open(listener.tenant))
+            return Served(listener, stack.enter_context(server.serving(desks, site, home.name)))
 
         start.stop = stack.close
         yield start

@@ -42,6 +42,7 @@ def demo(duration: float | None, web: str) -> None:
     on_interrupt(sys.exit)
     from rich.console import Console
 
+    from hearthwise.web.desks import Desks
     from hearthwise.web.server import Site, serving
 
     site = Site.parse(web)
@@ -55,7 +56,8 @@ def demo(duration: float | None, web: str) -> None:
         console.print(f"A simulated resident lives in a cottage with {len(show.home.sensors)} sensors.")
         console.print(f"From {WORN[0]:%H:%M} to {WORN[1]:%H:%M} they also wear an accelerometer on a belt.")
         console.print(f"Time runs at least {SPEED} times as fast. Ctrl-C stops it.")
-        if page := show.service.keep(serving(show.service, site)):
+        show.tenant.keep((desks := Desks()).open(show.tenant))
+        if page := show.tenant.keep(serving(desks, site, show.home.name)):
             console.print(f"Open {page} to see the day, and the reasons.", style="bold")
         console.print(f"To listen in: hearthwise watch --json --broker '{url}'\n", style="dim")
         if duration is not None:

@@ -90,5 +90,6 @@ def _amend(pipeline: Pipeline, record: History, normal: Sequence[str], *, reset:
     # Only `run` knows how many days it keeps, so nothing is pruned here.
     with closing(Journal(record.path.parent, pipeline.home, keep_days=NEVER)) as journal:
         engine = KeptEngine(pipeline, journal)
+        engine.take([*words, HabitsReset(-NEVER)] if reset else words)
         with journal.transaction():
-            engine.process([*words, HabitsReset(-NEVER)] if reset else words)
+            engine.store()

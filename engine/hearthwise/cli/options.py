@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from datetime import tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -36,6 +37,41 @@ format_option = click.option(
 state_option = click.option(
     "--state", type=click.Path(path_type=Path), metavar="FOLDER", help="The folder that `run` used."
 )
+
+
+def homes_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that say which homes, and where. Check them with `check_homes`."""
+    options = (
+        click.option(
+            "--home",
+            "home_file",
+            type=click.Path(path_type=Path),
+            metavar="FILE",
+            help="The home file (YAML).",
+        ),
+        click.option(
+            "--homes",
+            type=click.Path(file_okay=False, exists=True, path_type=Path),
+            metavar="FOLDER",
+            help="Many homes in place of one: NAME.yaml or NAME/home.yaml for each.",
+        ),
+        click.option("--ray", metavar="ADDRESS", help="Spread --homes over this Ray cluster."),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def check_homes(home_file: Path | None, homes: Path | None, ray: str | None, learned: Path | None) -> None:
+    """Refuse options that do not go together."""
+    if (home_file is None) == (homes is None):
+        raise click.UsageError("give either --home FILE or --homes FOLDER")
+    if home_file and home_file.is_dir():
+        raise click.UsageError(f"{home_file} is a folder; for a folder of homes, give --homes")
+    if ray and not homes:
+        raise click.UsageError("--ray is for --homes")
+    if homes and learned:
+        raise click.UsageError("--learned is for one home; list each home's file under its `ontologies`")
 
 
 def start(home_file: Path, *, reasoner: str = "matcher", learned: Path | None = None) -> Pipeline:

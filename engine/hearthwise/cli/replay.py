@@ -10,7 +10,16 @@ from typing import TYPE_CHECKING
 import click
 
 from hearthwise.cli.log_options import LOG, log_options, open_labels
-from hearthwise.cli.options import FILE, check_out, home_option, learned_option, reasoner_option, start
+from hearthwise.cli.options import (
+    FILE,
+    check_homes,
+    check_out,
+    homes_options,
+    learned_option,
+    reasoner_option,
+    start,
+)
+from hearthwise.cli.replay_many import replay_many
 from hearthwise.cli.wearable_options import Worn, open_fused, wearable_options
 
 if TYPE_CHECKING:
@@ -23,7 +32,7 @@ LONG_LOG = 20_000
 
 @click.command()
 @click.argument("logs", metavar="LOG...", nargs=-1, required=True, type=LOG)
-@home_option
+@homes_options
 @click.option(
     "--out",
     type=LOG,
@@ -45,7 +54,9 @@ LONG_LOG = 20_000
 @log_options
 def replay(
     logs: tuple[Path, ...],
-    home_file: Path,
+    home_file: Path | None,
+    homes: Path | None,
+    ray: str | None,
     out: Path | None,
     report_file: Path | None,
     label_files: tuple[Path, ...],
@@ -54,7 +65,17 @@ def replay(
     worn: Worn,
     read_options: ReadOptions,
 ) -> None:
-    """Infer the activities in sensor logs, and print a timeline and a summary."""
+    """Infer the activities in sensor logs, and print a timeline and a summary.
+
+    With --homes, each LOG is looked for beside each home file, and {home} in it stands for the home's name.
+    """
+    check_homes(home_file, homes, ray, learned)
+    if homes:
+        if report_file or label_files or worn.arguments:
+            raise click.UsageError("--report, --labels and wearables' files are for one home")
+        replay_many(homes, logs, out, ray, read_options, reasoner)
+        return
+    assert home_file is not None
     from hearthwise.reports.timeline import Summary, timeline
 
     if label_files and not report_file:

@@ -7,12 +7,17 @@ import logging
 import signal
 import sys
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from hearthwise.cli.options import home_option, learned_option, reasoner_option
+from hearthwise.cli.options import check_homes, homes_options, learned_option, reasoner_option
 from hearthwise.errors import HearthwiseError
+
+if TYPE_CHECKING:
+    from hearthwise.hosting.cluster import Cluster
 
 _log = logging.getLogger(__name__)
 
@@ -39,7 +44,13 @@ def web_option(default: str) -> Callable[[Callable[..., None]], Callable[..., No
 
 
 @click.command()
-@home_option
+@homes_options
+@click.option(
+    "--actors",
+    type=click.IntRange(1, 10_000),
+    metavar="N",
+    help="With --ray, how many processes share the homes.  [default: as before, or one for each processor]",
+)
 @broker_option
 @click.option(
     "--clock",
@@ -50,17 +61,16 @@ def web_option(default: str) -> Callable[[Callable[..., None]], Callable[..., No
 )
 @click.option(
     "--discovery",
-    default="homeassistant",
-    show_default=True,
     metavar="PREFIX",
-    help="Home Assistant's discovery prefix. '' keeps the home out of Home Assistant.",
+    help="Home Assistant's discovery prefix. '' keeps the home out of Home Assistant.  "
+    "[default: homeassistant; with --homes, '']",
 )
 @click.option(
     "--state",
     type=click.Path(file_okay=False, path_type=Path),
     metavar="FOLDER",
-    help="Where the journal is kept.  [default: the home's folder in the platform's data folder; "
-    "with --clock readings, nowhere]",
+    help="Where the journal is kept; with --homes, a folder for each.  [default: in the platform's data "
+    "folder; with --clock readings, nowhere]",
 )
 @click.option(
     "--keep",
@@ -85,10 +95,13 @@ def web_option(default: str) -> Callable[[Callable[..., None]], Callable[..., No
 @reasoner_option
 @learned_option
 def run(
-    home_file: Path,
+    home_file: Path | None,
+    homes: Path | None,
+    ray: str | None,
+    actors: int | None,
     broker: str,
     clock: str,
-    discovery: str,
+    discovery: str | None,
     state: Path | None,
     keep: int | None,
     log: str,
@@ -98,45 +111,41 @@ def run(
     learned: Path | None,
 ) -> None:
     """Infer activities and alerts from the sensors on an MQTT broker, and publish them there."""
+    check_homes(home_file, homes, ray, learned)
+    if actors and not ray:
+        raise click.UsageError("--actors is for --ray")
     on_interrupt(sys.exit)
-    from hearthwise.inputs.home_file import read_home
-    from hearthwise.journal.writer import KEEP_DAYS, default_folder
-    from hearthwise.live.address import Address
-    from hearthwise.live.clocks import ReadingsClock, WallClock
+    from hearthwise.hosting.fleet import Fleet
+    from hearthwise.hosting.settings import Settings
+    from hearthwise.hosting.single import Single
+    from hearthwise.journal.writer import KEEP_DAYS
     from hearthwise.live.logs import log_to_standard_error
-    from hearthwise.live.service import Service
-    from hearthwise.live.webhook import Target, Webhook
-    from hearthwise.pipeline import Pipeline, build
+    from hearthwise.live.webhook import Target
     from hearthwise.web.server import Site, serving
-
-    def load() -> Pipeline:
-        pipeline = build(read_home(home_file), reasoner=reasoner, learned=learned)
-        for warning in pipeline.model.warnings:
-            _log.warning("%s", warning)
-        return pipeline
 
     gc.freeze()  # A full collection would otherwise walk all that is imported, while readings wait.
     log_to_standard_error(as_json=log == "json")
     try:
-        Address.parse(broker)  # A slip of the pen should not wait for the ontology to compile.
+        if discovery is None and not homes:
+            discovery = "homeassistant"
         site, target = Site.parse(web), Target.parse(webhook) if webhook else None
-        pipeline = load()
-        service = Service(
-            pipeline,
-            broker,
-            clock=WallClock() if clock == "wall" else ReadingsClock(),
-            # A played log has no place in the record of the real home.
-            state=state or (default_folder(pipeline.home.name) if clock == "wall" else None),
-            keep_days=keep or KEEP_DAYS,
-            discovery=discovery,
-            reload=load,
-        )
-        hook = service.keep(Webhook(target, service.history)) if target else None
-        if hook:
-            service.listeners.append(hook.notice)
-        service.keep(serving(service, site, hook))
-        on_interrupt(service.stop)
-        service.run()
+        settings = Settings(broker, clock, state, keep or KEEP_DAYS, discovery, target, reasoner, learned)
+        with ExitStack() as stack:
+            host: Single | Fleet | Cluster
+            if homes and ray:
+                from hearthwise.hosting import cluster
+
+                stack.enter_context(cluster.connected(ray))
+                host = cluster.Cluster(homes, settings, actors, as_json=log == "json")
+            elif homes:
+                host = Fleet(homes, settings)
+            elif home_file:
+                host = Single(home_file, settings)
+            stack.callback(host.close)
+            only = host.tenant.name if isinstance(host, Single) else None
+            stack.enter_context(serving(host.desks, site, only, webhook=target is not None))
+            on_interrupt(host.stop)
+            host.run()
     except HearthwiseError as error:
         if log == "text":
             raise

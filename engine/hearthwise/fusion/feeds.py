@@ -45,6 +45,11 @@ class Feeds:
         filters = dict.fromkeys([f"{self._prefix}+", *self._routes])
         return tuple(each for each in filters if each == _siblings(each) or _siblings(each) not in filters)
 
+    @property
+    def any(self) -> bool:
+        """Whether the home has a source at all."""
+        return bool(self._feeds)
+
     def edited(self, home: Home, model: Model) -> Feeds:
         """Return the feeds after an edit. One that leaves the home and its labels alone loses no posture."""
         return self if home == self._home and _labels(model) == self._labels else Feeds(home, model)

@@ -52,6 +52,11 @@ class Router:
         )
         return (*dict.fromkeys(exact), *(f"{parent}/+" for parent in parents))
 
+    @property
+    def tracks(self) -> bool:
+        """Whether `expire` can ever have anything to say."""
+        return bool(self._trackers)
+
     def add(self, sensor: Sensor, topic: str) -> None:
         """Read `sensor` from `topic`."""
         dialect = DIALECTS[sensor.dialect] if sensor.dialect else recognise(topic)

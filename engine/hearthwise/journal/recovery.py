@@ -29,7 +29,7 @@ _log = logging.getLogger(__name__)
 
 
 class KeptEngine:
-    """A fresh `pipeline`, brought to where `journal` left off. Feed it only through `process`."""
+    """A fresh `pipeline`, brought to where `journal` left off. Feed it only through `take`."""
 
     def __init__(self, pipeline: Pipeline, journal: Journal) -> None:
         self.pipeline = pipeline
@@ -37,7 +37,10 @@ class KeptEngine:
         self._fingerprint = snapshots.fingerprint(pipeline)
         self._unsaved = 0
         self._habits: object = None
-        now = journal.fact("now")
+        self._inputs: list[Input] = []
+        self.events: list[Event] = []
+        """Those that `store` has yet to store."""
+        self._now = now = journal.fact("now")
         with journal.transaction():
             journal.describe(pipeline.home)
             self.corrections = [] if now is None or self._resume(now) else self._rebuild(now)
@@ -45,26 +48,32 @@ class KeptEngine:
             journal.add_events(self.corrections)
             self.checkpoint()
 
-    def process(self, inputs: Sequence[Input], until: int = -NEVER) -> list[Event]:
-        """Take inputs, let time pass towards `until`, and store it all. Call it in a transaction."""
-        pipeline, before = self.pipeline, self.pipeline.now
-        applied = _as_applied(inputs, before)
-        events = pipeline.process(applied) if applied else []
+    def take(self, inputs: Sequence[Input], until: int = -NEVER) -> None:
+        """Take inputs, and let time pass towards `until`. This does not touch the journal."""
+        pipeline = self.pipeline
+        if applied := _as_applied(inputs, pipeline.now):
+            self.events += pipeline.process(applied)
+            self._inputs += applied
         # Time passes only as far as a deadline needs, so a reading on its way can still keep its own time.
         while (deadline := pipeline.next_deadline) <= until:
-            events += pipeline.process([], until=deadline)
-        self._journal.add_inputs(applied)
+            self.events += pipeline.process([], until=deadline)
+
+    def store(self) -> list[Event]:
+        """Store all that has been taken, and return its events. Call it in a transaction."""
+        inputs, events, self._inputs, self.events = self._inputs, self.events, [], []
+        self._journal.add_inputs(inputs)
         self._journal.add_events(events)
-        if pipeline.now != before:
-            self._journal.note("now", pipeline.now)
+        if self.pipeline.now not in (self._now, -NEVER):
+            self._now = self.pipeline.now
+            self._journal.note("now", self._now)
         self._keep_habits()
-        self._unsaved += len(applied)
+        self._unsaved += len(inputs)
         if self._unsaved >= CHECKPOINT_EVERY:
             self.checkpoint()
         return events
 
     def checkpoint(self) -> None:
-        """Store the engine's state. Call it in a transaction."""
+        """Store the engine's state. Call it in a transaction, with nothing taken since `store`."""
         self._journal.set_checkpoint(self._fingerprint, snapshots.dump(self.pipeline.snapshot()))
         self._unsaved = 0
 

@@ -5,12 +5,13 @@ Times are instants, as in `hearthwise.clock`. What has not ended yet ends at `NE
 
 from __future__ import annotations
 
+import errno
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from hearthwise.errors import JournalError
+from hearthwise.errors import DiskError, JournalError
 
 FILE_NAME = "journal.sqlite"
 APPLICATION_ID = int.from_bytes(b"Hrth")
@@ -79,14 +80,15 @@ def explained(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise JournalError(f"{error.filename or path}: {error.strerror}") from None
+        kind = DiskError if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EIO) else JournalError
+        raise kind(f"{error.filename or path}: {error.strerror}") from None
     except sqlite3.DatabaseError as error:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
             raise damaged(path, error) from None
         if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
             cause = f"the disk is full or failing ({error}). Nothing unsaved was acknowledged; make room"
-            raise JournalError(f"{path}: {cause}") from None
+            raise DiskError(f"{path}: {cause}") from None
         raise JournalError(f"{path}: the journal cannot be used: {error}") from None
 
 

@@ -19,6 +19,7 @@ from hearthwise.clock import instant, local
 from hearthwise.pipeline import Pipeline
 
 FORMAT = 1
+_RELEASE = version("hearthwise")
 _PLAIN = frozenset({type(None), bool, int, float, str})
 _CONTAINERS: dict[str, Any] = {each.__name__: each for each in (list, tuple, set, frozenset)}
 
@@ -26,11 +27,9 @@ _CONTAINERS: dict[str, Any] = {each.__name__: each for each in (list, tuple, set
 def fingerprint(pipeline: Pipeline) -> str:
     """Sum up all that gives a state its meaning: the release, the home, its knowledge and the nodes."""
     home = replace(pipeline.home, file=None, lines={}, ontologies=())
-    model = replace(pipeline.model, files={}, warnings=())
     layout = [(type(node).__name__, node.memory) for node in pipeline.network.graph.nodes]
-    text = json.dumps([FORMAT, version("hearthwise"), home, model, layout], default=_describe)
-    # A model from the cache has 1.0 where a fresh one may have 1.
-    return sha256(repr(json.loads(text, parse_int=float)).encode()).hexdigest()
+    text = json.dumps([FORMAT, _RELEASE, home, pipeline.model.digest, layout], default=_describe)
+    return sha256(text.encode()).hexdigest()
 
 
 def dump(state: object) -> bytes:

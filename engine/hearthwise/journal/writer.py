@@ -30,7 +30,17 @@ MARKS_KEPT = 4000
 
 def default_folder(home: str) -> Path:
     """Return where a home's journal is kept unless the user says otherwise."""
-    return user_data_path("hearthwise", appauthor=False) / quote(home, safe="").replace(".", "%2E")
+    return folder_in(default_root(), home)
+
+
+def default_root() -> Path:
+    """Return the folder that holds each home's folder unless the user says otherwise."""
+    return user_data_path("hearthwise", appauthor=False)
+
+
+def folder_in(root: Path, home: str) -> Path:
+    """Return a home's folder among those of others. Its name never has a dot."""
+    return root / quote(home, safe="").replace(".", "%2E")
 
 
 class Checkpoint(NamedTuple):
@@ -62,12 +72,13 @@ class Journal:
         self._day: int | None = None
         with schema.explained(self.path), ExitStack() as stack:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            stack.enter_context(closing(_lock(folder)))
+            stack.enter_context(closing(claim(folder)))
             self._database = database = stack.enter_context(closing(_open_private(self.path)))
             schema.migrate(database, self.path)  # First, so that the file itself shows what it is.
             database.executescript(
                 "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON;"
-                "PRAGMA journal_size_limit = 8000000"
+                # A process may hold a thousand journals, so each keeps little in memory and in its log.
+                "PRAGMA cache_size = 24; PRAGMA wal_autocheckpoint = 250; PRAGMA journal_size_limit = 2000000"
             )
             with self.transaction():
                 self.describe(home)
@@ -204,7 +215,7 @@ def _open_private(path: Path, *, timeout: float = 5.0) -> sqlite3.Connection:
     return sqlite3.connect(path, timeout=timeout, isolation_level=None, check_same_thread=False)
 
 
-def _lock(folder: Path) -> sqlite3.Connection:
+def claim(folder: Path) -> sqlite3.Connection:
     """Claim a folder. SQLite's own lock works on every platform, and ends with the process."""
     lock = _open_private(folder / "lock", timeout=0)
     try:

@@ -6,7 +6,9 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from hashlib import sha256
+from os.path import normpath
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -16,6 +18,8 @@ from hearthwise.knowledge.shipped import library_files, vocabulary_files
 from hearthwise.model import Model
 
 _MODEL = TypeAdapter(Model)
+_IN_USE: WeakValueDictionary[str, Model] = WeakValueDictionary()
+"""Homes with the same sensors and ontologies share one model."""
 
 
 def load_model(home: Home, *, reference: bool = False, learned: Path | None = None) -> Model:
@@ -32,10 +36,13 @@ def load_model(home: Home, *, reference: bool = False, learned: Path | None = No
         home.disable,
         reference,
     )
-    name = store.key("model", repr((_shipped_hash(), wanted, [(str(p), str(p.resolve())) for p in paths])))
+    name = store.key(
+        "model", repr((_shipped_hash(), wanted, [(normpath(p), str(p.resolve())) for p in paths]))
+    )
     with suppress(ValidationError):
-        model = _MODEL.validate_json(store.read(name))
+        model = _IN_USE.get(name) or _MODEL.validate_json(store.read(name))
         if all(_hash(Path(path)) == digest for path, digest in model.files.items()):
+            _IN_USE[name] = model
             return model
 
     from hearthwise.knowledge.compiler import compile_model
@@ -45,7 +52,9 @@ def load_model(home: Home, *, reference: bool = False, learned: Path | None = No
     before = {str(path.resolve()): _hash(path) for path in paths}
     sources = load_sources(paths, library=home.library)
     hashes = {str(source.path.resolve()): _hash(source.path) for source in sources if not source.shipped}
-    model = replace(compile_model(sources, home, reference=reference), files=hashes | before)
+    model = compile_model(sources, home, reference=reference)
+    digest = sha256(_MODEL.dump_json(replace(model, warnings=()))).hexdigest()
+    model = _IN_USE[name] = replace(model, files=hashes | before, digest=digest)
     store.write(name, _MODEL.dump_json(model))
     return model
 

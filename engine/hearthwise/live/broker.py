@@ -1,9 +1,8 @@
-"""The one MQTT connection. paho's thread only queues what arrives; the caller's thread does the work."""
+"""The one MQTT connection. The wire's thread only queues what arrives; the caller's thread does the work."""
 
 from __future__ import annotations
 
 import logging
-import socket
 import ssl
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -22,8 +21,7 @@ from hearthwise.errors import BrokerError, BrokerUnavailableError
 from hearthwise.live.address import PASSWORD_VARIABLE, Address
 from hearthwise.live.inbox import Inbox
 from hearthwise.live.inbox import Message as Message
-
-LONGEST_RETRY_S = 30
+from hearthwise.live.wire import Wire
 
 _log = logging.getLogger(__name__)
 _QOS = 1
@@ -79,7 +77,7 @@ class Broker:
         self._timeout = timeout
         self._inbox = Inbox()
         self._topics: tuple[str, ...] = ()
-        # Guards what paho's thread changes.
+        # Guards what the wire's thread changes.
         # Never call paho while holding it: paho holds its own locks in callbacks.
         self._changed = threading.Condition()
         self._refusal: str | None = None
@@ -159,11 +157,11 @@ class Broker:
 
     def flush(self, *, leave: int = 0) -> None:
         """Wait until the broker has confirmed all but `leave` messages, or raise if it stops doing so."""
-        with self._changed:
-            while (waiting := self.published - self.confirmed) > leave:
-                if not self._wait(lambda: self.published - self.confirmed < waiting):
-                    cause = f"the broker at {self.address} did not take {waiting} message(s)"
-                    raise BrokerUnavailableError(cause)
+        while (waiting := self.published - self.confirmed) > leave:
+            if not self._wait(lambda: self.published - self.confirmed < waiting):
+                raise BrokerUnavailableError(
+                    f"the broker at {self.address} did not take {waiting} message(s)"
+                )
 
     def round_trip(self) -> None:
         """Wait until what the broker has already sent has arrived. Without a connection, nothing will."""
@@ -213,7 +211,7 @@ class Broker:
         )
         if self._tls:
             client.tls_set_context(self._tls)
-        client.on_socket_open = _send_at_once
+        self._wire = wire = Wire(client)
         client.on_connect = self._on_connect
         client.on_disconnect = self._on_disconnect
         client.on_subscribe = self._on_subscribe
@@ -221,7 +219,6 @@ class Broker:
         client.on_publish = self._on_publish
         client.on_message = self._on_message
         client.connect_timeout = self._timeout
-        client.reconnect_delay_set(1, LONGEST_RETRY_S)
         if self.address.user:
             client.username_pw_set(self.address.user, self.address.password)
         options: dict[str, Any] = {}
@@ -237,13 +234,15 @@ class Broker:
                 client.will_set(*self._will, qos=_QOS, retain=True)
             client.connect(self.address.host, self.address.port, _KEEP_ALIVE_S, **options)
         except ssl.SSLCertVerificationError as error:
+            wire.stop()
             cause: object = f"{error.verify_message}; name the authority that signed it with ?ca=FILE"
             raise BrokerError(f"the certificate of {self.address} is not trusted: {cause}") from None
         except (OSError, ValueError) as error:
+            wire.stop()
             cause = getattr(error, "strerror", None) or error
             kind = BrokerUnavailableError if isinstance(error, OSError) else BrokerError
             raise kind(f"cannot reach the broker at {self.address}: {cause}") from None
-        client.loop_start()
+        wire.start()
         with self._changed:
             self._changed.wait_for(lambda: self.connections or self._refusal, patience)
             if self.connections:
@@ -257,14 +256,13 @@ class Broker:
 
     def _disconnect(self) -> None:
         self.connected = False
-        self._client.disconnect()
-        self._client.loop_stop()
+        self._wire.stop()
 
     def _wait(self, condition: Callable[[], bool]) -> bool:
-        with self._changed:
+        with self._inbox.stretched(), self._changed:  # The answer may be behind many messages.
             return self._changed.wait_for(condition, self._timeout)
 
-    # paho's thread calls what follows. An exception here would end that thread in silence.
+    # The wire's thread calls what follows. An exception here would end that thread in silence.
 
     def _on_connect(self, client: Client, _data: Any, _flags: Any, answer: ReasonCode, _more: Any) -> None:
         if answer.is_failure and self.connections and str(answer) != self._refusal:
@@ -283,10 +281,8 @@ class Broker:
             _log.warning("connected to %s again", self.address)
             self.wake()
 
-    def _on_disconnect(self, client: Client, *_: Any) -> None:
-        if not self.connections:
-            client.disconnect()  # Only a connection that has worked is worth trying again.
-        elif self.connected:
+    def _on_disconnect(self, *_: Any) -> None:
+        if self.connected:
             _log.warning("lost the connection to %s; trying again", self.address)
         with self._changed:
             self.connected = False
@@ -317,9 +313,3 @@ class Broker:
             topic = _NO_TOPIC
         delivery = (message.mid if message.qos else 0, bool(message.dup), self.connections)
         self._inbox.put(Message(topic, bytes(message.payload), bool(message.retain), wall_clock(), *delivery))
-
-
-def _send_at_once(_client: Client, _data: Any, connection: Any) -> None:
-    """Switch off Nagle's algorithm, which holds a small message back for up to 40 ms."""
-    with suppress(OSError):
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -31,14 +31,29 @@ Json = dict[str, Any]
 
 
 class HomeAssistant:
-    """Keeps a home's device, and the state of its entities, up to date on the broker."""
+    """Keeps a home's device, and the state of its entities, up to date on the broker.
 
-    def __init__(self, home: Home, activities: Mapping[str, Activity], broker: Broker, prefix: str) -> None:
-        if set(prefix) & set("+#\0"):
-            raise InputError(f"the discovery prefix {prefix!r} cannot hold + or #")
+    `shared` is the status topic of the connection, if it is not the home's own.
+    """
+
+    def __init__(
+        self,
+        home: Home,
+        activities: Mapping[str, Activity],
+        broker: Broker,
+        prefix: str,
+        shared: str | None = None,
+    ) -> None:
+        check_prefix(prefix)
         self._broker = broker
         self._activities = [name for name, each in activities.items() if each.supported]
         self._config = device_config(home, self._activities)
+        if shared:
+            statuses = (self._config.pop("availability_topic"), shared)
+            self._config |= {
+                "availability": [{"topic": each} for each in statuses],
+                "availability_mode": "all",
+            }
         self._config_topic = f"{prefix}/device/hearthwise_{_key(home.name)}/config"
         self._birth_topic = f"{prefix}/status"
         self._state_topic = Topics.of(home.name).homeassistant
@@ -81,6 +96,12 @@ class HomeAssistant:
 
     def _publish(self, topic: str, payload: Json) -> None:
         self._broker.publish(topic, json.dumps(payload), retain=True)
+
+
+def check_prefix(prefix: str) -> None:
+    """Refuse a discovery prefix that cannot be part of a topic."""
+    if set(prefix) & set("+#\0"):
+        raise InputError(f"the discovery prefix {prefix!r} cannot hold + or #")
 
 
 def device_config(home: Home, activities: Sequence[str]) -> Json:

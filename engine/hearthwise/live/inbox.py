@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
 MOST_BYTES = 16 * 2**20
+_STRETCH = 8
 _OVERHEAD = 400
 """Roughly the memory that a message takes besides its payload."""
 
@@ -36,6 +39,7 @@ class Inbox:
         self._room = threading.Condition()
         self._size = 0
         self._open = True
+        self._stretch = 1
 
     def __bool__(self) -> bool:
         return self._size > 0
@@ -43,10 +47,23 @@ class Inbox:
     def put(self, message: Message) -> None:
         """Add a message, once there is room."""
         with self._room:
-            self._room.wait_for(lambda: self._size < MOST_BYTES or not self._open)
-            if self._size < MOST_BYTES:
-                self._size += _size(message)
-                self._queue.put(message)
+            while self._size >= MOST_BYTES * self._stretch:
+                if not self._open:
+                    return
+                self._room.wait()
+            self._size += _size(message)
+            self._queue.put(message)
+
+    @contextmanager
+    def stretched(self) -> Iterator[None]:
+        """Make more room for a while."""
+        with self._room:
+            self._stretch = _STRETCH
+            self._room.notify()
+        try:
+            yield
+        finally:
+            self._stretch = 1
 
     def take(self, timeout: float | None, most: int | None = None) -> list[Message]:
         """Wait up to `timeout` seconds for a message or for `wake`, and return up to `most` messages."""

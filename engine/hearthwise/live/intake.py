@@ -39,6 +39,11 @@ class Intake:
         self._flooding: dict[str, Reading | Opinion] = {}
         """The last word of each sensor that has had its share of this minute."""
 
+    @property
+    def follows_devices(self) -> bool:
+        """Whether anything that is worn or carried could time out in `heard`."""
+        return self.feeds.any or self.router.tracks
+
     def change_home(self, home: Home) -> None:
         """Go on with an edited home."""
         self.router = Router(home)

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import json
 import logging
+from contextvars import ContextVar
 from datetime import datetime
 
 from hearthwise.wording import printable
+
+current_home: ContextVar[str | None] = ContextVar("current_home", default=None)
+"""Which of several homes the log's lines are about."""
 
 
 class _Lines(logging.Formatter):
@@ -17,10 +21,13 @@ class _Lines(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         time = datetime.fromtimestamp(record.created).astimezone()
         level, message = record.levelname.lower(), super().format(record)
+        home = current_home.get()
         if not self._as_json:
-            return f"{time:%Y-%m-%d %H:%M:%S} {level:7} {printable(message)}"
-        moment = time.isoformat(timespec="milliseconds")
-        return json.dumps({"time": moment, "level": level, "source": record.name, "message": message})
+            return (
+                f"{time:%Y-%m-%d %H:%M:%S} {level:7} {printable(f'{home}: {message}' if home else message)}"
+            )
+        fields = {"time": time.isoformat(timespec="milliseconds"), "level": level, "source": record.name}
+        return json.dumps({**fields, **({"home": home} if home else {}), "message": message})
 
 
 def log_to_standard_error(*, as_json: bool) -> None:
@@ -28,5 +35,5 @@ def log_to_standard_error(*, as_json: bool) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_Lines(as_json=as_json))
     logging.basicConfig(handlers=[handler], force=True)
-    for package in ("hearthwise.live", "hearthwise.journal", "hearthwise.web"):
+    for package in ("hearthwise.hosting", "hearthwise.live", "hearthwise.journal", "hearthwise.web"):
         logging.getLogger(package).setLevel(logging.INFO)

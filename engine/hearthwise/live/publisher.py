@@ -19,12 +19,17 @@ MOST_IN_FLIGHT = 500
 
 
 class Publisher:
-    """Publishes for one station, on a connection that others may share."""
+    """Publishes for one station, on a connection that others share if it has a `shared` status topic."""
 
-    def __init__(self, station: Station, broker: Broker, assistant: HomeAssistant | None) -> None:
+    def __init__(
+        self, station: Station, broker: Broker, assistant: HomeAssistant | None, shared: str | None
+    ) -> None:
         self.assistant = assistant
         self.behind = True
         """The outbox may hold events that have not been handed to the broker. Set it when it gets more."""
+        self.counts_every = SECOND
+        """How long a change of nothing but the counts may wait."""
+        self._more = {"service": shared} if shared else {}
         self._station = station
         self._broker = broker
         self._handed = 0
@@ -50,6 +55,7 @@ class Publisher:
         station, broker = self._station, self._broker
         room = MOST_IN_FLIGHT - (broker.published - broker.confirmed)
         if not broker.connected or room <= 0:
+            self.behind = True
             return
         if self.behind:
             unsent = station.journal.unsent(after=self._handed, most=room)
@@ -58,18 +64,18 @@ class Publisher:
                 self._in_flight.append((broker.published, number))
                 self._handed = number
             self.behind = len(unsent) == room
-        if not self.behind:  # The state never runs ahead of the events.
+        if self._told and not self.behind:  # The state runs ahead of neither `announce` nor the events.
             self.tell_state()
 
     def tell_state(self, *, always: bool = False) -> None:
         """Publish the state if it has changed, or if its counts are due."""
         station, wall = self._station, wall_clock()
-        present, intake = station.present._replace(health={}), station.intake
+        present, (messages, rejected) = station.present._replace(health={}), station.counts
         if self.assistant:
             self.assistant.show(present.activities, present.alerts, present.room)
-        untold = intake.messages - self._told_messages
-        count_is_due = untold >= COUNT_EVERY or (untold and abs(wall - self._told_at) >= SECOND)
+        untold = messages - self._told_messages
+        count_is_due = untold >= COUNT_EVERY or (untold and abs(wall - self._told_at) >= self.counts_every)
         if always or count_is_due or present != self._told:
-            self._told, self._told_messages, self._told_at = present, intake.messages, wall
-            state = {**present.state(), "messages": intake.messages, "rejected": intake.rejected}
+            self._told, self._told_messages, self._told_at = present, messages, wall
+            state = {**present.state(), "messages": messages, "rejected": rejected, **self._more}
             self._broker.publish(station.topics.state, json.dumps(state, ensure_ascii=False), retain=True)

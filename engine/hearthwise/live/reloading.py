@@ -1,14 +1,15 @@
-"""Following edits of a home's files. Checking and compiling happen on a thread of their own."""
+"""Following edits of a home's files. Checking and compiling happen away from the service's thread."""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Event, Thread
 
 from hearthwise.errors import HearthwiseError
+from hearthwise.live.tenant import Tenant
 from hearthwise.pipeline import Pipeline
 
 LOOK_EVERY_S = 0.5
@@ -17,49 +18,72 @@ _log = logging.getLogger(__name__)
 _Stamps = dict[Path, tuple[int, ...]]
 
 
+class Files:
+    """Tells when some files have changed."""
+
+    def __init__(self, paths: Iterable[Path]) -> None:
+        self._stamps = self._seen = _stamps(paths)
+
+    def changed(self) -> bool:
+        """Say, once, that they have changed and been left alone since the last call."""
+        before, self._seen = self._seen, _stamps(self._stamps)
+        if self._seen == self._stamps or self._seen != before:  # An editor may write in several steps.
+            return False
+        self._stamps = self._seen
+        return True
+
+    def follow(self, paths: Iterable[Path]) -> None:
+        """Go on with these files. A change of one that was followed already is not forgotten."""
+        self._stamps = {path: self._stamps.get(path, stamp) for path, stamp in _stamps(paths).items()}
+
+    def blame(self, error: Exception) -> None:
+        """Follow the file that an error names too. It may be new, and will be mended next."""
+        if file := getattr(error, "file", None):
+            self.follow([*self._stamps, Path(file)])
+
+
 class Reloader:
-    """Calls `load` whenever the files behind `pipeline` have changed, and gives `offer` each good result.
+    """Gives `tenant` what `load` makes, whenever the home's files have changed."""
 
-    `load` raises `HearthwiseError` to refuse an edit.
-    """
-
-    def __init__(
-        self, pipeline: Pipeline, load: Callable[[], Pipeline], offer: Callable[[Pipeline], None]
-    ) -> None:
+    def __init__(self, tenant: Tenant, load: Callable[[], Pipeline]) -> None:
+        self.refusal: str | None = None
+        """Why the latest edit is not in force."""
+        self._tenant = tenant
         self._load = load
-        self._offer = offer
-        self._stamps = _stamps(_files(pipeline))
-        self._stopped = Event()
+        self._files = Files(_files(tenant.station.pipeline))
 
-    def start(self) -> None:
-        """Begin to watch."""
-        Thread(target=self._watch, name="reloader", daemon=True).start()
-
-    def stop(self) -> None:
-        """Stop watching, without waiting for HermiT."""
-        self._stopped.set()
-
-    def _watch(self) -> None:
-        seen = self._stamps
-        while not self._stopped.wait(LOOK_EVERY_S):
-            before, seen = seen, _stamps(self._stamps)
-            if seen != self._stamps and seen == before:  # An editor may write in several steps.
-                self._stamps = seen
-                self._reload()
-
-    def _reload(self) -> None:
+    def look(self) -> None:
+        """Take an edit, if there is one."""
+        if not self._files.changed():
+            return
         try:
-            pipeline = self._load()
-        except (HearthwiseError, OSError) as error:
-            _log.error("the edit is refused, and the home carries on as it was: %s", error)
-            if file := getattr(error, "file", None):  # It may be new, and will be mended next.
-                self._stamps = _stamps([Path(file)]) | self._stamps
-        except Exception:
-            _log.exception("the edit could not be checked, and the home carries on as it was")
+            self._tenant.edit(pipeline := self._load())
+        except Exception as error:
+            unforeseen = not isinstance(error, HearthwiseError | OSError)
+            _log.error(
+                "the edit is refused, and the home carries on as it was: %s", error, exc_info=unforeseen
+            )
+            self.refusal = str(error)
+            self._files.blame(error)
         else:
-            files = _stamps(_files(pipeline))
-            self._stamps = {path: self._stamps.get(path, stamp) for path, stamp in files.items()}
-            self._offer(pipeline)
+            self.refusal = None
+            self._files.follow(_files(pipeline))
+
+
+@contextmanager
+def repeating(look: Callable[[], None], pause: Callable[[], float] = lambda: LOOK_EVERY_S) -> Iterator[None]:
+    """Call `look` on a thread, with `pause()` seconds between calls. The end does not wait for HermiT."""
+    stopped = Event()
+
+    def repeat() -> None:
+        while not stopped.wait(pause()):
+            look()
+
+    Thread(target=repeat, name="reloader", daemon=True).start()
+    try:
+        yield
+    finally:
+        stopped.set()
 
 
 def _files(pipeline: Pipeline) -> list[Path]:

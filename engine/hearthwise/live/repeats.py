@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import OrderedDict
 from collections.abc import Iterable, Sequence
 from hashlib import blake2b
 
@@ -11,6 +10,8 @@ from hearthwise.live.clocks import UNSET_BEFORE
 from hearthwise.live.inbox import Message
 from hearthwise.readings import Reading
 
+_SIZE = 8
+
 
 class Repeats:
     """Remembers a digest, or mark, of each of the latest messages and readings."""
@@ -18,7 +19,8 @@ class Repeats:
     def __init__(self, marks: Iterable[int], latest: dict[str, Sequence[object]]) -> None:
         self.latest = latest
         """The time and value that each sensor gave last. Store it with the marks."""
-        self._marks = OrderedDict.fromkeys(marks)
+        self._marks = bytearray().join(mark.to_bytes(_SIZE, signed=True) for mark in marks)
+        """End to end, which takes a twentieth of the memory of a set."""
         self._new: list[int] = []
 
     def is_redelivered(self, message: Message) -> bool:
@@ -51,11 +53,9 @@ class Repeats:
 
     def _mark(self, content: bytes) -> bool:
         """Remember something, and say whether it was known."""
-        mark = int.from_bytes(blake2b(content, digest_size=8).digest(), signed=True)
+        mark = blake2b(content, digest_size=_SIZE).digest()
         known = mark in self._marks
-        self._marks[mark] = None
-        self._marks.move_to_end(mark)
-        self._new.append(mark)
-        if len(self._marks) > MARKS_KEPT:
-            self._marks.popitem(last=False)
+        self._marks += mark
+        del self._marks[: -_SIZE * MARKS_KEPT]
+        self._new.append(int.from_bytes(mark, signed=True))
         return known

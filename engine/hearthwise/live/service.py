@@ -1,177 +1,196 @@
-"""A home on a broker, for years: store, then acknowledge, then publish from the outbox."""
+"""Homes on one broker connection, for years: store, then acknowledge, then publish from the outbox."""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future
-from contextlib import AbstractContextManager, ExitStack, closing, suppress
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
-from pathlib import Path
-from queue import Full, Queue
-from tempfile import TemporaryDirectory
-from threading import Lock
-from time import monotonic
-from typing import TypeVar
+from heapq import heappop, heappush
+from itertools import count
+from queue import SimpleQueue
+from time import monotonic, sleep
+from typing import Any
 
-from hearthwise.clock import NEVER, SECOND
-from hearthwise.errors import BrokerError, BrokerUnavailableError, HearthwiseError, InputError
-from hearthwise.events import Event
-from hearthwise.fusion.feeds import feeds_of
-from hearthwise.home import Home
-from hearthwise.journal.recovery import rehearse
-from hearthwise.journal.writer import KEEP_DAYS, Journal
-from hearthwise.live.broker import LONGEST_RETRY_S, Broker, Message, new_client_id, wall_clock
-from hearthwise.live.clocks import Clock
-from hearthwise.live.home_assistant import HomeAssistant
-from hearthwise.live.present import Present
-from hearthwise.live.publisher import Publisher
-from hearthwise.live.reloading import Reloader
-from hearthwise.live.station import Station
-from hearthwise.live.topics import OFFLINE
-from hearthwise.model import Model
-from hearthwise.pipeline import Pipeline
-from hearthwise.readings import Acknowledgement, HabitsReset, MarkedNormal, Opinion
+from hearthwise.clock import SECOND
+from hearthwise.errors import BrokerError, BrokerUnavailableError, DiskError, HearthwiseError
+from hearthwise.live.broker import Broker, Message, wall_clock
+from hearthwise.live.logs import current_home
+from hearthwise.live.post import Post
+from hearthwise.live.receipts import Receipts
+from hearthwise.live.session import Routes, Session
+from hearthwise.live.tenant import Tenant
+from hearthwise.live.topics import OFFLINE, ONLINE, Topics, service_status
+from hearthwise.live.wire import LONGEST_RETRY_S
 
-Word = Opinion | Acknowledgement | MarkedNormal | HabitsReset
-"""An input that does not come from the broker."""
-
-_T = TypeVar("_T")
 _log = logging.getLogger(__name__)
 _BATCH = 500
-"""The most messages in one transaction."""
-_MOST_WORDS = 1000
-_LONGEST_WAIT = SECOND
-"""Carried devices time out in the router, and the wall clock may be set, so look at it this often."""
-_OUTBOX_WAIT = 10
+"""The most messages in one step."""
+_LULL_S = 0.003
+_LONGEST_UNSTORED_S = 5.0
+"""Readings that bring no event are stored in the next lull, or after this long. The broker has them too."""
+_LOOK_EVERY_S = 1.0
+"""Carried devices time out, and the wall clock may be set, so look at each home this often."""
+_LOOKS_A_SECOND = 60
+_RAREST_LOOK_S = 15.0
+"""Among many homes, one with no carried device is looked at less often."""
+_OUTBOX_WAIT_S = 0.01
 _LONGEST_DRAIN_S = 10.0
 """A stream that never pauses must not keep the service from starting or stopping."""
+_HELPERS = 4
 
 
 class Service:
-    """Serves one home. Make it and `run` it once; its other members are safe on any thread.
+    """Make it, `add` homes, and `run` it once. Its other methods are safe on any thread.
 
-    `state` is the journal's folder. Without one the journal is temporary, the broker keeps nothing for
-    us, and open episodes are cut short at the end.
+    A home that fails is given up, with its `failure` set, and the others carry on. A full or failing
+    disk ends the service, which would otherwise acknowledge what no home can store.
     `discovery` is Home Assistant's discovery prefix, or `None` to stay out of Home Assistant.
-    `reload` makes a new pipeline from the home's files. It is called when they change.
     """
 
     def __init__(
-        self,
-        pipeline: Pipeline,
-        url: str,
-        *,
-        clock: Clock,
-        state: Path | None = None,
-        keep_days: int = KEEP_DAYS,
-        discovery: str | None = None,
-        reload: Callable[[], Pipeline] | None = None,
+        self, url: str, session: Session, *, discovery: str | None = None, only: Tenant | None = None
     ) -> None:
-        self.listeners: list[Callable[[Sequence[Event]], None]] = []
-        """Each is given events once they are stored. They run on the service's thread, and must not wait."""
-        self._lasting = state is not None
-        self._clock = clock
+        self._session = session
         self._discovery = discovery
-        with ExitStack() as stack:
-            folder = state or Path(stack.enter_context(TemporaryDirectory(prefix="hearthwise-")))
-            journal = stack.enter_context(closing(Journal(folder, pipeline.home, keep_days=keep_days)))
-            self.history = journal.history
-            self._station = station = Station(pipeline, journal, clock)
-            self._session = journal.fact("session") or {"client": new_client_id(), "topics": []}
-            self._note_session()
-            session = self._session["client"] if self._lasting else None
-            self._broker = Broker(url, will=(station.topics.status, OFFLINE), session=session)
-            self._publisher = Publisher(station, self._broker, self._assistant(pipeline))
-            self._resources = stack.pop_all()
-        self._reloader = reload and Reloader(pipeline, partial(self._prepare, reload), self._offer)
-        self._edits: Queue[Pipeline] = Queue(1)
-        self._words: Queue[tuple[Word, Future[None]]] = Queue(_MOST_WORDS)
-        self._door = Lock()
-        self._stopping = self._stopped = False
-        self._subscribed: tuple[str, ...] = ()
+        self._shared = None if only else service_status(session.client)
+        will = (self._shared or Topics.of(only.name if only else None).status, OFFLINE)
+        self._broker = Broker(url, will=will, session=session.client if session.lasts else None)
+        self._helpers = ThreadPoolExecutor(_HELPERS, "hermit")
+        self._requests: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        self._posts: dict[Tenant, Post] = {}
+        self._routes: Routes[Post] = Routes({})
+        self._rerouting = True
+        self._receipts = Receipts()
+        self._ready: dict[Post, None] = {}
+        self._unstored: dict[Post, float] = {}
+        """Since when, longest first."""
+        self._looks: list[tuple[float, int, Post]] = []
+        self._next_look: dict[Post, float] = {}
+        self._order = count()
+        self._stopping = False
         self._announced = self._failures = 0
-        self._next_try = 0.0
+        self._next_try = self._last_message = 0.0
+        if only:
+            self._admit(only)
 
-    @property
-    def present(self) -> Present:
-        """What is going on now."""
-        return self._station.present
+    @classmethod
+    def of_one(cls, tenant: Tenant, url: str, *, discovery: str | None = None) -> Service:
+        """Make the service of one home. Its journal keeps the session, and its failure ends `run`."""
+        journal = tenant.station.journal
 
-    @property
-    def knowledge(self) -> tuple[Home, Model]:
-        """The home and its compiled knowledge, as last edited."""
-        pipeline = self._station.pipeline
-        return pipeline.home, pipeline.model
+        def save(session: dict[str, Any]) -> None:
+            with journal.transaction():
+                journal.note("session", session)
 
-    @property
-    def now(self) -> int:
-        """The time in the home, or `-NEVER` before the first reading."""
-        return self._clock.now(wall_clock())
-
-    @property
-    def counts(self) -> tuple[int, int]:
-        """How many messages have come, and how many of them were rejected."""
-        return self._station.intake.messages, self._station.intake.rejected
+        session = Session(journal.fact("session"), save) if tenant.lasts else Session()
+        return cls(url, session, discovery=discovery, only=tenant)
 
     @property
     def online(self) -> bool:
         """Whether it is connected, and has taken what the broker kept."""
         return self._broker.connected and self._announced == self._broker.connections
 
-    def keep(self, companion: AbstractContextManager[_T]) -> _T:
-        """Before `run`, enter a context that `run` leaves at its end, while the journal is still there."""
-        return self._resources.enter_context(companion)
+    def add(self, tenant: Tenant) -> None:
+        """Serve a further home. What the broker has kept reaches only those that are added before `run`."""
+        self._request(partial(self._admit, tenant))
+
+    def remove(self, tenant: Tenant) -> Future[None]:
+        """Stop serving a home. The future is done when the home may be closed."""
+        done: Future[None] = Future()
+
+        def remove() -> None:
+            if post := self._posts.get(tenant):
+                self._each([post], Post.conclude)
+                self._dismiss(post)
+            done.set_result(None)
+
+        self._request(remove)
+        return done
 
     def run(self) -> None:
         """Serve until `stop` is called. A broker that is away is waited for; one that refuses is an error."""
-        with self._resources as resources:
-            resources.callback(self._turn_away)
-            resources.callback(self._broker.close)
-            if self._reloader:
-                self._reloader.start()
-                resources.callback(self._reloader.stop)
-            while not self._stopping:
-                self._serve()
-            self._finish()
+        with self._helpers:
+            try:
+                while not self._stopping:
+                    self._serve()
+                self._finish()
+            finally:
+                for post in self._posts.values():
+                    post.abandon(HearthwiseError("the service has stopped"))
+                    post.tenant.turn_away()
+                self._broker.close()
 
     def stop(self) -> None:
         """Make `run` finish. This is also safe in a signal handler."""
         self._stopping = True
         self._broker.wake()
 
-    def submit(self, word: Word) -> Future[None]:
-        """Give the engine an input, as of now whatever its time. The future is done once that is stored.
+    def _request(self, action: Callable[[], None]) -> None:
+        self._requests.put(action)
+        self._broker.wake()
 
-        It fails with a `HearthwiseError` if the service has stopped or is overwhelmed.
-        """
-        stored: Future[None] = Future()
-        stored.set_running_or_notify_cancel()
-        with self._door, suppress(Full):
-            if not self._stopped:
-                self._words.put_nowait((word, stored))
-                self._broker.wake()
-                return stored
-        stored.set_exception(HearthwiseError("the service has stopped, or has too much to do"))
-        return stored
+    def _heed_requests(self) -> None:
+        for _ in range(self._requests.qsize()):
+            self._requests.get()()
 
-    def acknowledge(self, alert_id: str) -> Future[None]:
-        """Say that someone has seen an alert. See `submit`."""
-        return self.submit(Acknowledgement(-NEVER, alert_id))
+    def _admit(self, tenant: Tenant) -> None:
+        post = self._posts[tenant] = Post(tenant, self._broker, self._helpers, self._discovery, self._shared)
+        tenant.is_online = lambda: self._broker.connected and post.announced == self._broker.connections
+        tenant.wake = partial(self._request, partial(self._ready.setdefault, post, None))
+        self._ready[post], self._rerouting = None, True
+
+    def _dismiss(self, post: Post) -> None:
+        if self._posts.pop(post.tenant, None):
+            post.tenant.turn_away()
+            self._receipts.stored(post)
+            for each in (self._ready, self._unstored, self._next_look):
+                each.pop(post, None)
+            self._rerouting = True
+            if self._broker.connections:
+                self._broker.publish(post.station.topics.status, OFFLINE, retain=True)
+
+    def _each(self, posts: Iterable[Post], action: Callable[[Post], None]) -> None:
+        """Do something for some homes, and give up each in which it fails."""
+        for post in [*posts]:
+            if post.tenant not in self._posts:
+                continue
+            token = current_home.set(post.tenant.name if self._shared else None)
+            try:
+                action(post)
+            except BrokerUnavailableError:
+                raise
+            except Exception as error:
+                post.abandon(error)
+                if not self._shared or isinstance(error, DiskError):
+                    raise
+                self._dismiss(post)
+                post.tenant.failure = error
+            finally:
+                current_home.reset(token)
 
     def _serve(self) -> None:
         broker = self._broker
+        self._heed_requests()
         if not broker.connections and monotonic() >= self._next_try:
             self._connect()
-        if not self._edits.empty():
-            self._swap(self._edits.get())
-        if broker.connected and not self.online:
+        if self._rerouting:
+            self._routes = Routes({post: post.topics for post in self._posts.values()})
+        if broker.connected and (self._rerouting or not self.online):
             with suppress(BrokerUnavailableError):
                 self._go_online()
-        wait = _LONGEST_WAIT
-        if self.online:
-            wait = min(self._station.delay(wall_clock()), _OUTBOX_WAIT if self._publisher.behind else wait)
-        self._step(broker.receive(wait / SECOND, most=_BATCH))
+        wait = _LULL_S if self._unstored else _LOOK_EVERY_S
+        if self._looks and self.online:
+            wait = min(wait, self._looks[0][0] - monotonic())
+        if self._receipts.crowded:  # Only a home that waits for HermiT can keep it so.
+            sleep(_OUTBOX_WAIT_S)
+            self._step([], lull=True)
+        else:
+            messages = broker.receive(0 if self._ready else max(wait, 0), most=_BATCH)
+            if messages:
+                self._last_message = monotonic()
+            self._step(messages, lull=not messages and monotonic() - self._last_message >= _LULL_S)
 
     def _connect(self) -> None:
         try:
@@ -183,123 +202,137 @@ class Service:
             self._failures = min(self._failures + 1, 10)
 
     def _go_online(self) -> None:
-        connection = self._broker.connections
-        self._subscribe()
-        self._drain()
-        self._publisher.announce()
-        self._announced = connection
-        _log.info("%s is online at %s", self.present.home, self._broker.address)
+        broker, connection = self._broker, self._broker.connections
+        self._session.narrow(broker, self._routes.needed())
+        self._each(self._posts.values(), self._subscribe)
+        self._rerouting = False
+        if self._announced != connection:
+            self._drain()
+            if self._shared:
+                broker.publish(self._shared, ONLINE, retain=True)
+            self._announced = connection
+        if self._rerouting:  # A home came or was edited meanwhile.
+            return
+        fresh = [post for post in self._posts.values() if post.announced != connection or post.edited]
+        if len(fresh) > 1:
+            _log.info("%d homes are online at %s", len(fresh), broker.address)
+        for post in fresh:
+            post.publisher.announce()
+            if post.edited:
+                _log.info("the edit of %s is in force", post.tenant.name)
+            elif len(fresh) == 1:
+                _log.info("%s is online at %s", post.tenant.name, broker.address)
+            post.announced, post.edited, self._ready[post] = connection, False, None
 
-    def _subscribe(self) -> None:
-        """Make the broker's session, which may be an earlier run's, hold just the topics that are wanted."""
-        assistant = self._publisher.assistant
-        wanted = (*self._station.subscriptions, *(assistant.topics if assistant else ()))
-        if wanted != self._subscribed:
-            self._broker.unsubscribe(*(each for each in self._session["topics"] if each not in wanted))
-            self._session["topics"] = wanted
-            self._note_session()
-            self._broker.subscribe(*(each for each in wanted if each not in self._subscribed))
-            self._subscribed = wanted
-
-    def _note_session(self) -> None:
-        with self._station.journal.transaction():
-            self._station.journal.note("session", self._session)
+    def _subscribe(self, post: Post) -> None:
+        wanted = self._routes.needed(post.topics)
+        try:
+            self._broker.subscribe(*(each for each in wanted if each not in post.subscribed))
+        except BrokerError as error:
+            if isinstance(error, BrokerUnavailableError) or not post.edited:
+                raise
+            _log.error("%s", error)
+        post.subscribed = set(wanted)
 
     def _drain(self) -> None:
         """Take all that the broker has for us. It sends more as we acknowledge."""
         give_up = monotonic() + _LONGEST_DRAIN_S
         while monotonic() < give_up:
+            self._heed_requests()
+            if self._receipts.crowded:
+                sleep(_OUTBOX_WAIT_S)
+                self._step([], lull=True)
+                continue
             if not self._broker.waiting:
+                self._step([], lull=True)
                 self._broker.round_trip()
             if not self._broker.waiting:
                 return
             self._step(self._broker.receive(0, most=_BATCH))
 
-    def _step(self, messages: Sequence[Message]) -> None:
-        broker, heard = self._broker, None
+    def _step(self, messages: Sequence[Message], *, lull: bool = False) -> None:
+        broker, receipts, heard, now = self._broker, self._receipts, None, monotonic()
         if self.online:
             wall = wall_clock()
             heard = (messages[-1].received if messages else None) if broker.waiting else wall
-        self._publisher.settle()
-        words = [self._words.get() for _ in range(self._words.qsize())]
-        try:
-            events = self._station.take([*filter(self._route, messages)], heard, [word for word, _ in words])
-        except Exception as error:
-            for _, stored in words:
-                stored.set_exception(error)
-            raise
-        self._tell(events)
-        broker.acknowledge(messages)
-        for _, stored in words:
-            stored.set_result(None)
+        for message in messages:
+            posts = [post for post in self._routes.of(message.topic) if post.tenant in self._posts]
+            for post in posts:
+                if not post.messages:
+                    post.first_waiting = receipts.number
+                post.messages.append(message)
+                self._ready[post] = None
+            receipts.owe(message, posts)
+        while heard is not None and self._looks and self._looks[0][0] <= now:
+            time, _, post = heappop(self._looks)
+            if self._next_look.get(post) == time:
+                del self._next_look[post]
+                self._ready[post] = None
+        ready = [*self._ready]
+        self._ready.clear()
+        self._each(ready, partial(self._work, heard))
+        while self._unstored:
+            post, since = next(iter(self._unstored.items()))
+            is_quiet = lull and not broker.waiting
+            if not (is_quiet or receipts.crowded or now - since >= _LONGEST_UNSTORED_S):
+                break
+            self._each([post], self._store)
+        broker.acknowledge(receipts.due())
 
-    def _route(self, message: Message) -> bool:
-        """Give Home Assistant's messages to its device, and say whether a message is for the station."""
-        assistant = self._publisher.assistant
-        if not assistant or message.topic not in assistant.topics:
-            return True
-        assistant.hear(message)
-        return self._station.intake.router.knows(message.topic)  # Its status vouches for its statestream.
+    def _work(self, heard: int | None, post: Post) -> None:
+        was_busy = post.busy
+        post.work(heard)
+        self._rerouting |= post.edited
+        if post.busy:
+            self._unstored.pop(post, None)
+            return
+        if post.urgent or was_busy:
+            self._store(post)
+        elif post.station.has_unstored:
+            self._unstored.setdefault(post, monotonic())
+        else:
+            self._receipts.stored(post)
+        if was_busy:  # Something may have come meanwhile.
+            self._ready[post] = None
+        if not post.station.has_unstored:
+            post.publisher.tell()
+        self._plan_look(post)
 
-    def _tell(self, events: Sequence[Event]) -> None:
-        self._publisher.behind |= bool(events)
-        self._publisher.tell()
-        for listener in self.listeners if events else ():
-            try:
-                listener(events)
-            except Exception:
-                _log.exception("a listener failed")
+    def _store(self, post: Post) -> None:
+        self._unstored.pop(post, None)
+        post.store()
+        self._receipts.stored(post, post.first_waiting if post.messages else None)
+        self._plan_look(post)
 
-    def _assistant(self, pipeline: Pipeline) -> HomeAssistant | None:
-        if not self._discovery:
-            return None
-        return HomeAssistant(pipeline.home, pipeline.activities, self._broker, self._discovery)
-
-    def _prepare(self, reload: Callable[[], Pipeline]) -> Pipeline:
-        """Do, on the reloader's thread, all the slow work that an edit needs."""
-        pipeline = reload()
-        if pipeline.home.name != self.present.home:
-            raise InputError("a home cannot change its name while it runs", file=pipeline.home.file)
-        feeds_of(pipeline.home, pipeline.model)  # A bad model file must refuse the edit.
-        rehearse(pipeline, self.history, self._station.pipeline.now)
-        return pipeline
-
-    def _offer(self, pipeline: Pipeline) -> None:
-        self._edits.put(pipeline)
-        self._broker.wake()
-
-    def _swap(self, pipeline: Pipeline) -> None:
-        events = self._station.swap(pipeline)
-        previous, self._publisher.assistant = self._publisher.assistant, self._assistant(pipeline)
-        if previous and self._publisher.assistant:
-            self._publisher.assistant.succeed(previous)
-        if self.online:
-            try:
-                self._subscribe()
-            except BrokerError as error:
-                _log.error("%s", error)
-            self._publisher.announce()
-        self._tell(events)
-        _log.info("the edit is in force")
+    def _plan_look(self, post: Post) -> None:
+        every = min(max(len(self._posts) / _LOOKS_A_SECOND, _LOOK_EVERY_S), _RAREST_LOOK_S)
+        post.publisher.counts_every = round(every * SECOND)
+        if post.publisher.behind:
+            every = _OUTBOX_WAIT_S * every / _LOOK_EVERY_S
+        elif post.station.intake.follows_devices:
+            every = _LOOK_EVERY_S
+        time = monotonic() + min(every, post.station.delay(wall_clock()) / SECOND)
+        if time < self._next_look.get(post, time + 1):
+            self._next_look[post] = time
+            heappush(self._looks, (time, next(self._order), post))
 
     def _finish(self) -> None:
+        broker, posts = self._broker, self._posts.values()
         self._drain()
-        self._step([])
-        if not self._lasting:
-            self._tell(self._station.finish(wall_clock()))
+        self._heed_requests()
+        self._ready.update(dict.fromkeys(posts))
+        self._step([], lull=True)
+        self._each(posts, Post.conclude)
+        for post in posts:
+            self._receipts.stored(post)
+        broker.acknowledge(self._receipts.due())
         with suppress(BrokerError):
-            while self._broker.connected:
-                self._broker.flush()
-                self._publisher.tell()
-                if not self._publisher.behind and self._broker.confirmed == self._broker.published:
-                    self._publisher.tell_state(always=True)
+            while broker.connected:
+                broker.flush()
+                self._each(posts, lambda post: post.publisher.tell())
+                if broker.confirmed == broker.published and not any(post.publisher.behind for post in posts):
+                    self._each(posts, lambda post: post.publisher.tell_state(always=True))
                     break
-        if self._lasting:
-            self._publisher.settle()
-            self._station.pause()
-
-    def _turn_away(self) -> None:
-        with self._door:
-            self._stopped = True
-        while not self._words.empty():
-            self._words.get()[1].set_exception(HearthwiseError("the service has stopped"))
+        self._each([post for post in posts if post.tenant.lasts], Post.pause)
+        for post in [*posts] if self._shared else ():
+            self._dismiss(post)

@@ -25,7 +25,7 @@ _log = logging.getLogger(__name__)
 
 
 class Station:
-    """Carries on from where `journal` left off. Only `present` may be used by another thread.
+    """Carries on from where `journal` left off. Other threads may look at `present` and `counts`.
 
     Once a method has raised, the engine may be ahead of the journal, and the station must be dropped.
     """
@@ -45,6 +45,9 @@ class Station:
             clock.recall(progress["clock"])
         self.present = Present.of(pipeline)
         """What is going on, as far as it has been stored."""
+        self.counts = self.intake.messages, self.intake.rejected
+        """How many messages have been stored, and how many of them were rejected."""
+        self._changed = False
         self._stored_at = self._stored_sent = 0
 
     @property
@@ -61,10 +64,22 @@ class Station:
         """Return how long it is until silence could change anything, or `NEVER`."""
         return self._clock.delay(self.pipeline.next_deadline, wall)
 
-    def take(
-        self, messages: Sequence[Message], heard: int | None, given: Sequence[Input] = ()
-    ) -> list[Event]:
-        """Store messages with all that follows from them, and return the events. Then acknowledge them.
+    def is_due(self, heard: int | None) -> bool:
+        """Say whether the silence up to `heard` could change anything."""
+        return heard is not None and (self.intake.follows_devices or self.delay(heard) == 0)
+
+    @property
+    def has_news(self) -> bool:
+        """Whether events wait for `store`."""
+        return bool(self._engine.events)
+
+    @property
+    def has_unstored(self) -> bool:
+        """Whether anything does."""
+        return self._changed or self.sent != self._stored_sent
+
+    def take(self, messages: Sequence[Message], heard: int | None, given: Sequence[Input] = ()) -> None:
+        """Give messages to the engine. Acknowledge them after the next `store`.
 
         `heard` is the instant by the wall clock up to which no message is missing, or `None` while that is
         not known. Only then does silence count. `given` are inputs from elsewhere, which apply at once.
@@ -86,14 +101,35 @@ class Station:
         if (time := now if heard is None else until) != -NEVER:
             inputs += [each._replace(time=time) for each in words]
         beats = heard is not None and abs(heard - self._stored_at) >= HEARTBEAT
-        due = self.pipeline.next_deadline <= until
-        if messages or inputs or beats or due or self.sent != self._stored_sent:
-            self._stored_at = heard or self._stored_at
-            return self._store(inputs, until)
-        return []
+        if messages or inputs or beats or self.pipeline.next_deadline <= until:
+            self._stored_at, self._changed = heard or self._stored_at, True
+            self._engine.take(inputs, until)
+        for each in inputs:
+            if isinstance(each, Outage):
+                what = "nothing was heard for" if each.until > each.time else "the clock was set back by"
+                length = format_duration(abs(each.until - each.time))
+                _log.warning("%s %s; that time counts as unknown", what, length)
+
+    def store(self) -> list[Event]:
+        """Store what has been taken with all that follows from it, and return the events."""
+        if not self.has_unstored:
+            return []
+        journal, intake = self.journal, self.intake
+        with journal.transaction():
+            events = self._engine.store()
+            journal.add_marks(self._repeats.new_marks())
+            counts = {"messages": intake.messages, "rejected": intake.rejected}
+            journal.note(
+                "progress", {**counts, "clock": self._clock.memory(), "latest": self._repeats.latest}
+            )
+            if self.sent != self._stored_sent:
+                journal.sent(self.sent)
+        self._changed, self._stored_sent = False, self.sent
+        self.present, self.counts = Present.of(self.pipeline), (intake.messages, intake.rejected)
+        return events
 
     def swap(self, pipeline: Pipeline) -> list[Event]:
-        """Go on with a fresh engine for the same home, and return the events that the change causes."""
+        """After `store`, go on with a fresh engine for the same home. Return the events that this causes."""
         with self.journal.transaction():
             self._engine.checkpoint()
         before, self._engine = self.pipeline.home, KeptEngine(pipeline, self.journal)
@@ -115,7 +151,8 @@ class Station:
 
     def pause(self) -> None:
         """Store what makes the next start quickest."""
-        self._store([], -NEVER)
+        self._changed = True
+        self.store()
         with self.journal.transaction():
             self._engine.checkpoint()
 
@@ -123,22 +160,3 @@ class Station:
         alert_id = message.payload[:100].decode(errors="replace").strip().strip('"')
         is_news = any(alert.id == alert_id and not alert.acknowledged for alert in self.present.alerts)
         return [Acknowledgement(-NEVER, alert_id)] if is_news else []
-
-    def _store(self, inputs: Sequence[Input], until: int) -> list[Event]:
-        journal, intake = self.journal, self.intake
-        with journal.transaction():
-            events = self._engine.process(inputs, until)
-            journal.add_marks(self._repeats.new_marks())
-            counts = {"messages": intake.messages, "rejected": intake.rejected}
-            journal.note(
-                "progress", {**counts, "clock": self._clock.memory(), "latest": self._repeats.latest}
-            )
-            if self.sent != self._stored_sent:
-                journal.sent(self.sent)
-        self._stored_sent, self.present = self.sent, Present.of(self.pipeline)
-        for each in inputs:
-            if isinstance(each, Outage):
-                what = "nothing was heard for" if each.until > each.time else "the clock was set back by"
-                length = format_duration(abs(each.until - each.time))
-                _log.warning("%s %s; that time counts as unknown", what, length)
-        return events

@@ -9,6 +9,11 @@ from hearthwise.errors import InputError
 ONLINE, OFFLINE = "online", "offline"
 
 
+def service_status(client: str) -> str:
+    """Return the status topic of a connection that homes share. MQTT gives it only one last will."""
+    return f"hearthwise/service/{client}/status"
+
+
 class Topics(NamedTuple):
     """The topics under `hearthwise/<home>/`.
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from datetime import date
+from typing import Any
 
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
@@ -16,53 +17,66 @@ from starlette.types import ASGIApp
 from hearthwise.errors import HearthwiseError, InputError
 from hearthwise.inputs.values import parse_json
 from hearthwise.web import metrics, page
-from hearthwise.web.desk import Desk, NotFoundError
+from hearthwise.web.desk import NotFoundError
+from hearthwise.web.desks import Reception
 from hearthwise.web.guard import Guard, refusal
+from hearthwise.web.overview import overview
 
 API = "/api/v1"
 LARGEST_BODY = 4096
 
 
-def application(desk: Desk, measures: metrics.Metrics, token: str | None) -> ASGIApp:
-    """Make the page and the API of one home. Starlette runs each plain function in a worker thread."""
-    html = page.render()
+def application(reception: Reception, only: str | None, token: str | None, *, webhook: bool) -> ASGIApp:
+    """Make the page and the API of the `only` home or, without one, of many under `/homes/NAME/`.
+
+    Starlette runs each plain function in a worker thread.
+    """
+    html, measures = page.render(), metrics.Metrics(reception, webhook=webhook)
+
+    def ask(request: Request, question: str, *arguments: object) -> Any:
+        return reception.ask(only or request.path_params["home"], question, *arguments)
+
+    def answering(question: str) -> Callable[[Request], Response]:
+        return lambda request: JSONResponse(ask(request, question))
+
+    def acting(action: str) -> Callable[[Request], Response]:
+        def endpoint(request: Request) -> Response:
+            ask(request, action, request.path_params["id"])
+            return Response(status_code=204)
+
+        return endpoint
 
     def health(_: Request) -> Response:
-        online = desk.service.online
+        online = reception.glance().online
         return JSONResponse({"status": "online" if online else "offline"}, 200 if online else 503)
 
-    def labels(_: Request) -> Response:
+    def labels(request: Request) -> Response:
         attachment = {"Content-Disposition": 'attachment; filename="labels.csv"'}
-        return Response(desk.labels(), headers=attachment, media_type="text/csv")
+        return Response(ask(request, "labels"), headers=attachment, media_type="text/csv")
 
     async def correct(request: Request) -> Response:
-        return JSONResponse(await run_in_threadpool(desk.correct, await _json_body(request)))
+        return JSONResponse(await run_in_threadpool(ask, request, "correct", await _json_body(request)))
 
+    home = "" if only else "/homes/{home}"
+    api = home + API
     routes = [
-        Route("/", lambda _: HTMLResponse(html)),
         Route("/healthz", health),
         Route("/metrics", lambda _: Response(measures.text(), media_type=metrics.CONTENT_TYPE)),
-        Route(f"{API}/home", lambda _: JSONResponse(desk.home())),
-        Route(f"{API}/now", lambda _: JSONResponse(desk.now())),
-        Route(f"{API}/days/{{date}}", lambda request: JSONResponse(desk.day(_date(request)))),
-        Route(f"{API}/trends", lambda _: JSONResponse(desk.trends())),
-        Route(f"{API}/sensors", lambda _: JSONResponse(desk.sensors())),
-        Route(f"{API}/labels.csv", labels),
-        Route(f"{API}/alerts/{{id}}/acknowledge", _acting(desk.acknowledge), methods=["POST"]),
-        Route(f"{API}/alerts/{{id}}/normal", _acting(desk.mark_normal), methods=["POST"]),
-        Route(f"{API}/corrections", correct, methods=["POST"]),
-        Route(f"{API}/corrections/{{id}}", _acting(desk.take_back), methods=["DELETE"]),
+        Route(f"{home}/", lambda _: HTMLResponse(html)),
+        *(Route(f"{api}/{each}", answering(each)) for each in ("home", "now", "trends", "sensors")),
+        Route(f"{api}/days/{{date}}", lambda request: JSONResponse(ask(request, "day", _date(request)))),
+        Route(f"{api}/labels.csv", labels),
+        Route(f"{api}/alerts/{{id}}/acknowledge", acting("acknowledge"), methods=["POST"]),
+        Route(f"{api}/alerts/{{id}}/normal", acting("mark_normal"), methods=["POST"]),
+        Route(f"{api}/corrections", correct, methods=["POST"]),
+        Route(f"{api}/corrections/{{id}}", acting("take_back"), methods=["DELETE"]),
     ]
+    if not only:
+        front = page.render_overview()
+        routes.append(Route("/", lambda _: HTMLResponse(front)))
+        routes.append(Route(f"{API}/homes", lambda _: JSONResponse(overview(reception.glance()))))
     handlers = dict.fromkeys((HearthwiseError, HTTPException, ClientDisconnect), _explain)
     return Guard(Starlette(routes=routes, exception_handlers=handlers), token)
-
-
-def _acting(action: Callable[[str], None]) -> Callable[[Request], Response]:
-    def endpoint(request: Request) -> Response:
-        action(request.path_params["id"])
-        return Response(status_code=204)
-
-    return endpoint
 
 
 def _date(request: Request) -> date:

@@ -11,7 +11,8 @@ from hearthwise.clock import DAY, MINUTE, NEVER, instant, iso, local
 from hearthwise.errors import HearthwiseError, InputError, did_you_mean
 from hearthwise.evaluation.spans import Span
 from hearthwise.inputs.values import parse_time
-from hearthwise.live.service import Service
+from hearthwise.live.tenant import Tenant
+from hearthwise.live.webhook import Webhook
 from hearthwise.readings import MarkedNormal
 from hearthwise.reports.summaries import Summaries, summarise
 from hearthwise.web import corrections, view
@@ -33,25 +34,26 @@ class NotFoundError(InputError):
 class Desk:
     """Answers in the JSON of `view`. A mistake raises `InputError`, and a failure `HearthwiseError`."""
 
-    def __init__(self, service: Service) -> None:
-        self.service = service
-        self._history = service.history
-        self._corrections = Corrections(service.history.path.parent)
+    def __init__(self, tenant: Tenant, webhook: Webhook | None = None) -> None:
+        self.tenant = tenant
+        self._webhook = webhook
+        self._history = tenant.history
+        self._corrections = Corrections(tenant.history.path.parent)
         self._revision = token_hex(6)
-        service.listeners.append(self._changed)
+        tenant.listeners.append(self._changed)
 
     def home(self) -> Json:
         """Describe the home and its activities."""
-        return view.home(*self.service.knowledge)
+        return view.home(*self.tenant.knowledge)
 
     def now(self) -> Json:
         """Describe the present. `revision` changes whenever a day's answer may have."""
-        revision, service, history = self._revision, self.service, self._history
+        revision, tenant, history = self._revision, self.tenant, self._history
         alerts, period = history.alerts(NEVER), self._period()
-        described = view.now(service.present, alerts, history.habits(), period, self._zone)
+        described = view.now(tenant.present, alerts, history.habits(), period, self._zone)
         last = history.last_reading()
         heard = None if last is None else iso(local(last, self._zone))
-        return {**described, "heard": heard, "online": service.online, "revision": revision}
+        return {**described, "heard": heard, "online": tenant.online, "revision": revision}
 
     def day(self, day: date) -> Json:
         """Describe a day, with its corrections."""
@@ -70,7 +72,7 @@ class Desk:
 
     def trends(self) -> Summaries:
         """Sum up the latest weeks."""
-        home, model = self.service.knowledge
+        home, model = self.tenant.knowledge
         if (period := self._period()) is None:
             return summarise((), model.activities, home.timezone)
         today = local(period[1], home.timezone).date()
@@ -82,24 +84,28 @@ class Desk:
         """Describe the sensors' health."""
         period = self._period()
         heard = self._history.last_heard(period[1] - HEARD_WITHIN) if period else {}
-        return view.sensors(self.service.present.health, heard, self._zone)
+        return view.sensors(self.tenant.present.health, heard, self._zone)
 
     def labels(self) -> str:
         """Write the corrected days as CSV."""
         found = corrections.labels(self._corrections.all(), self._history)
         return corrections.to_csv(found, self._zone)
 
+    def undelivered(self) -> int | None:
+        """Return how many events wait for the webhook, if there is one."""
+        return self._webhook.waiting() if self._webhook else None
+
     def acknowledge(self, alert_id: str) -> None:
         """Say that someone has seen an open alert."""
-        if all(each.id != alert_id for each in self.service.present.alerts):
+        if all(each.id != alert_id for each in self.tenant.present.alerts):
             raise NotFoundError("that alert is not open")
-        self._await(self.service.acknowledge(alert_id))
+        self._await(self.tenant.acknowledge(alert_id))
 
     def mark_normal(self, alert_id: str) -> None:
         """Say that what an anomaly reported was normal."""
         if alert_id not in self._unusual():
             raise NotFoundError("that is not a recent anomaly, or has been called normal already")
-        self._await(self.service.submit(MarkedNormal(-NEVER, alert_id)))
+        self._await(self.tenant.submit(MarkedNormal(-NEVER, alert_id)))
 
     def correct(self, fields: Any) -> Json:
         """Store a correction of the episode `id` or, without one, add what was missed."""
@@ -132,7 +138,7 @@ class Desk:
 
     @property
     def _zone(self) -> tzinfo:
-        return self.service.knowledge[0].timezone
+        return self.tenant.knowledge[0].timezone
 
     def _span_of(self, key: str) -> Span:
         if episode := self._history.episode(key):
@@ -170,7 +176,7 @@ class Desk:
 
     def _period(self) -> Span | None:
         period = self._history.period()
-        return period and (period[0], max(period[1], self.service.now))
+        return period and (period[0], max(period[1], self.tenant.now))
 
     def _unusual(self) -> set[str]:
         return set(habits["unusual"]) if (habits := self._history.habits()) else set()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from hmac import compare_digest
 from ipaddress import ip_address
 from urllib.parse import urlsplit
@@ -10,7 +11,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-PUBLIC = ("/", "/healthz")
+PUBLIC = re.compile(r"/|/healthz|/homes/[^/]+/")
 """These hold nothing about the home, so they need no token and other sites may link to them."""
 _HEADERS = {
     "Cache-Control": "no-store",
@@ -59,7 +60,7 @@ class Guard:
         # A site that points its own name at 127.0.0.1 is the same origin to a browser. Its name tells.
         if self._token is None and not is_loopback(_host_name(headers.get("host", ""))):
             return refusal(403, "without a token, this is served only as localhost or a loopback address")
-        if path in PUBLIC:
+        if PUBLIC.fullmatch(path):
             return None
         if _is_foreign(headers):
             return refusal(403, "other sites may not use this")

@@ -1,26 +1,27 @@
-"""A live home, in Prometheus's text format."""
+"""Live homes, in Prometheus's text format."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import get_args
 
 from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector, CollectorRegistry
 
+from hearthwise.errors import HearthwiseError
 from hearthwise.events import Severity
-from hearthwise.live.service import Service
-from hearthwise.live.webhook import Webhook
+from hearthwise.web.desks import Reception
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
 
 class Metrics(Collector):
-    """Looks at the service whenever it is asked. It says nothing of what the resident is doing."""
+    """Looks at the homes whenever it is asked. It says nothing of what a resident is doing."""
 
-    def __init__(self, service: Service, webhook: Webhook | None) -> None:
-        self._service = service
+    def __init__(self, reception: Reception, *, webhook: bool) -> None:
+        self._reception = reception
         self._webhook = webhook
         self._registry = CollectorRegistry()
         self._registry.register(self)
@@ -30,33 +31,32 @@ class Metrics(Collector):
         return generate_latest(self._registry)
 
     def collect(self) -> Iterator[Metric]:
-        service, present = self._service, self._service.present
-        home, (messages, rejected) = present.home, service.counts
+        glance = self._reception.glance()
+        online = _gauge("online", "Whether the broker is connected.")
+        messages = CounterMetricFamily("hearthwise_messages", "Messages from sensors.", labels=["home"])
+        rejected = CounterMetricFamily(
+            "hearthwise_rejected", "Messages that were of no use.", labels=["home"]
+        )
+        waiting = _gauge("webhook_waiting", "Events not yet delivered.")
+        alerts = _gauge("alerts_open", "Open alerts.", "severity", "acknowledged")
+        sensors = _gauge("sensor_working", "Whether a sensor works.", "sensor")
+        for home in glance.homes:
+            name = home.present.home
+            online.add_metric([name], home.online)
+            messages.add_metric([name], home.messages)
+            rejected.add_metric([name], home.rejected)
+            if self._webhook:
+                with suppress(HearthwiseError):  # It may just have gone.
+                    waiting.add_metric([name], self._reception.ask(name, "undelivered"))
+            kinds = [(each.severity, each.acknowledged) for each in home.present.alerts]
+            for severity in get_args(Severity):
+                for seen in (False, True):
+                    alerts.add_metric([name, severity, str(seen).lower()], kinds.count((severity, seen)))
+            for sensor, health in home.present.health.items():
+                sensors.add_metric([name, sensor], health == "working")
+        yield from (each for each in (online, messages, rejected, waiting, alerts, sensors) if each.samples)
+        yield GaugeMetricFamily("hearthwise_homes_broken", "Homes that are not served.", len(glance.problems))
 
-        def single(
-            kind: type[GaugeMetricFamily | CounterMetricFamily], name: str, text: str, value: float
-        ) -> Metric:
-            family = kind(f"hearthwise_{name}", text, labels=["home"])
-            family.add_metric([home], value)
-            return family
 
-        yield single(GaugeMetricFamily, "online", "Whether the broker is connected.", service.online)
-        yield single(CounterMetricFamily, "messages", "Messages from sensors.", messages)
-        yield single(CounterMetricFamily, "rejected", "Messages that could not be used.", rejected)
-        if self._webhook:
-            waiting = self._webhook.waiting()
-            yield single(GaugeMetricFamily, "webhook_waiting", "Events not yet delivered.", waiting)
-
-        labels = ["home", "severity", "acknowledged"]
-        alerts = GaugeMetricFamily("hearthwise_alerts_open", "Open alerts.", labels=labels)
-        kinds = [(each.severity, each.acknowledged) for each in present.alerts]
-        for severity in get_args(Severity):
-            for seen in (False, True):
-                alerts.add_metric([home, severity, str(seen).lower()], kinds.count((severity, seen)))
-        yield alerts
-
-        labels = ["home", "sensor"]
-        sensors = GaugeMetricFamily("hearthwise_sensor_working", "Whether a sensor works.", labels=labels)
-        for name, health in present.health.items():
-            sensors.add_metric([home, name], health == "working")
-        yield sensors
+def _gauge(name: str, text: str, *labels: str) -> GaugeMetricFamily:
+    return GaugeMetricFamily(f"hearthwise_{name}", text, labels=["home", *labels])

@@ -13,17 +13,28 @@ from hearthwise.web.view import Json
 
 _STYLES = ("base", "parts")
 _SCRIPTS = (
-    "dom", "words", "source", "state", "alerts", "present", "timeline", "day", "evidence", "correcting",
-    "trends", "sensors", "main",
+    "dom", "words", "source", "sign-in", "state", "alerts", "present", "timeline", "day", "evidence",
+    "correcting", "trends", "sensors", "main",
 )  # fmt: skip
 """JavaScript modules, each after those that it needs as it loads. They share one scope once joined."""
+_OVERVIEW_SCRIPTS = ("dom", "words", "source", "sign-in", "overview")
 _MODULE_SYNTAX = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
 
 
 def render(answers: Json | None = None) -> str:
-    """Write the page. Its policy lets only its own script and style run, and a report fetch nothing."""
+    """Write a home's page."""
+    return _page(_SCRIPTS, answers)
+
+
+def render_overview() -> str:
+    """Write the page of many homes."""
+    return _page(_OVERVIEW_SCRIPTS, None)
+
+
+def _page(scripts: tuple[str, ...], answers: Json | None) -> str:
+    """Its policy lets only its own script and style run, and a report fetch nothing."""
     style = "".join(_asset(f"{name}.css") for name in _STYLES)
-    script = _MODULE_SYNTAX.sub("", "".join(_asset(f"{name}.js") for name in _SCRIPTS))
+    script = _MODULE_SYNTAX.sub("", "".join(_asset(f"{name}.js") for name in scripts))
     policy = (
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; img-src data:; "
         f"connect-src '{'none' if answers else 'self'}'; base-uri 'none'; form-action 'none'; "

@@ -15,12 +15,9 @@ from threading import Thread
 import uvicorn
 
 from hearthwise.errors import InputError
-from hearthwise.live.service import Service
-from hearthwise.live.webhook import Webhook
 from hearthwise.web.app import application
-from hearthwise.web.desk import Desk
+from hearthwise.web.desks import Reception
 from hearthwise.web.guard import is_loopback
-from hearthwise.web.metrics import Metrics
 
 TOKEN_VARIABLE = "HEARTHWISE_WEB_TOKEN"
 SHORTEST_TOKEN = 16
@@ -59,8 +56,10 @@ class Site:
 
 
 @contextmanager
-def serving(service: Service, site: Site | None, webhook: Webhook | None = None) -> Iterator[str | None]:
-    """Serve the page, and yield its address, or `None` if it is off or nothing can be listened on."""
+def serving(
+    reception: Reception, site: Site | None, only: str | None, *, webhook: bool = False
+) -> Iterator[str | None]:
+    """Serve the page of the `only` home, or of many. Yield its address, or `None` if there is none."""
     if site is None:
         yield None
         return
@@ -75,7 +74,7 @@ def serving(service: Service, site: Site | None, webhook: Webhook | None = None)
         if site.port not in (0, port):
             _log.warning("port %d is taken, so the page uses %d", site.port, port)
         config = uvicorn.Config(
-            application(Desk(service), Metrics(service, webhook), site.token),
+            application(reception, only, site.token, webhook=webhook),
             log_config=None,
             log_level=logging.ERROR,
             access_log=False,

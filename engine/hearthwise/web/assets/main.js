@@ -5,7 +5,8 @@ import { dayCard } from "./day.js";
 import { h, patch } from "./dom.js";
 import { isFresh, presentCard, warnings } from "./present.js";
 import { sensorsView } from "./sensors.js";
-import { hasToken, isReport, setToken } from "./source.js";
+import { signIn } from "./sign-in.js";
+import { isAmongMany, isReport } from "./source.js";
 import { refresh, state } from "./state.js";
 import { glanceCard, trendsView } from "./trends.js";
 import { clock, sentence } from "./words.js";
@@ -22,7 +23,7 @@ function draw() {
   patch(document.getElementById("top"), ready ? heading() : h("h1", "Hearthwise"));
   patch(
     document.getElementById("main"),
-    isLocked() ? signIn() : [warnings(), ready && [openAlerts(), content()]],
+    isLocked() ? signIn(refresh) : [warnings(), ready && [openAlerts(), content()]],
   );
 }
 
@@ -38,6 +39,7 @@ function heading() {
   return [
     h(
       "div.title",
+      isAmongMany && h("a.back", { href: "../../" }, "‹ All homes"),
       h("h1", sentence(state.home.name)),
       h("p.quiet", { "data-tone": isReport ? "plain" : isFresh() ? "good" : "warning" }, status),
     ),
@@ -49,32 +51,6 @@ function content() {
   if (state.tab === "trends") return trendsView();
   if (state.tab === "sensors") return sensorsView();
   return h("div.columns", { key: "day" }, h("div.stack", presentCard(), glanceCard()), dayCard());
-}
-
-function signIn() {
-  const submit = (event) => {
-    event.preventDefault();
-    setToken(event.target.elements.token.value.trim());
-    refresh();
-  };
-  return h(
-    "form.card.sign-in",
-    { key: "sign-in", onsubmit: submit },
-    h("h2", "This page is private"),
-    h(
-      "div.field",
-      h("label", { for: "token" }, "Enter the token that you were given"),
-      h("input", {
-        id: "token",
-        type: "password",
-        required: true,
-        pattern: "[ -~]+",
-        autocomplete: "current-password",
-      }),
-    ),
-    h("p.problem", { role: "alert" }, hasToken() && "That token is not right."),
-    h("div.actions", h("button.primary", "Open")),
-  );
 }
 
 function follow() {

@@ -1,10 +1,12 @@
 // Where answers come from: the API or, in a report, the page itself.
 
 const carried = JSON.parse(document.getElementById("answers").textContent);
-const TOKEN_KEY = `hearthwise token ${location.pathname}`;
+const root = location.pathname.replace(/\/homes\/[^/]+\/$/, "/"); // One token opens all of a service's homes.
+const TOKEN_KEY = `hearthwise token ${root}`;
 const PATIENCE = { reading: 10_000, writing: 25_000 };
 
 export const isReport = carried !== null;
+export const isAmongMany = root !== location.pathname;
 
 export class Refusal extends Error {
   constructor(status, message) {

@@ -1,0 +1,96 @@
+"""The thread that moves a paho client's bytes, and connects it again when the connection is lost.
+
+paho's own thread uses `select`, which fails in a process that has over 1,024 files open, as many homes do.
+"""
+
+from __future__ import annotations
+
+import socket
+import ssl
+from contextlib import suppress
+from selectors import EVENT_READ, EVENT_WRITE, DefaultSelector
+from threading import Event, Thread
+from time import monotonic
+from typing import Any
+
+from paho.mqtt.client import Client
+
+LONGEST_RETRY_S = 30
+_FAREWELL_S = 2.0
+"""How long a broker that reads nothing may hold up the end."""
+
+
+class Wire:
+    """Make it before the client connects, and `start` it afterwards. The callbacks run on its thread."""
+
+    def __init__(self, client: Client) -> None:
+        self._client = client
+        self._stopped = Event()
+        self._thread = Thread(target=self._run, name="mqtt", daemon=True)
+        self._worked = False
+        client.on_socket_open = _send_at_once
+        client.on_socket_register_write = self._ring
+        self._bell, self._ear = socket.socketpair()
+        self._bell.setblocking(False)
+
+    def start(self) -> None:
+        """Begin to read and write."""
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Disconnect, and wait for the thread."""
+        self._stopped.set()
+        self._ring()
+        if self._thread.is_alive():
+            self._thread.join()
+        self._bell.close()
+        self._ear.close()
+
+    def _ring(self, *_: Any) -> None:
+        with suppress(OSError):
+            self._bell.send(b"!")
+
+    def _run(self) -> None:
+        pause = 0
+        while True:
+            if (connection := self._client.socket()) is not None:
+                self._serve(connection)
+            pause, self._worked = 1 if self._worked else min(2 * pause or 1, LONGEST_RETRY_S), False
+            if self._stopped.wait(pause):
+                return
+            with suppress(OSError):
+                self._client.reconnect()
+
+    def _serve(self, connection: Any) -> None:
+        """Return when this connection has ended."""
+        client, wanted, give_up = self._client, EVENT_READ, None
+        with DefaultSelector() as selector:
+            selector.register(self._ear, EVENT_READ)
+            selector.register(connection, wanted)
+            while client.socket() == connection:
+                if self._stopped.is_set() and give_up is None:
+                    give_up = monotonic() + _FAREWELL_S
+                    client.disconnect()
+                elif give_up is not None and monotonic() > give_up:
+                    connection.close()
+                    return
+                if wanted != (wanted := EVENT_READ | EVENT_WRITE * client.want_write()):
+                    selector.modify(connection, wanted)
+                readable = isinstance(connection, ssl.SSLSocket) and connection.pending() > 0
+                for key, ready in selector.select(0 if readable else 1):
+                    if key.fileobj is self._ear:
+                        self._ear.recv(4096)
+                    elif ready & EVENT_READ:
+                        readable = True
+                if readable:
+                    client.loop_read()
+                if client.want_write():
+                    client.loop_write()
+                client.loop_misc()
+                self._worked = self._worked or client.is_connected()
+
+
+def _send_at_once(_client: Client, _data: Any, connection: Any) -> None:
+    """Switch off Nagle's algorithm, which holds a small message back for up to 40 ms."""
+    with suppress(OSError):
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -1,0 +1,57 @@
+"""The JSON of the overview: every home in a line, and those who need attention first."""
+
+from __future__ import annotations
+
+from hearthwise.live.present import alert_summary
+from hearthwise.web.desks import Glance, HomeGlance
+from hearthwise.web.view import Json
+
+NEEDS = ("urgent", "unwatched", "warning", "seen", "upkeep", "nothing")
+"""What a home can need, most pressing first."""
+_SEVERITIES = ("urgent", "warning", "info")
+
+
+def overview(glance: Glance) -> Json:
+    """Describe all homes. Among equals, the one with the oldest alert comes first."""
+    lines = [(_line(home), home.present.alerts) for home in glance.homes]
+    blank = {"served": False, "online": False, "alerts": [], "activities": [], "room": None, "faulty": []}
+    lines += [
+        ({"name": file, "needs": "unwatched", **blank, "problem": problem}, ())
+        for file, problem in glance.problems.items()
+    ]
+    lines.sort(
+        key=lambda each: (
+            NEEDS.index(each[0]["needs"]),
+            min((alert.at.timestamp() for alert in each[1] if alert.severity != "info"), default=0.0),
+            each[0]["name"],
+        )
+    )
+    return {"online": glance.online, "homes": [line for line, _ in lines]}
+
+
+def _line(home: HomeGlance) -> Json:
+    present = home.present
+    alerts = sorted(present.alerts, key=lambda each: (each.acknowledged, _SEVERITIES.index(each.severity)))
+    unseen = {each.severity for each in alerts if not each.acknowledged}
+    faulty = [name for name, health in present.health.items() if health != "working"]
+    applies = {
+        "urgent": "urgent" in unseen,
+        "unwatched": not home.online,
+        "warning": "warning" in unseen,
+        "seen": any(each.severity != "info" for each in alerts),
+        "upkeep": bool(faulty or home.refusal or unseen),
+    }
+    return {
+        "name": present.home,
+        "needs": next((need for need in NEEDS if applies.get(need)), "nothing"),
+        "served": True,
+        "online": home.online,
+        "alerts": [*map(alert_summary, alerts)],
+        "activities": [
+            {"activity": each.activity, "label": home.labels.get(each.activity, each.activity)}
+            for each in present.activities
+        ],
+        "room": present.room,
+        "faulty": faulty,
+        "problem": home.refusal,
+    }
