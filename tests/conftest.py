@@ -7,6 +7,9 @@ from support.mosquitto import Mosquitto, find_program
 
 ROOT = Path(__file__).parent.parent
 
+# Ray reads these as it is imported. They keep it to loopback.
+os.environ |= {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):

@@ -9,7 +9,7 @@ A profile is plain data, and is never changed in place.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from math import erfc, exp, exp2, isfinite, log2, sqrt
 from typing import Any, NamedTuple, TypedDict, get_args
 
@@ -130,7 +130,7 @@ def rate(profile: Profile, case: Case) -> float:
         apart = {hour: abs((int(hour) - int(case.value) + 12) % 24 - 12) for hour in counts}
         return sum(weight * exp(-0.5 * (apart[hour] / spread) ** 2) for hour, weight in counts.items()) / days
     if case.habit == "duration":
-        return _outlasting(counts, int(case.value), _spread(counts)) / days
+        return _outlasting(counts)(int(case.value)) / days
     doubt = _missed_by_chance(profile, case) if case.habit == "order" else 0.0
     return (counts.get(case.value, 0.0) + doubt) / days
 
@@ -140,10 +140,10 @@ def longest(profile: Profile, subject: str, rarest: float) -> int:
     counts = counts_of(profile, "duration", subject)
     if not counts or rate(profile, Case("duration", subject, str(_LONGEST_BIN))) >= rarest:
         return NEVER
-    low, high, spread, allowed = 0, _LONGEST_BIN, _spread(counts), rarest * days_of(profile)
+    low, high, outlasting, allowed = 0, _LONGEST_BIN, _outlasting(counts), rarest * days_of(profile)
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (middle, high) if _outlasting(counts, middle, spread) >= allowed else (low, middle)
+        low, high = (middle, high) if outlasting(middle) >= allowed else (low, middle)
     return max(_length(high), usual_length(profile, subject) + SLIGHT_OVERRUN)
 
 
@@ -214,8 +214,10 @@ def _spread(counts: Counts) -> float:
     return min(most, max(least, (_quantile(counts, 0.95) - _quantile(counts, 0.7)) * 0.8))
 
 
-def _outlasting(counts: Counts, bin_: int, spread: float) -> float:
-    return sum(weight * erfc((bin_ - int(b)) / (spread * sqrt(2))) / 2 for b, weight in counts.items())
+def _outlasting(counts: Counts) -> Callable[[int], float]:
+    """Return the function that gives the weight of the episodes that outlast a bin."""
+    bins, width = [(int(bin_), weight) for bin_, weight in counts.items()], _spread(counts) * sqrt(2)
+    return lambda bin_: sum([weight * erfc((bin_ - each) / width) for each, weight in bins]) / 2
 
 
 def _missed_by_chance(profile: Profile, case: Case) -> float:

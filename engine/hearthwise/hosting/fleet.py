@@ -84,8 +84,9 @@ class Fleet:
             self._open(file, at_start=True)
         if not self._listed and self._share.of == 1:
             _log.warning("%s has no homes yet; each is %s", self._folder, LAYOUT)
-        gc.collect()
-        gc.freeze()  # A full collection would otherwise walk every home, while readings wait.
+        # A full collection walks every home while readings wait, so make it smaller and rare.
+        gc.freeze()
+        gc.set_threshold(10_000, 200, 10)
         with repeating(self._look, lambda: max(reloading.LOOK_EVERY_S, len(self._listed) / _HOMES_A_SECOND)):
             self._service.run()
 

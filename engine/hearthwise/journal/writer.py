@@ -92,9 +92,25 @@ class Journal:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """Store all that is done inside, or nothing."""
-        with schema.explained(self.path), self._database:
-            self._database.execute("BEGIN IMMEDIATE")
+        with self.staging():
             yield
+        self.commit()
+
+    @contextmanager
+    def staging(self) -> Iterator[None]:
+        """Make a transaction that `commit` completes."""
+        with schema.explained(self.path):
+            self._database.execute("BEGIN IMMEDIATE")
+            try:
+                yield
+            except BaseException:
+                self._database.rollback()
+                raise
+
+    def commit(self) -> None:
+        """Wait until the disk has what was staged."""
+        with schema.explained(self.path), self._database:
+            pass
 
     def describe(self, home: Home) -> None:
         """Note whose journal this is, or refuse a home that it is not."""
@@ -163,7 +179,9 @@ class Journal:
     def add_marks(self, marks: Sequence[int]) -> None:
         """Keep the digests by which repeated messages are told. Only the latest are kept."""
         if marks:
-            self._database.executemany("INSERT INTO marks (mark) VALUES (?)", zip(marks))
+            self._database.execute(
+                "INSERT INTO marks (mark) SELECT value FROM json_each(?)", (str([*marks]),)
+            )
             query = "DELETE FROM marks WHERE number <= (SELECT max(number) FROM marks) - ?"
             self._database.execute(query, (MARKS_KEPT,))
 

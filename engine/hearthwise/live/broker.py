@@ -21,7 +21,7 @@ from hearthwise.errors import BrokerError, BrokerUnavailableError
 from hearthwise.live.address import PASSWORD_VARIABLE, Address
 from hearthwise.live.inbox import Inbox
 from hearthwise.live.inbox import Message as Message
-from hearthwise.live.wire import Wire
+from hearthwise.live.wire import BufferedClient, Wire
 
 _log = logging.getLogger(__name__)
 _QOS = 1
@@ -202,7 +202,7 @@ class Broker:
     def _connect(self, version: MQTTProtocolVersion, patience: float) -> str | None:
         """Connect with one version of the protocol, and return the reason if that is turned down."""
         kept, is_5 = self._session is not None, version == MQTTProtocolVersion.MQTTv5
-        self._client = client = Client(
+        self._client = client = BufferedClient(
             CallbackAPIVersion.VERSION2,
             self._session or new_client_id(),
             clean_session=None if is_5 else not kept,

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from contextvars import copy_context
+from functools import partial
+from typing import NamedTuple
 
 from hearthwise.errors import HearthwiseError
 from hearthwise.events import Event
@@ -14,15 +17,21 @@ from hearthwise.live.tenant import Tenant, Words
 from hearthwise.pipeline import Pipeline
 
 
+class Helpers(NamedTuple):
+    """Threads that wait for HermiT and for the disk, so that no other home has to."""
+
+    reasoning: Executor
+    storing: Executor
+
+
 class Post:
     """It belongs to the service's thread. Once a method has raised, the post must be abandoned.
 
-    A home that may need HermiT reasons on a thread of `helpers`, so that no other home waits for it.
     `discovery` is Home Assistant's prefix, if any. `shared` is the status topic of a shared connection.
     """
 
     def __init__(
-        self, tenant: Tenant, broker: Broker, helpers: Executor, discovery: str | None, shared: str | None
+        self, tenant: Tenant, broker: Broker, helpers: Helpers, discovery: str | None, shared: str | None
     ) -> None:
         self.tenant = tenant
         self.station = tenant.station
@@ -40,7 +49,7 @@ class Post:
         self._discovery = discovery
         self._shared = shared
         self._words: Words = []
-        self._reasoning: Future[None] | None = None
+        self._job: Future[list[Event] | None] | None = None
         self.publisher = Publisher(self.station, broker, self._assistant(), shared)
 
     @property
@@ -51,8 +60,8 @@ class Post:
 
     @property
     def busy(self) -> bool:
-        """Whether a helper has the engine, or has had it and `work` has yet to hear the outcome."""
-        return self._reasoning is not None
+        """Whether a helper has the station. Nothing but `resume` and `conclude` may then be called."""
+        return self._job is not None
 
     @property
     def urgent(self) -> bool:
@@ -61,39 +70,41 @@ class Post:
 
     def work(self, heard: int | None) -> None:
         """Give the engine all that waits. `heard` is as for `Station.take`."""
-        if self._reasoning:
-            if self._reasoning.done():
-                reasoning, self._reasoning = self._reasoning, None
-                reasoning.result()
-            return
         words, edit = self.tenant.requests()
         self._words += words
         if edit:
             self._swap(edit)
         self.publisher.settle()
         messages, self.messages = [*filter(self._is_for_station, self.messages)], []
-        given = [word for word, _ in words]
-        if self.station.pipeline.model.ontology and (messages or given or self.station.is_due(heard)):
-            context = copy_context()
-            self._reasoning = self._helpers.submit(context.run, self.station.take, messages, heard, given)
-            self._reasoning.add_done_callback(lambda _: self.tenant.wake())
+        take = partial(self.station.take, messages, heard, [word for word, _ in words])
+        if self.station.pipeline.model.ontology and (messages or words or self.station.is_due(heard)):
+            self._hand_over(self._helpers.reasoning, take)
         else:
-            self.station.take(messages, heard, given)
+            take()
 
-    def store(self) -> None:
-        """Store what has been taken, and then tell of it."""
-        self._tell(self.station.store())
-        words, self._words = self._words, []
-        for _, stored in words:
-            stored.set_result(None)
+    def store(self, *, wait: bool) -> None:
+        """Store what has been taken, and then tell of it. Unless it is to `wait`, a helper does that."""
+        if wait or not self.station.has_unstored:
+            self._stored(self.station.store())
+        else:
+            self._hand_over(self._helpers.storing, self.station.stage())
+
+    def resume(self) -> None:
+        """Take the station back from a helper that is done with it."""
+        if self._job and self._job.done():
+            job, self._job = self._job, None
+            if (events := job.result()) is not None:
+                self._stored(events)
 
     def conclude(self) -> None:
         """Take and store all that waits, even if that means waiting for HermiT."""
-        while self._reasoning or self.messages:
-            if self._reasoning:
-                self._reasoning.exception()
-            self.work(None)
-        self.store()
+        while self._job or self.messages:
+            if self._job:
+                self._job.exception()
+                self.resume()
+            else:
+                self.work(None)
+        self.store(wait=True)
         if not self.tenant.lasts:
             self._tell(self.station.finish(wall_clock()))
 
@@ -107,6 +118,16 @@ class Post:
         words, self._words = self._words, []
         for _, stored in words:
             stored.set_exception(error if isinstance(error, HearthwiseError) else HearthwiseError(str(error)))
+
+    def _hand_over(self, helpers: Executor, job: Callable[[], list[Event] | None]) -> None:
+        self._job = helpers.submit(copy_context().run, job)
+        self._job.add_done_callback(lambda _: self.tenant.wake())
+
+    def _stored(self, events: list[Event]) -> None:
+        self._tell(events)
+        words, self._words = self._words, []
+        for _, stored in words:
+            stored.set_result(None)
 
     def _swap(self, pipeline: Pipeline) -> None:
         events = self.station.store() + self.station.swap(pipeline)

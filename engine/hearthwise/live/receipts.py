@@ -9,7 +9,7 @@ from hearthwise.live.inbox import Message
 
 MOST_OF_ONE_HOME = 500
 """With a further batch, this many must fit in a journal's marks, or a redelivery would count twice."""
-MOST_OWED = 20_000
+MOST_OWED = 50_000
 MOST_OWED_BYTES = 16 * 2**20
 
 

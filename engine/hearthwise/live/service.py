@@ -17,7 +17,7 @@ from hearthwise.clock import SECOND
 from hearthwise.errors import BrokerError, BrokerUnavailableError, DiskError, HearthwiseError
 from hearthwise.live.broker import Broker, Message, wall_clock
 from hearthwise.live.logs import current_home
-from hearthwise.live.post import Post
+from hearthwise.live.post import Helpers, Post
 from hearthwise.live.receipts import Receipts
 from hearthwise.live.session import Routes, Session
 from hearthwise.live.tenant import Tenant
@@ -28,8 +28,9 @@ _log = logging.getLogger(__name__)
 _BATCH = 500
 """The most messages in one step."""
 _LULL_S = 0.003
-_LONGEST_UNSTORED_S = 5.0
+_LONGEST_UNSTORED_S = 15.0
 """Readings that bring no event are stored in the next lull, or after this long. The broker has them too."""
+_MESSAGES_PER_STORE = 25
 _LOOK_EVERY_S = 1.0
 """Carried devices time out, and the wall clock may be set, so look at each home this often."""
 _LOOKS_A_SECOND = 60
@@ -57,7 +58,9 @@ class Service:
         self._shared = None if only else service_status(session.client)
         will = (self._shared or Topics.of(only.name if only else None).status, OFFLINE)
         self._broker = Broker(url, will=will, session=session.client if session.lasts else None)
-        self._helpers = ThreadPoolExecutor(_HELPERS, "hermit")
+        self._helpers = Helpers(
+            ThreadPoolExecutor(_HELPERS, "hermit"), ThreadPoolExecutor(_HELPERS, "journal")
+        )
         self._requests: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._posts: dict[Tenant, Post] = {}
         self._routes: Routes[Post] = Routes({})
@@ -111,7 +114,7 @@ class Service:
 
     def run(self) -> None:
         """Serve until `stop` is called. A broker that is away is waited for; one that refuses is an error."""
-        with self._helpers:
+        with self._helpers.reasoning, self._helpers.storing:
             try:
                 while not self._stopping:
                     self._serve()
@@ -183,7 +186,7 @@ class Service:
         wait = _LULL_S if self._unstored else _LOOK_EVERY_S
         if self._looks and self.online:
             wait = min(wait, self._looks[0][0] - monotonic())
-        if self._receipts.crowded:  # Only a home that waits for HermiT can keep it so.
+        if self._receipts.crowded:  # Until the helpers are done.
             sleep(_OUTBOX_WAIT_S)
             self._step([], lull=True)
         else:
@@ -271,38 +274,44 @@ class Service:
         ready = [*self._ready]
         self._ready.clear()
         self._each(ready, partial(self._work, heard))
-        while self._unstored:
-            post, since = next(iter(self._unstored.items()))
-            is_quiet = lull and not broker.waiting
-            if not (is_quiet or receipts.crowded or now - since >= _LONGEST_UNSTORED_S):
-                break
-            self._each([post], self._store)
+        self._store_the_oldest(1 + len(messages) // _MESSAGES_PER_STORE, lull=lull)
         broker.acknowledge(receipts.due())
 
+    def _store_the_oldest(self, most: int, *, lull: bool) -> None:
+        """Few at a time, unless nothing else is to do, or the next event would wait for them all."""
+        overdue = monotonic() - _LONGEST_UNSTORED_S
+        while self._unstored:
+            post, since = next(iter(self._unstored.items()))
+            is_quiet = lull and not self._broker.waiting
+            if not (is_quiet or self._receipts.crowded or (most > 0 and since <= overdue)):
+                return
+            self._each([post], self._store)
+            most -= 1
+
     def _work(self, heard: int | None, post: Post) -> None:
-        was_busy = post.busy
+        if post.busy:
+            post.resume()
+            if not post.busy and post.station.has_unstored:
+                self._store(post)
+            if post.busy:
+                return
+            self._receipts.stored(post, post.first_waiting if post.messages else None)
         post.work(heard)
         self._rerouting |= post.edited
         if post.busy:
             self._unstored.pop(post, None)
-            return
-        if post.urgent or was_busy:
+        elif post.urgent or not post.station.has_unstored:
             self._store(post)
-        elif post.station.has_unstored:
-            self._unstored.setdefault(post, monotonic())
         else:
-            self._receipts.stored(post)
-        if was_busy:  # Something may have come meanwhile.
-            self._ready[post] = None
-        if not post.station.has_unstored:
-            post.publisher.tell()
-        self._plan_look(post)
+            self._unstored.setdefault(post, monotonic())
+            self._plan_look(post)
 
     def _store(self, post: Post) -> None:
         self._unstored.pop(post, None)
-        post.store()
-        self._receipts.stored(post, post.first_waiting if post.messages else None)
-        self._plan_look(post)
+        post.store(wait=not (self._shared and self.online))
+        if not post.busy:
+            self._receipts.stored(post, post.first_waiting if post.messages else None)
+            self._plan_look(post)
 
     def _plan_look(self, post: Post) -> None:
         every = min(max(len(self._posts) / _LOOKS_A_SECOND, _LOOK_EVERY_S), _RAREST_LOOK_S)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from hearthwise.clock import NEVER, SECOND, format_duration
 from hearthwise.events import Event
@@ -112,10 +112,12 @@ class Station:
 
     def store(self) -> list[Event]:
         """Store what has been taken with all that follows from it, and return the events."""
-        if not self.has_unstored:
-            return []
+        return self.stage()() if self.has_unstored else []
+
+    def stage(self) -> Callable[[], list[Event]]:
+        """Begin to `store`. The function returned does the rest, which is waiting for the disk."""
         journal, intake = self.journal, self.intake
-        with journal.transaction():
+        with journal.staging():
             events = self._engine.store()
             journal.add_marks(self._repeats.new_marks())
             counts = {"messages": intake.messages, "rejected": intake.rejected}
@@ -124,9 +126,15 @@ class Station:
             )
             if self.sent != self._stored_sent:
                 journal.sent(self.sent)
-        self._changed, self._stored_sent = False, self.sent
-        self.present, self.counts = Present.of(self.pipeline), (intake.messages, intake.rejected)
-        return events
+        present = Present.of(self.pipeline)
+
+        def commit() -> list[Event]:
+            journal.commit()
+            self._changed, self._stored_sent = False, self.sent
+            self.present, self.counts = present, (intake.messages, intake.rejected)
+            return events
+
+        return commit
 
     def swap(self, pipeline: Pipeline) -> list[Event]:
         """After `store`, go on with a fresh engine for the same home. Return the events that this causes."""

@@ -18,17 +18,53 @@ from paho.mqtt.client import Client
 LONGEST_RETRY_S = 30
 _FAREWELL_S = 2.0
 """How long a broker that reads nothing may hold up the end."""
+_BUFFER = 65_536
+
+
+class BufferedClient(Client):
+    """paho makes three system calls to read a message and one to acknowledge it. This makes one for many.
+
+    It overrides two private methods. Should paho stop calling them, the buffers merely stay empty.
+    """
+
+    def empty_buffers(self) -> None:
+        """Get ready for a new connection."""
+        self.incoming, self.outgoing = bytearray(), bytearray()
+
+    def flush(self, connection: Any) -> None:
+        """Send as much as the socket takes."""
+        try:
+            if self.outgoing:
+                del self.outgoing[: connection.send(bytes(self.outgoing))]
+        except (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError):
+            pass
+        except OSError:  # The next read shows that the connection is lost.
+            self.outgoing.clear()
+
+    def _sock_recv(self, bufsize: int) -> bytes:
+        if not self.incoming:
+            self.incoming += super()._sock_recv(_BUFFER)
+        taken = bytes(self.incoming[:bufsize])
+        del self.incoming[:bufsize]
+        return taken
+
+    def _sock_send(self, buf: bytes | bytearray) -> int:
+        if len(self.outgoing) >= _BUFFER:
+            raise BlockingIOError
+        self.outgoing += buf
+        return len(buf)
 
 
 class Wire:
     """Make it before the client connects, and `start` it afterwards. The callbacks run on its thread."""
 
-    def __init__(self, client: Client) -> None:
+    def __init__(self, client: BufferedClient) -> None:
         self._client = client
         self._stopped = Event()
         self._thread = Thread(target=self._run, name="mqtt", daemon=True)
         self._worked = False
-        client.on_socket_open = _send_at_once
+        client.on_socket_open = self._opened
+        client.on_socket_close = lambda _client, _data, connection: client.flush(connection)
         client.on_socket_register_write = self._ring
         self._bell, self._ear = socket.socketpair()
         self._bell.setblocking(False)
@@ -45,6 +81,11 @@ class Wire:
             self._thread.join()
         self._bell.close()
         self._ear.close()
+
+    def _opened(self, _client: Client, _data: Any, connection: Any) -> None:
+        self._client.empty_buffers()
+        with suppress(OSError):  # Nagle's algorithm holds a small message back for up to 40 ms.
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def _ring(self, *_: Any) -> None:
         with suppress(OSError):
@@ -74,7 +115,9 @@ class Wire:
                 elif give_up is not None and monotonic() > give_up:
                     connection.close()
                     return
-                if wanted != (wanted := EVENT_READ | EVENT_WRITE * client.want_write()):
+                if wanted != (
+                    wanted := EVENT_READ | EVENT_WRITE * bool(client.want_write() or client.outgoing)
+                ):
                     selector.modify(connection, wanted)
                 readable = isinstance(connection, ssl.SSLSocket) and connection.pending() > 0
                 for key, ready in selector.select(0 if readable else 1):
@@ -82,15 +125,11 @@ class Wire:
                         self._ear.recv(4096)
                     elif ready & EVENT_READ:
                         readable = True
-                if readable:
+                while readable and client.socket() == connection:
                     client.loop_read()
+                    readable = bool(client.incoming)
+                client.loop_misc()
                 if client.want_write():
                     client.loop_write()
-                client.loop_misc()
+                client.flush(connection)
                 self._worked = self._worked or client.is_connected()
-
-
-def _send_at_once(_client: Client, _data: Any, connection: Any) -> None:
-    """Switch off Nagle's algorithm, which holds a small message back for up to 40 ms."""
-    with suppress(OSError):
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
