@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from pyds import MassFunction
 
 from hearthwise.belief.frames import joint_frame
-from hearthwise.belief.masses import INACTIVE, UNCERTAIN, Mass, active, combine, compete, propagate
+from hearthwise.masses import INACTIVE, UNCERTAIN, Mass, active, combine, compete, propagate
 
 U, N, s = UNCERTAIN, INACTIVE, active
 seeded = settings(derandomize=True, deadline=None, max_examples=150)

@@ -9,9 +9,9 @@ from hearthwise.clock import DAY, MINUTE
 from hearthwise.errors import InputError
 from hearthwise.habits import profile as usual
 from hearthwise.habits.profile import Case
-from hearthwise.journal import snapshots
-from hearthwise.journal.recovery import KeptEngine
 from hearthwise.journal.writer import Journal
+from hearthwise.live import snapshots
+from hearthwise.live.recovery import KeptEngine
 from hearthwise.readings import HabitsReset, MarkedNormal
 from hearthwise_sim.simulation import write_log
 from support.care import alert_events, inputs, story

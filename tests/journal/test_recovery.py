@@ -10,10 +10,10 @@ import pytest
 
 from hearthwise.clock import DAY, HOUR, MINUTE
 from hearthwise.inputs.home_file import read_home
-from hearthwise.journal import snapshots
 from hearthwise.journal.history import History
-from hearthwise.journal.recovery import rehearse
 from hearthwise.knowledge.cache import load_model
+from hearthwise.live import snapshots
+from hearthwise.live.recovery import rehearse
 from hearthwise.pipeline import Pipeline, build
 from hearthwise.readings import Acknowledgement, HabitsReset, MarkedNormal, Opinion, Outage, Reading
 from support.homes import at, script, write_home

@@ -125,6 +125,8 @@ def test_facts_that_contradict_the_ontology_do_not_stop_the_engine(tmp_path, cap
     :B owl:equivalentClass {state("hw:On", "tv")} ; owl:disjointWith :A .
     :NotB rdfs:subClassOf hw:Activity ; owl:equivalentClass {both("hw:Interval", "[ owl:complementOf :B ]")} .
     """
-    events = run(write_home(tmp_path, SENSORS, turtle), "07:00-07:20 fridge; 07:10-07:30 tv; 08:00-08:05 fridge")
+    events = run(
+        write_home(tmp_path, SENSORS, turtle), "07:00-07:20 fridge; 07:10-07:30 tv; 08:00-08:05 fridge"
+    )
     assert spans(events, "NotB") == ["07:00-07:20", "08:00-08:05"]
     assert "contradict the ontology" in caplog.text

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from hearthwise.errors import InputError
+from hearthwise.live.recording import write_samples
 from hearthwise.wearable.mixer import PATIENCE, Mixer, mixed
 from hearthwise.wearable.payloads import PayloadDecoder
-from hearthwise.wearable.recorder import write_samples
 from hearthwise.wearable.sample_file import read_samples
 from hearthwise.wearable.samples import Samples
 from support.wrists import chores, without

@@ -10,11 +10,11 @@ from hearthwise.fusion.narrator import batches
 from hearthwise.inputs.home_file import read_home
 from hearthwise.live.broker import Broker
 from hearthwise.live.clocks import ReadingsClock
+from hearthwise.live.recording import write_samples
 from hearthwise.radio.fingerprints import Fingerprints
 from hearthwise.radio.model_files import write_fingerprints
 from hearthwise.radio.tables import read_survey
 from hearthwise.wearable.model_file import write_model
-from hearthwise.wearable.recorder import write_samples
 from hearthwise.wearable.samples import Samples
 from hearthwise_sim import limbs
 from hearthwise_sim.body import act

@@ -3,8 +3,8 @@
 from contextlib import closing
 
 from hearthwise.clock import NEVER
-from hearthwise.journal.recovery import KeptEngine
 from hearthwise.journal.writer import Journal
+from hearthwise.live.recovery import KeptEngine
 from hearthwise.pipeline import build
 
 

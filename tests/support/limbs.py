@@ -3,8 +3,8 @@
 from dataclasses import replace
 from functools import cache
 
+from hearthwise.live.recording import write_samples
 from hearthwise.wearable import training
-from hearthwise.wearable.recorder import write_samples
 from hearthwise.wearable.samples import Samples
 from hearthwise_sim import limbs
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from hearthwise.live.recording import write_samples
 from hearthwise.wearable import training
 from hearthwise.wearable.mixer import mixed
 from hearthwise.wearable.model_file import read_model, write_model
 from hearthwise.wearable.recogniser import Recogniser
-from hearthwise.wearable.recorder import write_samples
 from hearthwise.wearable.samples import Recording, Samples, Stretch
 from hearthwise.wearable.segments import merged
 from hearthwise_sim.body import act

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from hearthwise.belief.masses import INACTIVE, UNCERTAIN, Mass, active, combine, propagate
 from hearthwise.clock import NEVER
 from hearthwise.home import Rule
+from hearthwise.masses import INACTIVE, UNCERTAIN, Mass, active, combine, propagate
 from hearthwise.matching.graph import Graph, Node, Support, sensors_of
 from hearthwise.model import Activity, Chain, EvidenceSpec
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from pyds import MassFunction
 
-from hearthwise.belief.masses import Mass
+from hearthwise.masses import Mass
 
 NONE_OF_THEM = ""
 """The outcome in which none of the competing activities is going on."""

@@ -77,8 +77,8 @@ def _amend(pipeline: Pipeline, record: History, normal: Sequence[str], *, reset:
     """Feed the feedback to the engine as `run` would, so that the journal stays the whole story."""
     from hearthwise.clock import NEVER
     from hearthwise.habits.profile import blank
-    from hearthwise.journal.recovery import KeptEngine
     from hearthwise.journal.writer import Journal
+    from hearthwise.live.recovery import KeptEngine
     from hearthwise.readings import HabitsReset, Input, MarkedNormal
 
     known = (record.habits() or blank())["unusual"]

@@ -46,9 +46,9 @@ def survey(
     """Guide you through the rooms, and record how the tag is heard in each."""
     from hearthwise.inputs.home_file import read_home
     from hearthwise.live.broker import Broker
+    from hearthwise.live.surveying import listen
     from hearthwise.radio.fingerprints import Visit
     from hearthwise.radio.payloads import topic_of
-    from hearthwise.radio.survey import listen
     from hearthwise.radio.tables import append_visit, check_appendable
 
     home = read_home(home_file)

@@ -242,10 +242,10 @@ def record(
 ) -> None:
     """Save labelled samples from MQTT, for `train`."""
     from hearthwise.live.broker import Broker
+    from hearthwise.live.recording import collect, write_samples
     from hearthwise.wearable.index_file import append_to_index, check_appendable
     from hearthwise.wearable.labels import check_name
     from hearthwise.wearable.payloads import PayloadDecoder
-    from hearthwise.wearable.recorder import collect, write_samples
     from hearthwise.wearable.sample_file import read_samples
     from hearthwise.wearable.samples import Stretch
 

@@ -8,12 +8,12 @@ from dataclasses import replace
 from typing import ClassVar
 
 from hearthwise.belief.assessment import Finding
-from hearthwise.belief.masses import active
 from hearthwise.clock import local
 from hearthwise.episodes.episode import Tracker
 from hearthwise.episodes.reporter import event_id, evidence_of
 from hearthwise.events import AlertEvent, Event
 from hearthwise.home import Home
+from hearthwise.masses import active
 from hearthwise.matching.graph import Graph, Node
 from hearthwise.model import Activity
 from hearthwise.wording import roughly

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from hearthwise.belief.assessment import Assessment, Belief
-from hearthwise.belief.masses import compete
 from hearthwise.clock import NEVER
+from hearthwise.masses import compete
 from hearthwise.matching.graph import Graph, Node, Support
 from hearthwise.model import Timing
 

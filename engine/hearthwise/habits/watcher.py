@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypedDict
 
 from hearthwise.belief.assessment import Finding
-from hearthwise.belief.masses import active
 from hearthwise.clock import DAY, HOUR, MINUTE, NEVER, local
 from hearthwise.episodes.alerts import Alerter
 from hearthwise.episodes.episode import Episode, Tracker
@@ -14,6 +13,7 @@ from hearthwise.events import Event
 from hearthwise.habits import profile as usual
 from hearthwise.habits.profile import Case
 from hearthwise.home import Home
+from hearthwise.masses import active
 from hearthwise.matching.graph import Graph
 from hearthwise.model import Activity, Habit
 from hearthwise.sensing.location import OCCUPIED_ABOVE

@@ -7,12 +7,12 @@ from collections.abc import Callable, Sequence
 
 from hearthwise.clock import NEVER, SECOND, format_duration
 from hearthwise.events import Event
-from hearthwise.journal.recovery import KeptEngine
 from hearthwise.journal.writer import Journal
 from hearthwise.live.clocks import Clock
 from hearthwise.live.inbox import Message
 from hearthwise.live.intake import Intake
 from hearthwise.live.present import Present
+from hearthwise.live.recovery import KeptEngine
 from hearthwise.live.repeats import Repeats
 from hearthwise.live.topics import Topics
 from hearthwise.pipeline import Pipeline

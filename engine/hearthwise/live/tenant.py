@@ -16,11 +16,11 @@ from hearthwise.errors import HearthwiseError, InputError
 from hearthwise.events import Event
 from hearthwise.fusion.feeds import feeds_of
 from hearthwise.home import Home
-from hearthwise.journal.recovery import rehearse
 from hearthwise.journal.writer import KEEP_DAYS, Journal
 from hearthwise.live.broker import wall_clock
 from hearthwise.live.clocks import Clock
 from hearthwise.live.present import Present
+from hearthwise.live.recovery import rehearse
 from hearthwise.live.station import Station
 from hearthwise.model import Model
 from hearthwise.pipeline import Pipeline

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from hearthwise.belief.masses import active, combine
 from hearthwise.clock import NEVER
 from hearthwise.home import Rule
+from hearthwise.masses import active, combine
 from hearthwise.matching.graph import DROP, Graph, Node, Support, make_support, united
 
 # These nodes run several times for each reading, so they compare in place of calling `min` and `max`.

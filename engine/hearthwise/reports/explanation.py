@@ -7,11 +7,11 @@ from datetime import tzinfo
 from itertools import chain
 
 from hearthwise.belief.assessment import Belief, Finding
-from hearthwise.belief.masses import UNCERTAIN
 from hearthwise.clock import NEVER, format_duration, instant, local
 from hearthwise.episodes.episode import Tracker
 from hearthwise.errors import InputError, did_you_mean
 from hearthwise.events import ActivityEvent, AlertEvent, Event, activity_events
+from hearthwise.masses import UNCERTAIN
 from hearthwise.matching.graph import Node
 from hearthwise.matching.timing import Held
 from hearthwise.pipeline import Pipeline

@@ -24,7 +24,7 @@ from hearthwise.wearable.method import Stream, stored_sensors
 from hearthwise.wearable.network import Network
 from hearthwise.wearable.samples import Integers, Recording, device_of
 
-WAIST, FOOT = DEVICES = ("waist", "foot")
+DEVICES = ("waist", "foot")
 STATIONARY, TRANSITIONAL, CYCLIC = KINDS = range(3)
 _LAG = 4  # hops; about as long as a change takes
 _LEAVES_STEADY, _LEAVES_CHANGE = 0.03, 0.25  # the chance per hop

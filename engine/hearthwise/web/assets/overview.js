@@ -74,7 +74,7 @@ function groups(homes) {
 
 function line(home) {
   const doing = home.activities.map((each) => each.label).join(", ");
-  const alert = (each) => h("p", each.message, h("span.quiet", ` Since ${when(each.since)}.`));
+  const alert = (each) => h("p", each.message, h("span.quiet", ` ${when(each.since)}`));
   return h(
     "li",
     { key: `${home.served} ${home.name}` },

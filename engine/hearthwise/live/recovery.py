@@ -13,9 +13,9 @@ from datetime import UTC
 
 from hearthwise.clock import DAY, NEVER, instant, local
 from hearthwise.events import ActivityEvent, AlertEvent, Event
-from hearthwise.journal import snapshots
 from hearthwise.journal.history import History
 from hearthwise.journal.writer import Journal
+from hearthwise.live import snapshots
 from hearthwise.pipeline import Pipeline
 from hearthwise.readings import Input, Outage, Reading
 

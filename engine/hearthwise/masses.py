@@ -1,6 +1,6 @@
 """Mass functions on a frame of two outcomes, true and false.
 
-These are closed forms for the hot path. `frames` says the same with pyds, and the tests compare them.
+These are closed forms for the hot path. `belief.frames` says the same with pyds, and the tests compare them.
 """
 
 from __future__ import annotations
