@@ -7,6 +7,7 @@ from support.mosquitto import Mosquitto, find_program
 
 ROOT = Path(__file__).parent.parent
 
+os.environ["OMP_NUM_THREADS"] = "1"  # The workers use every core, and idle threads would spin.
 # Ray reads these as it is imported. They keep it to loopback.
 os.environ |= {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 

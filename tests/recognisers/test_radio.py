@@ -22,17 +22,17 @@ from support.radio import PLACES, heard, survey, write_survey
 
 COOKING = """
 :AnnaCooking a owl:Class ; rdfs:subClassOf hw:Activity ;
-    hw:evidence [ hw:supports 0.9 ; hw:when hw:Stove, <https://w3id.org/hearthwise/state/anna.kitchen> ] .
+    hw:evidence [ hw:supports 0.9 ; hw:when hw:Stove, <https://w3id.org/hearthwise/state/watch.kitchen> ] .
 :BenInLivingRoom a owl:Class ; rdfs:subClassOf hw:Activity ; owl:equivalentClass
     [ a owl:Restriction ; owl:onProperty hw:hasFluent ; owl:someValuesFrom
       [ a owl:Class ; owl:intersectionOf (
-        [ a owl:Restriction ; owl:onProperty hw:stateOf ; owl:hasValue sensor:ben ]
+        [ a owl:Restriction ; owl:onProperty hw:stateOf ; owl:hasValue sensor:phone ]
         [ a owl:Restriction ; owl:onProperty hw:showsTagIn ; owl:someValuesFrom hw:LivingRoom ] ) ] ] .
 """
 TWICE = """
 :InKitchen a owl:Class ; rdfs:subClassOf hw:Activity ; hw:evidence
     [ rdfs:label "room" ; hw:supports 0.8 ; hw:when hw:Kitchen ] ,
-    [ rdfs:label "tag" ; hw:supports 0.8 ; hw:when <https://w3id.org/hearthwise/state/anna.kitchen> ] .
+    [ rdfs:label "tag" ; hw:supports 0.8 ; hw:when <https://w3id.org/hearthwise/state/watch.kitchen> ] .
 """
 
 
@@ -43,13 +43,13 @@ def fingerprints():
 
 @pytest.fixture(scope="module")
 def alone(tmp_path_factory):
-    tags = {"anna": None, "keys": {"object": "Keys"}}
+    tags = {"watch": None, "keys": {"object": "Keys"}}
     return read_home(write_home(tmp_path_factory.mktemp("alone"), {"pir": "hall motion"}, TWICE, tags=tags))
 
 
 @pytest.fixture(scope="module")
 def couple(tmp_path_factory):
-    sensors, tags = {"stove": "kitchen power Stove"}, {"anna": None, "ben": None}
+    sensors, tags = {"stove": "kitchen power Stove"}, {"watch": None, "phone": None}
     return read_home(write_home(tmp_path_factory.mktemp("couple"), sensors, COOKING, tags=tags, residents=2))
 
 
@@ -96,7 +96,7 @@ def test_a_scan_by_strangers_says_nothing(fingerprints):
 
 
 def test_a_walk_is_followed_with_few_opinions_and_silence_is_ignorance(alone, fingerprints):
-    feed = follow(alone, "anna", fingerprints)
+    feed = follow(alone, "watch", fingerprints)
     walk = [r for n, room in enumerate(PLACES) for r in heard(room, n * 40 * SECOND, 40, seed=9)]
     opinions = [each for report in walk for each in feed.take([report])]
     for number, room in enumerate(PLACES):
@@ -116,11 +116,11 @@ def test_an_unplugged_receiver_does_not_put_the_tag_far_from_it(alone):
 
     model = Fingerprints.train([stay("living", a=-50, b=-80), stay("hall", b=-70), stay("bedroom", b=-95)])
     assert model.rooms[model.probabilities({"b": -80}).argmax()] == "hall"
-    assert follow(alone, "anna", model).take(stay("living", b=-80).reports)[-1].masses["living"] > 0.8
+    assert follow(alone, "watch", model).take(stay("living", b=-80).reports)[-1].masses["living"] > 0.8
 
 
 def test_without_fingerprints_the_nearest_receiver_names_the_room(alone):
-    feed = follow(alone, "anna")
+    feed = follow(alone, "watch")
     reports = [("Kitchen", 3.0), ("hall", 2.8), ("hall", 2.0), ("garden", 0.5)]
     opinions = [o for n, (name, d) in enumerate(reports) for o in feed.take([Report(n, name, distance=d)])]
     assert [[*each.masses] for each in opinions] == [["kitchen"], ["hall"], []]
@@ -137,37 +137,37 @@ def test_an_outage_does_not_pass_for_a_lost_tag(tmp_path):
 
 def test_two_residents_are_told_apart(couple):
     engine = start(couple)
-    moves = seen("08:00", "anna", kitchen=0.9), seen("08:00", "ben", living=0.9)
-    swap = seen("09:00", "anna", living=0.9), seen("09:00", "ben", kitchen=0.9)
+    moves = seen("08:00", "watch", kitchen=0.9), seen("08:00", "phone", living=0.9)
+    swap = seen("09:00", "watch", living=0.9), seen("09:00", "phone", kitchen=0.9)
     events = engine.process(
         in_order(*moves, *swap, *script("08:10-08:20 stove; 09:10-09:20 stove")), at("10:00")
     )
     assert spans(events, "AnnaCooking") == ["08:10-08:20"]
     assert spans(events, "BenInLivingRoom") == ["08:00-09:00"]
-    assert engine.tags() == {"anna": "living", "ben": "kitchen"}
+    assert engine.tags() == {"watch": "living", "phone": "kitchen"}
     assert engine.rooms() == {"kitchen": 0.9, "living": 0.9}
 
 
 def test_a_repeated_opinion_does_not_add_up_and_an_object_is_nobody(alone):
     engine = start(alone)
     engine.process(
-        [seen(f"08:0{n}", "anna", bedroom=0.6) for n in range(9)] + [seen("08:09", "keys", hall=0.9)]
+        [seen(f"08:0{n}", "watch", bedroom=0.6) for n in range(9)] + [seen("08:09", "keys", hall=0.9)]
     )
     assert engine.rooms() == {"bedroom": 0.6}
 
 
 def test_a_tag_and_the_room_that_it_shows_count_once(alone):
-    (event,) = start(alone).process([seen("08:00", "anna", kitchen=0.9)], at("08:01"))
+    (event,) = start(alone).process([seen("08:00", "watch", kitchen=0.9)], at("08:01"))
     assert event.belief == pytest.approx(0.8 * 0.9)
 
 
 def test_a_tag_outweighs_one_stray_pulse_but_is_set_aside_once_left_behind(alone):
     engine = start(alone)
-    engine.process([seen("08:00", "anna", bedroom=0.95), *script("08:01 pir")])
+    engine.process([seen("08:00", "watch", bedroom=0.95), *script("08:01 pir")])
     assert next(iter(engine.rooms())) == "bedroom"
     engine.process(script("08:02 pir; 08:03 pir"))
     assert [*engine.rooms()] == ["hall"]
-    engine.process([seen("08:04", "anna", living=0.95)])
+    engine.process([seen("08:04", "watch", living=0.95)])
     assert next(iter(engine.rooms())) == "living"
 
 

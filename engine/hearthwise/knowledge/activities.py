@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 from math import prod
 
 from rdflib import URIRef
@@ -190,10 +191,18 @@ class ActivityNodes:
             )
         return join("all", [join("any", ways), *(spec.node for spec in activity.evidence if spec.required)])
 
+    @cached_property
+    def _excluded(self) -> dict[URIRef, set[URIRef]]:
+        """For each activity, what it or one of its ancestors excludes."""
+        excluding = [each for each in self.definitions.values() if each.excludes]
+        return {
+            iri: {other for each in excluding if self._is_a(iri, each.iri) for other in each.excludes}
+            for iri in self.recognised
+        }
+
     def _rivals(self, iri: URIRef) -> list[URIRef]:
         def excludes(one: URIRef, other: URIRef) -> bool:
-            lineage = [each for each in self.definitions.values() if self._is_a(one, each.iri)]
-            return any(self._is_a(other, excluded) for each in lineage for excluded in each.excludes)
+            return any(self._is_a(other, each) for each in self._excluded[one])
 
         return [
             other

@@ -38,10 +38,11 @@ class Inferences:
         nothing = str(OWL.Nothing)
         self.unsatisfiable: set[str] = nx.ancestors(hierarchy, nothing) if nothing in hierarchy else set()
         self._everything = self._above(str(OWL.Thing))
+        self._superclasses = cache(lambda c: self._above(c) | self._everything)
 
     def superclasses(self, cls: str) -> frozenset[str]:
         """Return the class and every class that subsumes it."""
-        return self._above(str(cls)) | self._everything
+        return self._superclasses(str(cls))
 
     def types(self, individual: str) -> frozenset[str]:
         """Return every class that the individual is in."""
