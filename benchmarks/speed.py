@@ -49,10 +49,18 @@ def timed(action, *arguments):
 
 
 def command(*arguments):
-    """Return the median seconds and MB of the whole process, with a warm cache."""
-    launch = [sys.executable, "-S", "-c", LAUNCHER, HEARTHWISE, *arguments]
-    runs = [subprocess.check_output(launch).split() for _ in range(RUNS + 1)][1:]
-    return [median(map(float, column)) for column in zip(*runs, strict=True)]
+    """Return the seconds and MB of the whole process."""
+    return [
+        *map(
+            float,
+            subprocess.check_output([sys.executable, "-S", "-c", LAUNCHER, HEARTHWISE, *arguments]).split(),
+        )
+    ]
+
+
+def typical(measure):
+    """Return the median of each figure, after a run that warms the caches."""
+    return [*map(median, zip(*[measure() for _ in range(RUNS + 1)][1:], strict=True))]
 
 
 def parse(log, zone, read_time):
@@ -109,14 +117,19 @@ def reasoners(home, readings):
 
 def comparison(log, home, folder):
     readings = list(read_logs([log], home))
-    whole, memory = command("replay", log, "--home", home.file, "--out", folder / "events.jsonl")
-    rows = {f"hearthwise replay, whole process ({memory:.0f} MB)": whole}
-    for name, read_time in (
-        ("fromisoformat", datetime.fromisoformat),
-        ("strptime", lambda text: datetime.strptime(text, "%Y-%m-%dT%H:%M:%S")),
-    ):
-        runs = (timed(parse, log, home.timezone, read_time)[0] for _ in range(RUNS))
-        rows[f"csv.DictReader and {name}"] = median(runs)
+    readers = (datetime.fromisoformat, lambda text: datetime.strptime(text, "%Y-%m-%dT%H:%M:%S"))
+    # They take turns, since the speed of a shared machine drifts.
+    whole, memory, by_iso, by_format = typical(
+        lambda: [
+            *command("replay", log, "--home", home.file, "--out", folder / "events.jsonl"),
+            *(timed(parse, log, home.timezone, each)[0] for each in readers),
+        ]
+    )
+    rows = {
+        f"hearthwise replay, whole process ({memory:.0f} MB)": whole,
+        "csv.DictReader and fromisoformat": by_iso,
+        "csv.DictReader and strptime": by_format,
+    }
     rows |= {name: each * len(readings) for name, each in reasoners(home, readings)}
     print(f"{len(readings):,} readings\n{'':52}{'seconds':>12}{'readings/s':>14}{'against replay':>16}")
     for name, seconds in rows.items():
@@ -126,10 +139,9 @@ def comparison(log, home, folder):
 
 def starts():
     tea = EXAMPLES / "tea"
-    print(f"--help: {command('--help')[0]:.2f} s")
-    print(
-        f"a short log: {command('replay', tea / 'log.csv', '--home', tea / 'home.yaml')[0]:.2f} s", flush=True
-    )
+    short = ("replay", tea / "log.csv", "--home", tea / "home.yaml")
+    usage, replay = typical(lambda: [command("--help")[0], command(*short)[0]])
+    print(f"--help: {usage:.2f} s; a short log: {replay:.2f} s", flush=True)
 
 
 def cost(pipeline, readings):
