@@ -126,7 +126,7 @@ def test_no_home_waits_for_anothers_hermit(homes, mosquitto, tmp_path, monkeypat
 
 def test_killed_in_mid_stream_it_loses_nothing(homes, mosquitto, tmp_path):
     names, readings, random = [f"h{number}" for number in range(8)], script(teatimes(12)), Random(1)
-    write_homes(homes, *names)
+    write_homes(homes, "gone", *names)
     run = ("run", "--homes", homes, "--broker", mosquitto.url, "--state", tmp_path, "--clock", "readings")
     with hearing(mosquitto.url) as heard:
         for part in (readings[:7], readings[7:15], readings[15:]):
@@ -138,7 +138,10 @@ def test_killed_in_mid_stream_it_loses_nothing(homes, mosquitto, tmp_path):
                 heard.taken(random.choice(names), readings.index(part[2]))
             service = heard.heard[Topics.of("h0").state][-1]["service"]
             heard.until(service, lambda status: status == "offline")
+        assert set(heard.heard[Topics.of("gone").status]) == {"online"}
+        (homes / "gone.yaml").unlink()
         with started(*run, "--web", "off") as process:
+            heard.status_of("gone", "offline")
             heard.status_of(names[-1], "online")
             process.terminate()
             assert process.wait(PATIENCE) == 0

@@ -112,7 +112,7 @@ class Fleet:
             place.mkdir(mode=0o700, exist_ok=True)
             stack.enter_context(closing(claim(place)))
         file = SideFile(place / "session.json", version=1)
-        stored = file.read(lambda fields: {"client": str(fields["client"]), "topics": [*fields["topics"]]})
+        stored = file.read(lambda fields: {key: fields[key] for key in ("client", "topics", "homes")})
         return Session(stored, lambda session: file.write(**session))
 
     def _files(self) -> list[Path]:

@@ -151,8 +151,12 @@ class Service:
             for each in (self._ready, self._unstored, self._next_look):
                 each.pop(post, None)
             self._rerouting = True
-            if self._broker.connections:
-                self._broker.publish(post.station.topics.status, OFFLINE, retain=True)
+
+    def _call_the_roll(self) -> None:
+        """Say which homes have gone. A shared connection's last will says nothing of each."""
+        if self._shared:
+            for home in self._session.attend(each.name for each in self._posts):
+                self._broker.publish(Topics.of(home).status, OFFLINE, retain=True)
 
     def _each(self, posts: Iterable[Post], action: Callable[[Post], None]) -> None:
         """Do something for some homes, and give up each in which it fails."""
@@ -209,6 +213,7 @@ class Service:
         self._session.narrow(broker, self._routes.needed())
         self._each(self._posts.values(), self._subscribe)
         self._rerouting = False
+        self._call_the_roll()
         if self._announced != connection:
             self._drain()
             if self._shared:
@@ -343,5 +348,7 @@ class Service:
                     self._each(posts, lambda post: post.publisher.tell_state(always=True))
                     break
         self._each([post for post in posts if post.tenant.lasts], Post.pause)
-        for post in [*posts] if self._shared else ():
-            self._dismiss(post)
+        if self._shared and broker.connected:
+            for post in [*posts]:
+                self._dismiss(post)
+            self._call_the_roll()

@@ -24,7 +24,15 @@ class Session:
         self.lasts = save is not None
         self._save = save
         self._held: set[str] = set(stored["topics"]) if stored else set()
+        self._homes: set[str] = set(stored.get("homes", ())) if stored else set()
         self._note()
+
+    def attend(self, homes: Iterable[str]) -> list[str]:
+        """Note which homes are said to be online. Return those that no longer are, also since a crash."""
+        before, self._homes = self._homes, set(homes)
+        if before != self._homes:
+            self._note()
+        return sorted(before - self._homes)
 
     def narrow(self, broker: Broker, wanted: Iterable[str]) -> None:
         """Leave all filters but those that are wanted, also an earlier run's. Then subscribe to those."""
@@ -35,7 +43,7 @@ class Session:
 
     def _note(self) -> None:
         if self._save:
-            self._save({"client": self.client, "topics": sorted(self._held)})
+            self._save({"client": self.client, "topics": sorted(self._held), "homes": sorted(self._homes)})
 
 
 class Routes(Generic[_T]):
