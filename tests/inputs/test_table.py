@@ -72,3 +72,14 @@ def test_a_stray_quote_swallows_no_rows(saved):
 def test_tables_that_lack_something(saved, text, cause):
     with pytest.raises(InputError, match=cause):
         list(read_table(saved(text), ["file", "start"]))
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A", "#NAME?"])
+@pytest.mark.parametrize("before", [0, 3])
+def test_a_spreadsheets_error_in_the_first_column_is_a_row_and_no_comment(tmp_path, cell, before):
+    rows = written(",").splitlines() * 3
+    rows.insert(before, f"{cell},1,2")
+    (file := tmp_path / "table.csv").write_text("\n".join(["x,y,z", *rows]))
+    table = open_table(file)
+    assert table.header == ("x", "y", "z")
+    assert list(table.rows())[before] == (before + 2, [cell, "1", "2"])

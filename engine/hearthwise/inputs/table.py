@@ -38,7 +38,8 @@ _GAP = re.compile(r"\s{2,}|\t")
 _RULER = re.compile(r"[-=\s]*(?:--|==)[-=\s]*")
 _NUMERIC = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?|[nN]a[nN]")
 _DATED = re.compile(r"\d+[-/.:]\d+[-/.:]\d[\w .:+-]*")
-_COMMENTS = ("#", "```")
+_COMMENT = re.compile(r"\s*(?:```|#(?!N/A\b|[A-Z]+(?:/0)?[!?]))")
+"""A spreadsheet's error, such as #DIV/0!, is a bad cell and no comment."""
 _MAX_HEADER = 20_000
 _MAX_LINES_IN_CELL = 50
 
@@ -149,7 +150,7 @@ class Table:
     def _is_filler(self, cells: list[str]) -> bool:
         """Say whether a row is blank, a comment, or the header again, as where files were joined."""
         trimmed = tuple(cell.strip() for cell in cells)
-        return not any(trimmed) or trimmed[0].startswith(_COMMENTS) or trimmed == self.header
+        return not any(trimmed) or bool(_COMMENT.match(trimmed[0])) or trimmed == self.header
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -217,7 +218,7 @@ def open_table(path: Path, *, encoding: str | None = None) -> Table:
     """Work out the layout of a table that is mostly numbers, whether or not it has a header."""
     file = TextFile(path, encoding=encoding)
     lines = [(number, line) for number, line in _candidates(file) if not _RULER.fullmatch(line)]
-    body = [(number, line) for number, line in lines if not line.lstrip().startswith(_COMMENTS)]
+    body = [(number, line) for number, line in lines if not _COMMENT.match(line)]
     if not body:
         raise file.error("it is empty")
     sample = [line for _, line in body[-min(20, len(body) // 2 + 1) :]]
