@@ -81,6 +81,10 @@ def test_homes_come_and_go_and_a_broken_one_harms_no_other(homes, mosquitto, tmp
             tea(heard, home, 8, 1)
         assert "is called 'a' too" in eventually(lambda: fleet.desks.glance().problems.get("twin.yaml"))
 
+        (homes / "b.yaml").write_text("name: b\nrooms: [")
+        [refusal] = eventually(lambda: [each.refusal for each in fleet.desks.glance().homes if each.refusal])
+        assert "b.yaml" in refusal
+
         (homes / "b.yaml").unlink()
         heard.status_of("b", "offline")
         eventually(lambda: "b" not in [each.present.home for each in fleet.desks.glance().homes])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Mapping
 from operator import itemgetter
 
@@ -11,6 +10,7 @@ from hearthwise.fusion.feed import Feed, Place
 from hearthwise.fusion.labels import labels_of
 from hearthwise.fusion.worn import WornFeed, own_topic
 from hearthwise.home import Home
+from hearthwise.inputs.routes import Routes
 from hearthwise.model import Model
 from hearthwise.readings import Opinion
 
@@ -34,16 +34,12 @@ class Feeds:
         self._labels = _labels(model)
         self._feeds = feeds_of(home, model)
         self._prefix = own_topic(home.name, "")
-        self._routes: dict[str, list[Feed]] = defaultdict(list)
-        for feed in self._feeds:
-            for topic in dict.fromkeys(feed.topics):
-                self._routes[topic].append(feed)
+        self._routes = Routes({feed: feed.topics for feed in self._feeds})
 
     @property
     def topics(self) -> tuple[str, ...]:
         """The filters to subscribe to. No two overlap."""
-        filters = dict.fromkeys([f"{self._prefix}+", *self._routes])
-        return tuple(each for each in filters if each == _siblings(each) or _siblings(each) not in filters)
+        return tuple(Routes({self: [f"{self._prefix}+", *self._routes.needed()]}).needed())
 
     @property
     def any(self) -> bool:
@@ -56,13 +52,13 @@ class Feeds:
 
     def knows(self, topic: str) -> bool:
         """Say whether messages on `topic` are meant for a feed."""
-        return topic.startswith(self._prefix) or bool(self._listeners(topic))
+        return topic.startswith(self._prefix) or bool(self._routes.of(topic))
 
     def hear(
         self, topic: str, payload: bytes, *, retained: bool, received: int, place: Place
     ) -> list[Opinion]:
         """Return the opinions that a message brings, mostly none. A malformed one raises `InputError`."""
-        if not (feeds := self._listeners(topic)):
+        if not (feeds := self._routes.of(topic)):
             name = topic.removeprefix(self._prefix)[:100]
             hint = did_you_mean(name, self._home.wearables)
             raise InputError(f"{self._prefix}{name}: the home has no wearable {name!r}{hint}")
@@ -92,16 +88,9 @@ class Feeds:
         """Return, by source, why its latest messages are of no use."""
         return {feed.source: problem for feed in self._feeds if (problem := feed.problem)}
 
-    def _listeners(self, topic: str) -> list[Feed]:
-        return [*self._routes.get(topic, ()), *self._routes.get(_siblings(topic), ())]
-
 
 def _labels(model: Model) -> set[tuple[str, str]]:
     return {(state.owner, state.label) for state in model.states if state.aspect == "label"}
-
-
-def _siblings(topic: str) -> str:
-    return f"{topic.rpartition('/')[0]}/+"
 
 
 def _in_order(opinions: list[Opinion]) -> list[Opinion]:

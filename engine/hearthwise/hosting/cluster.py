@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from threading import Event
+from time import sleep
 from typing import Any
 
 from hearthwise.errors import HearthwiseError, InputError
@@ -108,7 +108,7 @@ class Cluster:
         home_files(folder)
         state = settings.state.absolute()
         count = _count(state, actors)
-        # An actor claims no processor, so that those of a lost node find room on the others.
+        # An actor claims next to no processor, so that those of a lost node find room on the others.
         actor = ray.remote(_Actor).options(
             num_cpus=0.01, max_restarts=-1, max_concurrency=16, scheduling_strategy="SPREAD"
         )
@@ -122,10 +122,9 @@ class Cluster:
 
     def run(self) -> None:
         """Wait until `stop` is called, or until an actor fails in a way that starting again cannot mend."""
-        pause = Event()
         while not self._stopping:
             _answers([each.check.remote() for each in self._actors], _GLANCE_PATIENCE_S)
-            pause.wait(0.5)
+            sleep(0.5)
 
     def stop(self) -> None:
         """Make `run` finish. This is safe in a signal handler."""

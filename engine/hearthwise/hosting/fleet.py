@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import gc
 import logging
-from collections.abc import Iterator
 from concurrent.futures import Future
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Lock
@@ -22,7 +21,7 @@ from hearthwise.journal.schema import explained
 from hearthwise.journal.side_file import SideFile
 from hearthwise.journal.writer import claim, default_root, folder_in
 from hearthwise.live import reloading
-from hearthwise.live.logs import current_home
+from hearthwise.live.logs import about_home
 from hearthwise.live.reloading import Files, Reloader, repeating
 from hearthwise.live.service import Service
 from hearthwise.live.session import Session
@@ -75,6 +74,7 @@ class Fleet:
             self._service = Service(settings.broker, self._session(stack), discovery=settings.discovery)
             self._resources = stack.pop_all()
         self.desks.is_online = lambda: self._service.online
+        self.desks.problems = self._problems
 
     def run(self) -> None:
         """Open every home, and serve until `stop` is called."""
@@ -134,11 +134,10 @@ class Fleet:
         self._trouble = None
         present = self._listed | before  # An editor may delete a file in order to write it.
         for file, served in [*self._served.items()]:
-            with _about(served.tenant.name):
+            with about_home(served.tenant.name):
                 self._tend(file, served, stays=file in present)
         for file in self._broken.keys() - present:
             del self._broken[file]
-            self.desks.problems.pop(self._label(file), None)
         for file in sorted(self._listed - self._served.keys()):
             broken = self._broken.get(file)
             if not broken or broken.files.changed() or (broken.retry and monotonic() >= broken.retry):
@@ -158,7 +157,6 @@ class Fleet:
             served.leaving = served.leaving or self._service.remove(tenant)
         elif file in self._listed and not served.leaving:
             served.reloader.look()
-            self.desks.note(tenant.name, served.reloader.refusal)
 
     def _open(self, file: Path, *, at_start: bool = False) -> None:
         settings, files, is_twin = self._settings, Files([file]), False
@@ -168,7 +166,7 @@ class Fleet:
             for other, served in [*self._served.items()]:
                 if is_twin := served.tenant.name == home.name:
                     raise home.error(f"{other} is called {home.name!r} too; rename one", "name")
-            with _about(home.name):
+            with about_home(home.name):
                 tenant = settings.open(home, self._root and folder_in(self._root, home.name), self.desks)
         except Exception as error:
             if at_start and isinstance(error, DiskError):
@@ -181,7 +179,6 @@ class Fleet:
                 return
             self._served[file] = _Served(tenant, Reloader(tenant, lambda: settings.load(read_home(file))))
         self._broken.pop(file, None)
-        self.desks.problems.pop(self._label(file), None)
         self._service.add(tenant)
 
     def _fail(self, file: Path, files: Files, error: Exception, *, retry: bool) -> None:
@@ -191,19 +188,9 @@ class Fleet:
             _log.error("%s is not being served: %s", file, problem, exc_info=None if foreseen else error)
         files.blame(error)
         self._broken[file] = _Broken(files, problem, monotonic() + RETRY_S if retry else None)
-        self.desks.problems[self._label(file)] = problem
 
-    def _label(self, file: Path) -> str:
-        return str(file.relative_to(self._folder))
-
-
-@contextmanager
-def _about(home: str) -> Iterator[None]:
-    token = current_home.set(home)
-    try:
-        yield
-    finally:
-        current_home.reset(token)
+    def _problems(self) -> dict[str, str]:
+        return {str(file.relative_to(self._folder)): each.problem for file, each in [*self._broken.items()]}
 
 
 def _allow_many_files() -> None:

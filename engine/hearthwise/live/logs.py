@@ -4,13 +4,24 @@ from __future__ import annotations
 
 import json
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import datetime
 
 from hearthwise.wording import printable
 
-current_home: ContextVar[str | None] = ContextVar("current_home", default=None)
-"""Which of several homes the log's lines are about."""
+_home: ContextVar[str | None] = ContextVar("_home", default=None)
+
+
+@contextmanager
+def about_home(name: str | None) -> Iterator[None]:
+    """Have the log's lines say which of several homes they are about."""
+    token = _home.set(name)
+    try:
+        yield
+    finally:
+        _home.reset(token)
 
 
 class _Lines(logging.Formatter):
@@ -21,7 +32,7 @@ class _Lines(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         time = datetime.fromtimestamp(record.created).astimezone()
         level, message = record.levelname.lower(), super().format(record)
-        home = current_home.get()
+        home = _home.get()
         if not self._as_json:
             return (
                 f"{time:%Y-%m-%d %H:%M:%S} {level:7} {printable(f'{home}: {message}' if home else message)}"

@@ -46,8 +46,6 @@ class Reloader:
     """Gives `tenant` what `load` makes, whenever the home's files have changed."""
 
     def __init__(self, tenant: Tenant, load: Callable[[], Pipeline]) -> None:
-        self.refusal: str | None = None
-        """Why the latest edit is not in force."""
         self._tenant = tenant
         self._load = load
         self._files = Files(_files(tenant.station.pipeline))
@@ -63,10 +61,10 @@ class Reloader:
             _log.error(
                 "the edit is refused, and the home carries on as it was: %s", error, exc_info=unforeseen
             )
-            self.refusal = str(error)
+            self._tenant.refusal = str(error)
             self._files.blame(error)
         else:
-            self.refusal = None
+            self._tenant.refusal = None
             self._files.follow(_files(pipeline))
 
 

@@ -15,11 +15,12 @@ from typing import Any
 
 from hearthwise.clock import SECOND
 from hearthwise.errors import BrokerError, BrokerUnavailableError, DiskError, HearthwiseError
+from hearthwise.inputs.routes import Routes
 from hearthwise.live.broker import Broker, Message, wall_clock
-from hearthwise.live.logs import current_home
+from hearthwise.live.logs import about_home
 from hearthwise.live.post import Helpers, Post
 from hearthwise.live.receipts import Receipts
-from hearthwise.live.session import Routes, Session
+from hearthwise.live.session import Session
 from hearthwise.live.tenant import Tenant
 from hearthwise.live.topics import OFFLINE, ONLINE, Topics, service_status
 from hearthwise.live.wire import LONGEST_RETRY_S
@@ -55,9 +56,9 @@ class Service:
     ) -> None:
         self._session = session
         self._discovery = discovery
-        self._shared = None if only else service_status(session.client)
-        will = (self._shared or Topics.of(only.name if only else None).status, OFFLINE)
-        self._broker = Broker(url, will=will, session=session.client if session.lasts else None)
+        status = Topics.of(only.name).status if only else service_status(session.client)
+        self._shared = None if only else status
+        self._broker = Broker(url, will=(status, OFFLINE), session=session.client if session.lasts else None)
         self._helpers = Helpers(
             ThreadPoolExecutor(_HELPERS, "hermit"), ThreadPoolExecutor(_HELPERS, "journal")
         )
@@ -163,9 +164,9 @@ class Service:
         for post in [*posts]:
             if post.tenant not in self._posts:
                 continue
-            token = current_home.set(post.tenant.name if self._shared else None)
             try:
-                action(post)
+                with about_home(post.tenant.name if self._shared else None):
+                    action(post)
             except BrokerUnavailableError:
                 raise
             except Exception as error:
@@ -174,8 +175,6 @@ class Service:
                     raise
                 self._dismiss(post)
                 post.tenant.failure = error
-            finally:
-                current_home.reset(token)
 
     def _serve(self) -> None:
         broker = self._broker

@@ -51,6 +51,8 @@ class Tenant:
         """Each is given events once they are stored. They run on the service's thread, and must not wait."""
         self.failure: Exception | None = None
         """Why the service has given it up."""
+        self.refusal: str | None = None
+        """Why its latest edit is not in force."""
         self.is_online: Callable[[], bool] = lambda: False
         self.wake: Callable[[], None] = lambda: None
         """The service sets these two."""

@@ -48,12 +48,11 @@ class Desks:
     """The reception for the homes of this process. Any thread may use it."""
 
     def __init__(self) -> None:
-        self.problems: dict[str, str] = {}
+        self.problems: Callable[[], Mapping[str, str]] = dict
         self.is_online: Callable[[], bool] = lambda: all(
             desk.tenant.online for desk in [*self._desks.values()]
         )
         self._desks: dict[str, Desk] = {}
-        self._refusals: dict[str, str | None] = {}
 
     @contextmanager
     def open(self, tenant: Tenant, webhook: Webhook | None = None) -> Iterator[None]:
@@ -63,15 +62,10 @@ class Desks:
             yield
         finally:
             del self._desks[tenant.name]
-            self._refusals.pop(tenant.name, None)
-
-    def note(self, home: str, refusal: str | None) -> None:
-        """Say why a home's latest edit is not in force, or that it is."""
-        self._refusals[home] = refusal
 
     def glance(self) -> Glance:
         homes = []
-        for name, desk in [*self._desks.items()]:
+        for desk in [*self._desks.values()]:
             tenant = desk.tenant
             present, known = tenant.present, tenant.knowledge[1].activities
             labels = {
@@ -79,8 +73,8 @@ class Desks:
                 for each in present.activities
                 if each.activity in known
             }
-            homes.append(HomeGlance(present, labels, tenant.online, *tenant.counts, self._refusals.get(name)))
-        return Glance(self.is_online(), homes, dict(self.problems))
+            homes.append(HomeGlance(present, labels, tenant.online, *tenant.counts, tenant.refusal))
+        return Glance(self.is_online(), homes, self.problems())
 
     def ask(self, home: str, question: str, *arguments: object) -> Any:
         if (desk := self._desks.get(home)) is None:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from typing import get_args
+
+from hearthwise.events import Severity
 from hearthwise.live.present import alert_summary
 from hearthwise.web.desks import Glance, HomeGlance
 from hearthwise.web.view import Json
 
 NEEDS = ("urgent", "unwatched", "warning", "seen", "upkeep", "nothing")
 """What a home can need, most pressing first."""
-_SEVERITIES = ("urgent", "warning", "info")
 
 
 def overview(glance: Glance) -> Json:
@@ -31,7 +33,9 @@ def overview(glance: Glance) -> Json:
 
 def _line(home: HomeGlance) -> Json:
     present = home.present
-    alerts = sorted(present.alerts, key=lambda each: (each.acknowledged, _SEVERITIES.index(each.severity)))
+    alerts = sorted(
+        present.alerts, key=lambda each: (each.acknowledged, -get_args(Severity).index(each.severity))
+    )
     unseen = {each.severity for each in alerts if not each.acknowledged}
     faulty = [name for name, health in present.health.items() if health != "working"]
     applies = {
