@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from time import sleep
+from time import monotonic, sleep
 from typing import Any
 
 from hearthwise.errors import HearthwiseError, InputError
@@ -31,6 +31,7 @@ except ImportError:
 
 _log = logging.getLogger(__name__)
 _PATIENCE_S = 25.0
+_RETRY_S = 0.2
 _GLANCE_PATIENCE_S = 3.0
 _STOP_PATIENCE_S = 120.0
 _JOBS_AHEAD = 4
@@ -66,6 +67,10 @@ def replay_homes(jobs: Iterable[Job]) -> Iterator[Outcome]:
     yield from map(ray.get, running)
 
 
+class _StartingError(HearthwiseError):
+    """An actor has not opened its homes yet."""
+
+
 class _Actor:
     """Serves one share of the folder. All that it needs in order to start again is in the journals."""
 
@@ -94,8 +99,8 @@ class _Actor:
         return self._fleet.desks.glance() if self._fleet else None
 
     def ask(self, home: str, question: str, *arguments: object) -> Any:
-        if self._fleet is None:
-            raise NotFoundError("there is no such home")
+        if self._fleet is None or not self._fleet.has_started:
+            raise _StartingError("the home's actor is starting")
         return self._fleet.desks.ask(home, question, *arguments)
 
 
@@ -151,18 +156,21 @@ class Cluster:
         return Glance(online, homes, problems)
 
     def ask(self, home: str, question: str, *arguments: object) -> Any:
-        """Pass a question to the actor that has the home."""
+        """Pass a question to the actor that has the home. If that has died, wait until it is back."""
         if home not in self._owners:
             self.glance()
         if (actor := self._owners.get(home)) is None:
             raise NotFoundError("there is no such home")
-        try:
-            return _result(actor.ask.remote(home, question, *arguments), _PATIENCE_S)
-        except NotFoundError:
-            self._owners.pop(home, None)
-            raise
-        except (RayActorError, GetTimeoutError):
-            raise HearthwiseError("the home's actor is starting again") from None
+        deadline = monotonic() + _PATIENCE_S
+        while (patience := deadline - monotonic()) > 0:
+            try:
+                return _result(actor.ask.remote(home, question, *arguments), patience)
+            except NotFoundError:
+                self._owners.pop(home, None)
+                raise
+            except (RayActorError, GetTimeoutError, _StartingError):
+                sleep(_RETRY_S)
+        raise HearthwiseError("the home's actor is starting again")
 
 
 def _result(reference: Any, patience: float) -> Any:

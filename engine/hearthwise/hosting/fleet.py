@@ -62,6 +62,8 @@ class Fleet:
 
     def __init__(self, folder: Path, settings: Settings, share: Share | None = None) -> None:
         self.desks = Desks()
+        self.has_started = False
+        """Whether every home that was there at the start has been opened."""
         self._folder, self._settings, self._share = folder, settings, share or Share()
         self._root = (settings.state or default_root()) if settings.lasts else None
         self._served: dict[Path, _Served] = {}
@@ -82,6 +84,7 @@ class Fleet:
             if self._stopping:
                 return
             self._open(file, at_start=True)
+        self.has_started = True
         if not self._listed and self._share.of == 1:
             _log.warning("%s has no homes yet; each is %s", self._folder, LAYOUT)
         # A full collection walks every home while readings wait, so make it smaller and rare.
