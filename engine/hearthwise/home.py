@@ -11,8 +11,9 @@ from zoneinfo import ZoneInfo
 from hearthwise.errors import InputError
 
 Kind = Literal[
-    "motion", "presence", "contact", "pressure", "flow", "power", "vibration", "item", "switch", "measurement"
-]
+    "motion", "presence", "contact", "pressure", "flow", "power", "vibration", "item", "switch",
+    "measurement", "tracker",
+]  # fmt: skip
 Rule = Literal["murphy", "dempster", "yager"]
 DialectName = Literal[
     "plain", "zigbee2mqtt", "statestream", "esphome", "tasmota", "shelly", "zwave", "espresense"
@@ -83,6 +84,8 @@ class Home:
     name: str
     timezone: ZoneInfo
     residents: int = 1
+    pets: int = 0
+    """Animals that can set off motion sensors and mats."""
     rooms: Mapping[str, str]
     """The OWL class of each room."""
     adjacent: tuple[tuple[str, str], ...] = ()

@@ -36,7 +36,14 @@ Aspect = Literal[
     "life",
     "alone",
     "label",
+    "vacant",
+    "presence",
 ]
+PresenceState = Literal[
+    "at_home", "up_and_about", "at_rest", "at_door", "out", "turned_up", "unobserved", "unheard", "still",
+    "unusual_silence", "overdue_silence", "unexplained_silence",
+]  # fmt: skip
+"""The states of the belief about who is in. Each is the `label` of a `State`."""
 NodeKind = Literal[
     "state", "always", "never", "clock", "time_of_day", "any", "first", "all", "intersection", "none",
     "held", "lingering", "latch", "predecessor", "step", "judge", "judged", "belief", "episode", "reporter",
@@ -59,6 +66,8 @@ class State:
     """A band is the numbers strictly between `low` and `high` (`None`: no bound), or one number if equal."""
     label: str = ""
     """What a recogniser calls it."""
+    shows_life: bool = False
+    """Whether it breaks a silence, as walking does."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +86,29 @@ class SensorProfile:
     keeps_resident: bool = False
     needs_resident: bool = False
     watches_room: bool = False
+    leads_outside: bool = False
+    bridged_for: int = 0
+    shows_person: float | None = None
+    """How strongly one firing shows a person. `None` if only the start of an activity on it does."""
+    shows_person_at_most: float = 1.0
+    senses_motion: bool = False
+    roams: bool = False
+    minor: bool = False
+    steadiness: float = 0.0
+    loses_for: int = 0
+    usual_silence: int = 0
+    """Of the bed or seat that it watches, if it does."""
+
+
+@dataclass(frozen=True, slots=True)
+class RoomProfile:
+    """What is expected of a room, from the annotations of its classes."""
+
+    unseen_stay: int = NEVER
+    """How long someone may stay there with no sensor noticing. `NEVER` for a room to rest in."""
+    usual_silence: int = NEVER
+    quiet_hours: tuple[int, int] = (0, 0)
+    """From and to which minute of the day no silence there is unusual."""
     leads_outside: bool = False
 
 
@@ -149,6 +181,14 @@ class Care:
     """Whether habits are learned of the activity."""
     habit: Habit | None = None
     """For a rule: the kind of habit whose breach it reports."""
+    routine_after: int = 0
+    """For a rule: on how many days its cause must have come before it is routine. 0 for never."""
+    routine_within: int = NEVER
+    """How near to the same time of day."""
+    recurs_within: int = 0
+    """For a rule: a cause that is back within this time is the same one."""
+    minor_severity: Severity | None = None
+    """For a rule: its severity when it is about a minor sensor."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -195,8 +235,9 @@ class Model:
 
     states: tuple[State, ...]
     profiles: dict[str, SensorProfile]
-    unseen_stays: dict[str, int]
-    """For each room, how long someone may stay there with no sensor noticing."""
+    rooms: dict[str, RoomProfile]
+    unlisted_silence: int
+    """The usual silence of the rooms to rest in that every home has, and this home's file does not list."""
     nodes: tuple[NodeSpec, ...]
     activities: dict[str, Activity]
     """Care rules too."""
@@ -205,6 +246,8 @@ class Model:
     """The least and greatest gap of each subproperty of `hasPredecessor`."""
     ontology: str = ""
     """N-Triples of the axioms and the home, if HermiT has to classify intervals."""
+    patience: float = 1.0
+    """The factor on every limit of silence."""
     warnings: tuple[str, ...] = ()
     routine: RoutineCounts = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)

@@ -7,20 +7,27 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from hearthwise.baselines import Baselines
 from hearthwise.belief.assessment import Belief
-from hearthwise.episodes.alerts import Alerter, RuleAlerter, StateAlerter
+from hearthwise.clock import MINUTE, NEVER
+from hearthwise.episodes.alerts import Alerter
 from hearthwise.episodes.episode import Tracker
 from hearthwise.episodes.held_over import HeldOver
 from hearthwise.episodes.reporter import Reporter
+from hearthwise.episodes.rules import RuleAlerter, StateAlerter
 from hearthwise.events import Event
 from hearthwise.habits.watcher import HabitWatcher
 from hearthwise.home import Home
 from hearthwise.matching import logic, timing
-from hearthwise.matching.graph import Graph, Node
+from hearthwise.matching.graph import Graph, Node, copy_memory
 from hearthwise.matching.judge import Judge, Judged, Verdicts
 from hearthwise.model import Model, NodeSpec
+from hearthwise.presence.senses import Senses
+from hearthwise.presence.silence import SILENCES
 from hearthwise.readings import Acknowledgement, HabitsReset, Input, MarkedNormal, Opinion, Outage, Reading
-from hearthwise.sensing.senses import Senses
+
+BRIDGED_OUTAGE = 10 * MINUTE
+"""After a longer outage, someone who was in may have left."""
 
 
 class Network:
@@ -84,20 +91,41 @@ class Network:
         fresh = Network(self.home, self.model)
         if fresh.habits and self.habits:
             fresh.habits.profile = self.habits.profile
+        fresh.senses.learned.adopt(self.senses.learned)
+        if time >= (stopped := self.graph.now):
+            for name in ("presence", "silence"):
+                copy_memory(getattr(self.senses, name), getattr(fresh.senses, name))
         self.graph.restore(fresh.graph.snapshot())
+        if is_long := time >= stopped + BRIDGED_OUTAGE:
+            self.senses.presence.heard, self.senses.presence.stopped = None, stopped
+            self.senses.silence.heard = False
+        self.senses.heartbeat.skip_to(time)
         self.graph.advance(time)
+        if is_long:
+            self.senses.presence.hear(NEVER, time)
         self.held_over.take(alerts)
 
     def _heed(self, word: Acknowledgement | MarkedNormal | HabitsReset) -> None:
         if isinstance(word, Acknowledgement):
             for alerter in self.alerters:
                 alerter.acknowledge(word.alert_id)
-        elif self.habits and isinstance(word, MarkedNormal):
-            if word.alert_id in self.habits.profile["unusual"]:
+        elif isinstance(word, MarkedNormal):
+            anomalies = self.habits.profile["unusual"] if self.habits else {}
+            if word.alert_id in anomalies or word.alert_id in self.senses.learned.withheld:
                 self.held_over.clear(word.alert_id)
-            self.habits.mark_normal(word.alert_id)
-        elif self.habits:
-            self.habits.reset()
+            self.senses.silence.mark_normal(word.alert_id, self.graph.now)
+            if self.habits:
+                self.habits.mark_normal(word.alert_id)
+        else:
+            self.senses.learned.adopt(Baselines())
+            self.graph.touch([self.senses.silence])
+            if self.habits:
+                self.habits.reset()
+
+    def _end_episodes(self, unheard_since: int) -> None:
+        """End what was going on when the home was last heard. Its evidence must lapse to count again."""
+        for name in self.reporters:
+            self.trackers[name].interrupt(unheard_since)
 
     def _collect(self) -> list[Event]:
         events = self._outbox[:]
@@ -149,9 +177,9 @@ class Network:
             case "alerter":
                 rule, followed = activities[spec.name], self.trackers.get(spec.name)
                 self.alerters.append(
-                    RuleAlerter(graph, home, self._outbox, rule, followed)
+                    RuleAlerter(graph, self.senses, self._outbox, rule, followed)
                     if followed
-                    else StateAlerter(graph, home, self._outbox, rule)
+                    else StateAlerter(graph, self.senses, self._outbox, rule)
                 )
                 return self.alerters[-1]
             case "reporter":
@@ -166,11 +194,16 @@ class Network:
             for s in self.model.states
             if s.aspect == "occupied" or (s.aspect == "label" and s.owner in tags)
         }
-        placed: set[int] = set()
-        for place, spec in enumerate(self.model.nodes):
-            if (spec.kind == "state" and spec.name in rooms) or placed.intersection(spec.inputs):
-                placed.add(place)
-        return frozenset(placed)
+        return self._resting_on(rooms)
+
+    def _resting_on(self, states: set[str], *, but_through: str = "") -> frozenset[int]:
+        """Return the nodes that rest on some states, other than through a node of one kind."""
+        nodes, resting = self.model.nodes, set[int]()
+        for place, spec in enumerate(nodes):
+            inputs = [each for each in spec.inputs if nodes[each].kind != but_through]
+            if (spec.kind == "state" and spec.name in states) or resting.intersection(inputs):
+                resting.add(place)
+        return frozenset(resting)
 
     def _wire(self) -> None:
         nodes, states = self.nodes, {state.iri: state for state in self.model.states}
@@ -184,7 +217,14 @@ class Network:
             tracker.belief.bind(nodes)
             tracker.belief.located, tracker.belief.placed = located, placed
             tracker.rivals = [self.trackers[rival] for rival in tracker.belief.activity.rivals]
+        silences = {s.iri for s in self.model.states if s.aspect == "presence" and s.label in SILENCES}
+        silent = {nodes[place] for place in self._resting_on(silences, but_through="episode")}
+        for alerter in self.alerters:
+            if isinstance(alerter, RuleAlerter):
+                alerter.about_silence = alerter.tracker.belief in silent
+        self.senses.on_unheard, self.senses.dependants = self._end_episodes, [*self.alerters]
         for name, reporter in self.reporters.items():
+            reporter.on_start = self.senses.begun
             activity = reporter.activity
             reporter.refinements = [(each, nodes[each.node]) for each in activity.refinements]
             reporter.finer = [t for t in self.trackers.values() if name in t.belief.activity.ancestors]

@@ -128,7 +128,10 @@ class Pipeline:
 
     def health(self) -> dict[str, str]:
         """Return each sensor's health: working, unavailable, chattering, stuck or dead."""
-        return {name: sensor.health for name, sensor in self.network.senses.sensors.items()}
+        sensors = self.network.senses.sensors
+        return {
+            name: each.health if each.missing == NEVER else "unavailable" for name, each in sensors.items()
+        }
 
 
 def build(home: Home, *, reasoner: str = "matcher", learned: Path | None = None) -> Pipeline:

@@ -24,7 +24,8 @@ _MOMENT = Range(2 * SECOND, 8 * SECOND)
 _DOOR_LEFT_OPEN = 3 * MINUTE
 _MEASUREMENT_RISES = Range(30 * SECOND, 2 * MINUTE)
 _DAYLIGHT_HOURS = range(8, 18)
-_ROOM_DOOR, _LIGHT = "Door", "Light"
+_LEAVING_LAG, _ARRIVING_LAG = Range(MINUTE, 10 * MINUTE), Range(0, MINUTE)
+_ROOM_DOOR, _LIGHT, _VACUUM = "Door", "Light", "RobotVacuum"
 
 
 def render(
@@ -75,6 +76,10 @@ class _Device:
 
     def _active(self) -> list[Span]:
         kind, object_ = self._sensor.kind, self._sensor.object
+        if kind == "tracker":
+            return self._at_home()
+        if object_ == _VACUUM:
+            return []
         if object_ == _LIGHT or (object_ is None and kind == "switch"):
             return self._light()
         if object_ == _ROOM_DOOR or (object_ is None and kind == "contact"):
@@ -102,6 +107,15 @@ class _Device:
                 return list(self._lagging(self._uses("running")))
             case _:
                 return self._uses("running")
+
+    def _at_home(self) -> list[Span]:
+        """A phone notices late that it has left, and sooner that it is back."""
+        own = self._timelines[self._peers.index(self._sensor.id) % len(self._timelines)]
+        outings = union((each.start, each.end) for each in own.stints if each.out)
+        lagging = [
+            (a + _LEAVING_LAG.draw(self._random), b + _ARRIVING_LAG.draw(self._random)) for a, b in outings
+        ]
+        return difference([(-NEVER, NEVER)], [(start, end) for start, end in lagging if start < end])
 
     def _watches(self, place: Place | None) -> bool:
         if place is None or place.room != self._sensor.room:

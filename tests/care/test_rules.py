@@ -8,7 +8,7 @@ import pytest
 
 from hearthwise.clock import DAY
 from hearthwise.readings import Reading
-from support.care import alert_events, alerts, every, story
+from support.care import alert_events, alerts, every, hub, story
 from support.homes import at, start
 
 NIGHT = "22:00 living; 22:01-25:00 bed;"
@@ -21,15 +21,18 @@ FIRES = [
         "StoveLeftOn",  # Gone out, and the thermostat cycles.
         "12:00 kitchen; 12:00-12:05 stove; 12:06-12:09 stove; 12:10-12:20 stove; 12:01-12:03 hall; 12:02 door",
         "12:30",
-        "12:13 12:22",
+        "12:12 12:22",
     ),
     ("TapLeftRunning", "12:00-13:00 tap; 12:05 living", "13:30", "12:25 13:01"),
     ("FrontDoorLeftOpen", "12:00 hall; 12:01-13:00 door", "13:30", "12:16 13:01"),
     ("LeavingAtNight", NIGHT + "25:01 hall; 25:02 door; 27:00 door; 27:01 hall", "28:00", "01:17 03:00"),
     ("NightWandering", NIGHT + every(5, "25:01", "25:46", "living") + "25:47-30:00 bed", "30:00", "01:31 01:56"),
-    ("NoSignOfLife", "10:00 kitchen; 15:00 kitchen", "16:00", "14:00 15:00"),
-    ("NoSignOfLife", "22:00 living; 22:01-37:00 bed; 37:01 hall", "38:00", "12:01 13:01"),
-    ("TooLongInBathroom", "08:00 hall; 08:01 bathroom; 09:30 hall", "10:00", "09:01 09:30"),
+    ("NoSignOfLife", "10:00 kitchen; 15:00 kitchen", "16:00", "13:22 15:00"),
+    ("NoSignOfLife", "22:00 living; 22:01-37:00 bed; 37:01 hall", "38:00", "12:01 13:00"),
+    ("UnusuallyQuiet", "10:00 kitchen; 13:00 kitchen", "14:00", "12:30 13:00"),
+    ("WhereaboutsUnknown", "08:00 hall; 08:01 door; 10:00 door; 10:00:03 hall; 14:00 fridge", "15:00", "12:30 14:00"),
+    ("HomeNotHeard", "10:00 kitchen;" + hub("10:30", "unavailable") + hub("12:00", "off"), "12:10", "10:50 12:00"),
+    ("TooLongInBathroom", "08:00 hall; 08:01 bathroom; 10:30 hall", "11:00", "10:01 10:30"),
     ("TooLongInBathroom", "20:00 bathroom; 20:01-21:30 bath; 21:31 hall", "22:00", "21:00 21:31"),
     ("MissedMedicine", DOSED + every(30, "31:01", "37:00", "living") + "36:00 pills", "37:00", "10:00 12:00"),
     ("MissedMeal", "08:00 fridge;" + every(30, "08:05", "18:00", "living") + "17:00 fridge", "18:00", "16:00 17:00"),
@@ -51,6 +54,9 @@ NEAR_MISSES = [
     ("LeavingAtNight", "22:00-30:00 bed; 30:01 hall; 30:02 door", "34:00"),
     ("NightWandering", NIGHT + "25:01 bathroom; 25:04-25:28 bed; 25:29 bathroom; 25:33 bathroom; 25:35-30:00 bed", "30:00"),
     ("NightWandering", every(5, "21:00", "26:00", "living") + "26:01-31:00 bed", "31:00"),
+    ("UnusuallyQuiet", "10:00 kitchen; 12:20 kitchen", "14:00"),
+    ("WhereaboutsUnknown", "08:00 hall; 08:01 door", "90:00"),
+    ("HomeNotHeard", "10:00 kitchen;" + hub("10:30", "unavailable") + hub("10:45", "off"), "12:00"),
     ("NoSignOfLife", "10:00 hall; 10:01 door", "90:00"),
     ("NoSignOfLife", "12:00 living; 12:01-17:00 sofa; 17:01 kitchen", "18:00"),
     ("NoSignOfLife", "22:00 living; 22:01-34:00 bed; 34:01 hall", "35:00"),
@@ -81,7 +87,9 @@ def test_it_fires_once_and_clears(flat, rule, text, until, times):
     assert story(events) == [f"alert {raised}", f"cleared {cleared}"]
     assert events[0].id == events[1].id
     assert events[0].since < events[0].at
-    assert any(each.state == "seen" and each.sensors for each in events[0].evidence)
+    assert any(
+        each.state == "seen" and (each.sensors or rule == "HomeNotHeard") for each in events[0].evidence
+    )
     assert "{" not in events[0].message
 
 
@@ -106,9 +114,10 @@ def test_a_fresh_start_and_then_silence_raises_nothing(flat, retained):
     assert alert_events(events + pipeline.process([], at("03:00") + 30 * DAY)) == []
 
 
-def test_silence_is_no_alarm_where_leaving_or_resting_would_go_unseen(flat):
+def test_silence_is_only_a_warning_where_leaving_or_resting_would_go_unseen(flat):
     sparse = replace(flat, sensors={name: flat.sensors[name] for name in ("bathroom", "hall", "stove")})
-    assert alerts(sparse, "10:00 hall; 10:01 bathroom", "90:00") == []
+    told = alerts(sparse, "10:00 hall; 10:01 bathroom", "90:00")
+    assert [(each.rule, each.severity) for each in told] == [("WhereaboutsUnknown", "warning")]
     assert story(alerts(sparse, "12:00-13:20 stove; 17:00-19:00 stove", "20:00")) == [
         "alert 18:30",
         "cleared 19:02",

@@ -49,7 +49,7 @@ def test_a_room_whose_sensor_is_lost_is_found_through_its_neighbour(home):
 def test_a_sighting_that_nobody_could_have_walked_to_counts_for_less(home):
     walked = after(home, "14:00 bedroom; 14:05 hall; 14:05:05 living; 14:05:10 kitchen", "14:06").rooms()
     jumped = after(home, "14:00 bedroom; 14:05:10 kitchen", "14:06").rooms()
-    assert walked["kitchen"] > 0.9 > 0.5 > jumped["kitchen"]
+    assert walked["kitchen"] > 0.9 > 0.5 > jumped.get("kitchen", 0)
 
 
 def test_nobody_is_anywhere_after_the_front_door(home):
@@ -88,7 +88,7 @@ def test_a_mat_that_stays_on_while_the_resident_is_elsewhere_is_stuck_until_it_c
 
 
 def test_a_silent_sensor_in_a_busy_home_is_dead_until_it_speaks(home):
-    text = f"00:30 bed{busy(1, 60)}"
+    text = f"00:30 bed; 00:59:50 hall; 00:59:55 living{busy(1, 60)}"
     assert after(home, text, "60:00").health()["bed"] == "dead"
     assert after(home, f"{text}; 61:00 bed", "62:00").health()["bed"] == "working"
 

@@ -39,7 +39,9 @@ def test_dialects_through_mosquitto(mosquitto, name):
         received = broker.receive(0)
     readings = [r for each in received for r in router.decode(*each[:2], retained=each.retained, now=NOW)]
     assert typed(each.value for each in readings) == typed(case.values())
-    assert {(each.time, each.sensor, each.retained) for each in readings} == {(case.time or NOW, "s", False)}
+    assert {(each.time, each.sensor) for each in readings} == {(case.time or NOW, "s")}
+    # Only the last value, which holds again when its device is back, is of unknown age.
+    assert sum(each.retained for each in readings) == sum(text == "online" for _, text in case.messages())
 
 
 @pytest.mark.parametrize("layout", ["%I %t %p", "%U %t %p", "%j"])
@@ -82,13 +84,15 @@ def test_the_retained_state_of_a_dead_device_is_not_believed(mosquitto):
     assert readings == [Reading(NOW, "door", None, True), Reading(NOW, "alive", True, True)]
 
 
-@pytest.mark.parametrize(("resent", "is_old"), [('{"contact": false}', True), ('{"contact": true}', False)])
-def test_what_a_restarted_bridge_resends_is_no_fresh_event(resent, is_old):
+def test_the_last_value_holds_again_once_the_bridge_and_the_device_are_both_back():
     router = Router(home_of(DOOR))
     send(router, "zigbee2mqtt/door", '{"contact": false}')
+    send(router, "zigbee2mqtt/door/availability", "offline")
     send(router, "zigbee2mqtt/bridge/state", "offline")
-    send(router, "zigbee2mqtt/bridge/state", "online")
-    assert [each.retained for each in send(router, "zigbee2mqtt/door", resent)] == [is_old]
+    assert send(router, "zigbee2mqtt/bridge/state", "online") == []
+    [back] = send(router, "zigbee2mqtt/door/availability", "online")
+    assert (back.value, back.retained) == (True, True)
+    assert send(router, "zigbee2mqtt/bridge/state", "online") == []
 
 
 def test_sensors_may_share_a_topic_and_one_may_be_absent():

@@ -80,7 +80,11 @@ def test_sleep_is_over_as_soon_as_the_day_begins():
 
 
 def test_an_absence_is_taken_back_when_someone_turns_up_indoors():
-    events = run(FLAT, "10:00 front_door; 10:15 living_motion", until="11:00")
+    events = run(
+        FLAT,
+        "10:00 front_door; 10:15 living_motion; 10:15:20 hall_motion; 10:15:30 kitchen_motion",
+        until="11:00",
+    )
     assert "Away" in names(events, "retracted")
     assert spans(events, "Away") == []
 
@@ -91,7 +95,7 @@ def test_a_pet_on_the_sofa_does_not_end_an_absence():
         "09:00 front_door; 11:00 sofa; 11:30 sofa; 13:00 front_door; 13:00:05 hall_motion",
         until="13:30",
     )
-    assert (spans(events, "Away"), spans(events, "Relaxing")) == (["09:00:02-13:00"], [])
+    assert (spans(events, "Away"), spans(events, "Relaxing")) == (["09:00-13:00"], [])
 
 
 @pytest.mark.parametrize(

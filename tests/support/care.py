@@ -36,6 +36,13 @@ def every(minutes, first, last, sensor):
     return "".join(f"{time // 60}:{time % 60:02} {sensor};" for time in times)
 
 
+def hub(time, value):
+    """Script the same word from every sensor, as when the hub stops or is back."""
+    return "".join(
+        f"{time} {name} {80 if 'charge' in name and value == 'off' else value};" for name in SENSORS
+    )
+
+
 def alert_events(events):
     return [event for event in events if isinstance(event, AlertEvent)]
 

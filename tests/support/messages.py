@@ -68,7 +68,7 @@ CASES = {
             ({"battery": 87}, []),
             ("zigbee2mqtt/Kitchen/Fridge door/set", {"contact": False}, []),
             ("zigbee2mqtt/Kitchen/Fridge door/availability", {"state": "offline"}, [None]),
-            ("zigbee2mqtt/Kitchen/Fridge door/availability", "online", []),
+            ("zigbee2mqtt/Kitchen/Fridge door/availability", "online", [False]),
             ("zigbee2mqtt/bridge/state", "offline", [None]),
         ],
     ),

@@ -51,26 +51,32 @@ def habits(
     """Show the habits learned from logs, or else by `run`. To change the latter, stop `run` first."""
     from hearthwise.events import AlertEvent
     from hearthwise.habits.profile import blank
+    from hearthwise.reports.baselines import baseline_lines
     from hearthwise.reports.care import habit_lines
 
     if logs and (state or normal or reset):
         raise click.UsageError("--state, --normal and --reset are for what `run` has learned, not for logs")
     record = None if logs else open_history(home_file, state)
     pipeline = start(home_file, learned=learned)
-    if (watcher := pipeline.network.habits) is None:
-        raise InputError("no habits are learned, as every rule about them is switched off", file=home_file)
+    watcher = pipeline.network.habits
     if record:
         if normal or reset:
             _amend(pipeline, record, normal, reset=reset)
-        profile, alerts = record.habits() or blank(), [each.latest for each in record.alerts()]
+        profile, baselines = record.habits() or blank(), record.baselines()
+        alerts = [each.latest for each in record.alerts()]
     else:
         events = pipeline.follow(open_logs(logs, pipeline.home, read_options))
         alerts = [event for event in events if isinstance(event, AlertEvent) and event.type == "alert"]
-        profile = watcher.profile
+        profile, baselines = watcher.profile if watcher else blank(), pipeline.network.senses.learned
     if form == "json":
-        click.echo(json.dumps(profile, ensure_ascii=False))
-    else:
-        click.echo("\n".join(habit_lines(profile, pipeline.rules, alerts)))
+        click.echo(json.dumps({**profile, "baselines": baselines.stored()}, ensure_ascii=False))
+        return
+    lines = (
+        habit_lines(profile, pipeline.rules, alerts)
+        if watcher
+        else ["Habits of activities are switched off."]
+    )
+    click.echo("\n".join([*lines, *baseline_lines(pipeline, baselines, alerts)]))
 
 
 def _amend(pipeline: Pipeline, record: History, normal: Sequence[str], *, reset: bool) -> None:
@@ -81,9 +87,11 @@ def _amend(pipeline: Pipeline, record: History, normal: Sequence[str], *, reset:
     from hearthwise.live.recovery import KeptEngine
     from hearthwise.readings import HabitsReset, Input, MarkedNormal
 
-    known = (record.habits() or blank())["unusual"]
+    known = {*(record.habits() or blank())["unusual"], *record.baselines().withheld}
     if unknown := [each for each in normal if each not in known]:
-        raise InputError(f"{unknown[0]!r} is not a recent anomaly, or has been marked as normal already")
+        raise InputError(
+            f"{unknown[0]!r} is not a recent anomaly or silence, or has been marked as normal already"
+        )
     if record.period() is None:
         return
     words: list[Input] = [MarkedNormal(-NEVER, each) for each in normal]

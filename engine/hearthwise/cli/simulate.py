@@ -16,7 +16,11 @@ from hearthwise.errors import InputError, did_you_mean
 from hearthwise.home import Home
 from hearthwise.readings import Reading
 
-_FAULTS = "drop=CHANCE, chatter=CHANCE, delay=DURATION, stuck=SENSOR or dead=SENSOR"
+_FAULTS = (
+    "drop=CHANCE, chatter=CHANCE, delay=DURATION, stuck=SENSOR, dead=SENSOR, timer=SENSOR, vacuum=SENSOR, "
+    "or how many a day of dropouts=N, restarts=N, strays=N or pet=N"
+)
+_MOST_A_DAY = 200
 _YEARS = range(2000, 2090)
 
 
@@ -114,28 +118,40 @@ def simulate(
 def _spoil(
     readings: Iterable[Reading], fault: str, home: Home, since: int, random: Random
 ) -> Iterable[Reading]:
-    from hearthwise_sim import faults
+    from hearthwise_sim import disturbances, faults
 
     match fault.partition("="):
         case "drop", _, chance:
-            return faults.drop(readings, home, chance=_chance(chance), random=random)
+            return faults.drop(readings, home, chance=_number(chance), random=random)
         case "chatter", _, chance:
-            return faults.chatter(readings, chance=_chance(chance), random=random)
+            return faults.chatter(readings, chance=_number(chance), random=random)
         case "delay", _, longest:
             return faults.delay(readings, longest=parse_duration(longest), random=random)
-        case "stuck" | "dead", _, name if name not in home.sensors:
+        case "stuck" | "dead" | "timer" | "vacuum", _, name if name not in home.sensors:
             raise ValueError(f"the home has no sensor {name!r}{did_you_mean(name, home.sensors)}")
         case "stuck", _, name:
             return faults.stuck(readings, home.sensors[name], since=since)
         case "dead", _, name:
             return faults.dead(readings, home.sensors[name], since=since)
+        case "timer", _, name:
+            return disturbances.timer(readings, home, home.sensors[name])
+        case "vacuum", _, name:
+            return disturbances.vacuum(readings, home, home.sensors[name], random=random)
+        case "dropouts" | "restarts" | "strays" | "pet" as kind, _, daily:
+            disturb = {
+                "dropouts": disturbances.dropouts,
+                "restarts": disturbances.restarts,
+                "strays": disturbances.strays,
+                "pet": disturbances.pet,
+            }[kind]
+            return disturb(readings, home, daily=_number(daily, _MOST_A_DAY, "a rate"), random=random)
     raise ValueError(f"a fault is {_FAULTS}")
 
 
-def _chance(text: str) -> float:
+def _number(text: str, most: int = 1, what: str = "a chance") -> float:
     try:
-        if 0 <= float(text) <= 1:
+        if 0 <= float(text) <= most:
             return float(text)
     except ValueError:
         pass
-    raise ValueError("a chance is a number from 0 to 1")
+    raise ValueError(f"{what} is a number from 0 to {most}")

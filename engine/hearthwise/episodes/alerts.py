@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
 from hearthwise.belief.assessment import Finding
 from hearthwise.clock import local
-from hearthwise.episodes.episode import Tracker
 from hearthwise.episodes.reporter import event_id, evidence_of
 from hearthwise.events import AlertEvent, Event
 from hearthwise.home import Home
-from hearthwise.masses import active
 from hearthwise.matching.graph import Graph, Node
 from hearthwise.model import Activity
 from hearthwise.wording import roughly
@@ -33,8 +31,15 @@ class Alerter(Node):
         self.outbox = outbox
         self.open: dict[str, AlertEvent] = {}
 
-    def raise_alert(self, key: str, rule: Activity, since: int, findings: Sequence[Finding]) -> None:
-        """Raise an alert, unless the one under `key` is open."""
+    def raise_alert(
+        self,
+        key: str,
+        rule: Activity,
+        since: int,
+        findings: Sequence[Finding],
+        further: Mapping[str, str] | None = None,
+    ) -> None:
+        """Raise an alert, unless the one under `key` is open. `further` fills more of its placeholders."""
         if key in self.open:
             return
         assert rule.severity is not None
@@ -45,6 +50,7 @@ class Alerter(Node):
             "{since}": f"{local(since, zone):%H:%M}",
             "{sensors}": ", ".join(dict.fromkeys(sensor for each in seen for sensor in each.sensors)),
             "{finding}": "; ".join(each.action for each in seen),
+            **(further or {}),
         }
         self.open[key] = AlertEvent(
             type="alert",
@@ -72,53 +78,3 @@ class Alerter(Node):
                 self.open[key] = replace(alert, acknowledged=True)
                 at = local(self.graph.now, self.home.timezone)
                 self.outbox.append(replace(self.open[key], type="acknowledged", at=at))
-
-
-class RuleAlerter(Alerter):
-    """The alerts of a care rule. It is weighed like an activity, and each episode is one alert."""
-
-    __slots__ = ("rule", "tracker")
-
-    def __init__(
-        self, graph: Graph, home: Home, outbox: list[Event], rule: Activity, tracker: Tracker
-    ) -> None:
-        super().__init__(graph, home, outbox)
-        self.rule = rule
-        self.tracker = tracker
-
-    def update(self, now: int) -> None:
-        episode = self.tracker.episode
-        for key in [key for key in self.open if episode is None or key != str(episode.opened)]:
-            self.clear(key)
-        if episode is not None and episode.confirmed:
-            self.raise_alert(str(episode.opened), self.rule, episode.start, episode.peak.findings)
-
-
-class StateAlerter(Alerter):
-    """The alerts of a rule with `forEach`: one for each sensor. Its inputs are the states that set it off."""
-
-    __slots__ = ("lapsed", "rule")
-    memory = (*Alerter.memory, "lapsed")
-
-    def __init__(self, graph: Graph, home: Home, outbox: list[Event], rule: Activity) -> None:
-        super().__init__(graph, home, outbox)
-        self.rule = rule
-        self.lapsed: dict[str, int] = {}
-        """When the cause of an open alert went away. If it is back within a pause, the alert goes on."""
-
-    def update(self, now: int) -> None:
-        timing, present = self.rule.timing, set()
-        for support in filter(None, (node.value for node in self.inputs)):
-            present.add(key := ",".join(support.sensors))
-            if now < (due := support.since + timing.at_least):
-                self.wake(due)
-            else:
-                finding = Finding(self.rule.label, "seen", support.sensors, active(support.mass))
-                self.raise_alert(key, self.rule, support.since, [finding])
-        self.lapsed = {key: self.lapsed.get(key, now) for key in self.open if key not in present}
-        for key, lapsed in list(self.lapsed.items()):
-            if now < lapsed + timing.pause:
-                self.wake(lapsed + timing.pause)
-            else:
-                del self.lapsed[key]
-                self.clear(key)

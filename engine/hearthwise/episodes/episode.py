@@ -78,6 +78,11 @@ class Tracker(Node):
             support = self.belief.value
             self._close(self.episode, min(now, self.episode.paused, support.until if support else now), now)
 
+    def interrupt(self, time: int) -> None:
+        """End the episode at `time`, since when nothing is known."""
+        self.cut_short(time)
+        self.spent = self.belief.value is not None
+
     def _contends(self, rival: Support | None, own: Support) -> bool:
         """A rival contends unless it is only remembered, or another resident could account for it."""
         if rival is None or rival.until < own.until:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from hashlib import sha256
 
 from hearthwise.belief.assessment import Finding
@@ -23,8 +23,8 @@ class Reporter(Node):
     """Turns what one activity's tracker does into events, which it appends to `outbox`."""
 
     __slots__ = (
-        "activities", "activity", "finer", "home", "met", "outbox", "refinements", "sensors", "subject",
-        "told", "tracker",
+        "activities", "activity", "finer", "home", "met", "on_start", "outbox", "refinements", "sensors",
+        "subject", "told", "tracker",
     )  # fmt: skip
     memory = ("met", "sensors", "subject", "told")
 
@@ -45,6 +45,8 @@ class Reporter(Node):
         self.refinements: list[tuple[Refinement, Node]] = []
         self.finer: list[Tracker] = []
         """The trackers of subclasses that have episodes of their own."""
+        self.on_start: Callable[[tuple[str, ...], float, int, int], None] = lambda *_: None
+        """Told of the sensors, the belief and the start of each episode that is announced."""
         self.subject = -NEVER
         """Which episode the rest is about."""
         self.met: frozenset[str] = frozenset()
@@ -72,6 +74,8 @@ class Reporter(Node):
         if self.told is None:
             if not any(tracker.value for tracker in self.finer):
                 self._tell("started", episode, now)
+                if support := self.tracker.value:
+                    self.on_start(support.sensors, support.mass, episode.start, now)
         elif episode.peak.mass.true >= self.told.belief + NEWSWORTHY_RISE or (
             self.met and self._names(episode, now)[0] != self.told.activity
         ):

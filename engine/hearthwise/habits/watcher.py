@@ -16,8 +16,8 @@ from hearthwise.home import Home
 from hearthwise.masses import active
 from hearthwise.matching.graph import Graph
 from hearthwise.model import Activity, Habit
-from hearthwise.sensing.location import OCCUPIED_ABOVE
-from hearthwise.sensing.senses import Senses
+from hearthwise.presence.location import OCCUPIED_ABOVE
+from hearthwise.presence.senses import Senses
 from hearthwise.wording import roughly
 
 STRAIGHT_AFTER = 15 * MINUTE

@@ -101,6 +101,7 @@ class Zigbee2Mqtt(Dialect):
         "item": ("contact", "vibration"),
         "switch": ("state", "action"),
         "measurement": ("humidity", "temperature", "illuminance"),
+        "tracker": ("presence", "state"),
     }
     """The properties that a sensor without a `path` reads: the first that the device has."""
 

@@ -62,6 +62,7 @@ class _Checker:
             name=section.name,
             timezone=ZoneInfo(section.timezone),
             residents=section.residents,
+            pets=section.pets,
             rooms=section.rooms,
             adjacent=self._adjacent(),
             sensors={name: self._sensor(name, each) for name, each in section.sensors.items()},

@@ -126,6 +126,8 @@ class SensorSection(_Section):
             raise ValueError("`below` needs `above`; for on at low numbers, use `above` with `invert: true`")
         if self.below is not None and self.above is not None and self.below > self.above:
             raise ValueError(f"`below` ({self.below:g}) must not be more than `above` ({self.above:g})")
+        if self.kind == "tracker" and (self.room or self.object):
+            raise ValueError("a tracker goes about with a person, so it has no `room` or `object`")
         if self.dialect and not self.topic:
             raise ValueError("`dialect` needs a `topic`")
         return self
@@ -176,6 +178,7 @@ class HomeSection(_Section):
         "UTC", description="For times without an offset, and for the time of day."
     )
     residents: int = Field(1, ge=1, le=1000, description="How many people live here.")
+    pets: int = Field(0, ge=0, le=1000, description="How many animals can set off motion sensors and mats.")
     rooms: dict[Name, Text] = Field(description="The OWL class of each room, such as Kitchen.")
     adjacent: dict[Text, Texts] = Field({}, description="For a room, the rooms that it opens onto.")
     sensors: dict[Name, SensorSection] = Field(description="The sensors, by id.")

@@ -122,9 +122,7 @@ class Router:
                 problem = problem or error
                 continue
             for value in values:
-                # A bridge that comes back resends what it remembers, and that looks live.
-                resent = sensor.id in self._interrupted and self._latest.get(sensor.id) == value
-                readings.append(Reading(time, sensor.id, value, retained or resent))
+                readings.append(Reading(time, sensor.id, value, retained))
                 self._interrupted.discard(sensor.id)
                 self._latest[sensor.id] = value
         if problem and not readings:  # One sensor's absent field must not cost the others their readings.
@@ -136,7 +134,10 @@ class Router:
         if online:
             for sensor in sensors:
                 self._offline[sensor].discard(topic)
-            return []
+            # A bridge that comes back may resend nothing, so the last values hold again.
+            back = [s for s in dict.fromkeys(sensors) if s in self._interrupted and not self._offline[s]]
+            self._interrupted.difference_update(back)
+            return [Reading(now, s, last, True) for s in back if (last := self._latest.get(s)) is not None]
         for sensor in sensors:
             self._offline[sensor].add(topic)
         self._interrupted.update(sensors)

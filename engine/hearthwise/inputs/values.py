@@ -30,6 +30,7 @@ _WORDS: dict[str, Value] = {
 }
 # An item sensor is on when its item is taken, so these mean the opposite there.
 _PRESENCE = {"present": True, "absent": False, "no present": False, "not present": False}
+_AT_HOME = ("home", "on", "true", "yes", "present", "1", "1.0")
 
 _PLAIN_NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,. '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
@@ -90,6 +91,8 @@ def parse_value(text: str, *, kind: Kind | None = None, decimal_comma: bool = Fa
     """
     word = unicodedata.normalize("NFKC", text).strip().lower().removesuffix(".")
     word = word.replace("_", " ") if word[:1].isalpha() else word
+    if kind == "tracker" and word and _WORDS.get(word, False) is not None:
+        return word in _AT_HOME  # Anything else is the name of some other zone.
     if word in _WORDS:
         return _WORDS[word]
     if word in _PRESENCE:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
+from hearthwise.baselines import Baselines, read_baselines
 from hearthwise.clock import NEVER, local
 from hearthwise.errors import InputError, JournalError
 from hearthwise.events import ActivityEvent, AlertEvent, event_from_json
@@ -121,6 +122,11 @@ class History:
         """Return what has been learned of the home's habits, if any rule asks for them."""
         query = "SELECT json FROM facts WHERE name = 'habits'"
         return next(iter([*self._select(query, (), lambda row: read_profile(json.loads(row[0])))]), None)
+
+    def baselines(self) -> Baselines:
+        """Return what has been learned of the home's sensors and silences."""
+        query = "SELECT json FROM facts WHERE name = 'baselines'"
+        return next(iter([*self._select(query, (), lambda r: read_baselines(json.loads(r[0])))]), Baselines())
 
     def inputs_after(self, number: int) -> Iterator[Input]:
         """Yield the inputs that followed the one of this number, in the order of their arrival."""

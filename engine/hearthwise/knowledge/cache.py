@@ -32,6 +32,7 @@ def load_model(home: Home, *, reference: bool = False, learned: Path | None = No
         [(tag.id, tag.object, tag.leash is None) for tag in home.tags.values()],
         dict(home.rooms),
         home.residents == 1,
+        home.pets > 0,
         home.library,
         home.disable,
         reference,

@@ -8,7 +8,8 @@ from typing import Any, Literal, get_args
 
 from rdflib import URIRef
 
-from hearthwise.knowledge.ontology import Ontology, flag
+from hearthwise.events import Severity
+from hearthwise.knowledge.ontology import Ontology, count, duration, flag
 from hearthwise.knowledge.vocabulary import HW
 from hearthwise.model import Care, Habit, Measure
 
@@ -31,6 +32,10 @@ def read_care(ontology: Ontology, cls: URIRef) -> Care:
         day_ends=ontology.setting(cls, HW.dayEndsAt, _minute_of_day, Care().day_ends),
         habitual=ontology.setting(cls, HW.habitual, flag, True),
         habit=habit,
+        routine_after=ontology.setting(cls, HW.routineAfter, _days, 0),
+        routine_within=ontology.setting(cls, HW.routineWithin, duration, Care().routine_within),
+        recurs_within=ontology.setting(cls, HW.recursWithin, duration, 0),
+        minor_severity=ontology.setting(cls, HW.severityIfMinor, one_of(*get_args(Severity)), None),
     )
 
 
@@ -43,6 +48,10 @@ def one_of(*words: str) -> Callable[[str], Any]:
         return text
 
     return read
+
+
+def _days(text: str) -> int:
+    return 0 if text == "never" else count(text)
 
 
 def _minute_of_day(text: str) -> int:

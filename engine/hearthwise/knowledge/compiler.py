@@ -21,6 +21,7 @@ from hearthwise.knowledge.expressions import CARDINALITIES, Construct, Statement
 from hearthwise.knowledge.hermit import Inferences, reason
 from hearthwise.knowledge.individuals import Individuals
 from hearthwise.knowledge.ontology import CONDITION_KEYS, Ontology
+from hearthwise.knowledge.profiles import patience, room_profile, sensor_profile, unlisted_silence
 from hearthwise.knowledge.shapes import Foreign, Shapes
 from hearthwise.knowledge.sources import Source
 from hearthwise.knowledge.vocabulary import GENERATED, HW, SWRL, local_name
@@ -75,8 +76,10 @@ def compile_model(sources: list[Source], home: Home, *, reference: bool = False)
         raise _circular(ontology, [iris.get(name, name) for name in names]) from None
     return Model(
         states=tuple(individuals.states),
-        profiles={name: individuals.profile(sensor, inferred) for name, sensor in home.sensors.items()},
-        unseen_stays={room: individuals.unseen_stay(room, inferred) for room in home.rooms},
+        profiles={name: sensor_profile(ontology, sensor, inferred) for name, sensor in home.sensors.items()},
+        rooms={room: room_profile(ontology, room, inferred) for room in home.rooms},
+        unlisted_silence=unlisted_silence(ontology, inferred),
+        patience=patience(ontology),
         nodes=specs,
         activities=activities.finish(numbers, possible),
         classes=tuple(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,11 +10,10 @@ from rdflib.term import Node
 
 from hearthwise.clock import format_duration
 from hearthwise.knowledge.expressions import Tree, all_of, any_of, has_value, numbers, some
-from hearthwise.knowledge.ontology import CONDITION_KEYS, Ontology, duration
+from hearthwise.knowledge.ontology import CONDITION_KEYS, Ontology, duration, minutes_of_day
 from hearthwise.knowledge.vocabulary import HW, ROOM, SENSOR, STATE, local_name
 
 MAX_DEPTH = 20
-_TIMES = re.compile(r"\s*(\d\d?):([0-5]\d)\s*[-\u2013]\s*(\d\d?):([0-5]\d)\s*")
 
 
 @dataclass(frozen=True)
@@ -93,11 +91,19 @@ def read_condition(ontology: Ontology, node: Node, depth: int = 0) -> Condition:
         return [_state_of(ontology, URIRef(str(value)), HW.Working) for value in values]
 
     between: Tree | None = ontology.setting(node, HW.between, _time_range, None)
+    at_least = ontology.setting(node, HW.forAtLeast, duration, None)
+    is_fixed = at_least is not None or any(
+        (owner, HW.lastsAtLeast, None) in source.graph
+        for owner in ontology.graph.subjects(HW.evidence, node)
+        for source in ontology.sources
+        if not source.shipped and (node, HW.longEnoughWhen, None) not in source.graph
+    )
+    long_enough = [] if is_fixed else terms(HW.longEnoughWhen)
     return Condition(
-        when=(*terms(HW.when), *sensed(HW.homeHas), *([between] if between else [])),
+        when=(*terms(HW.when), *sensed(HW.homeHas), *([between] if between else []), *long_enough),
         when_any=tuple(terms(HW.whenAny)),
         without=(*terms(HW.without), *sensed(HW.homeLacks)),
-        at_least=ontology.setting(node, HW.forAtLeast, duration, 0),
+        at_least=at_least or 0,
         until=tuple(terms(HW.until)),
         lingers=ontology.setting(node, HW.lingers, duration, None),
     )
@@ -154,10 +160,7 @@ def _state_of(ontology: Ontology, what: URIRef, state: URIRef) -> Tree:
 
 
 def _time_range(text: str) -> Tree:
-    match = _TIMES.fullmatch(text)
-    start, end = (int(match[n]) * 60 + int(match[n + 1]) for n in (1, 3)) if match else (0, 0)
-    if start == end or max(start, end) > 1440:
-        raise ValueError(f"{text!r} is not a range of times; write it like '22:00-07:00'")
+    start, end = minutes_of_day(text)
     after, before = (XSD.minInclusive, start), (XSD.maxExclusive, end)
     if start < end:
         return some(HW.minuteOfDay, numbers([after, before]))

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
-from typing import TypeVar
 
 from rdflib import OWL, RDF, SKOS, XSD, URIRef
 
-from hearthwise.clock import NEVER
 from hearthwise.home import Sensor, Tag
 from hearthwise.knowledge.expressions import (
     Construct,
@@ -21,17 +19,22 @@ from hearthwise.knowledge.expressions import (
     some,
     thresholds,
 )
-from hearthwise.knowledge.hermit import Inferences
-from hearthwise.knowledge.ontology import Ontology, duration, flag, fraction
+from hearthwise.knowledge.ontology import Ontology, flag, fraction
 from hearthwise.knowledge.routine import read_routine
 from hearthwise.knowledge.vocabulary import HW, OBJECT, ROOM, SENSOR, STATE, individual, local_name
-from hearthwise.model import BEYOND_LEASH, NO_ACTIVITY, ROUTINE, UNHEARD, Aspect, SensorProfile, State
+from hearthwise.model import BEYOND_LEASH, NO_ACTIVITY, ROUTINE, UNHEARD, Aspect, PresenceState, State
 
-T = TypeVar("T")
 _ASPECTS: dict[Aspect, URIRef] = {
     "on": HW.On, "off": HW.Off, "in_use": HW.InUse, "triggered": HW.Triggered, "working": HW.Working,
     "silent": HW.Silent, "faulty": HW.Faulty,
 }  # fmt: skip
+_PRESENCE: dict[PresenceState, URIRef] = {
+    "at_home": HW.AtHome, "up_and_about": HW.UpAndAbout, "at_rest": HW.AtRest, "at_door": HW.LastSeenAtDoor,
+    "out": HW.NobodyIn, "turned_up": HW.TurnedUpIndoors, "unobserved": HW.Unobserved, "unheard": HW.Unheard,
+    "still": HW.Still, "unusual_silence": HW.UnusualSilence, "overdue_silence": HW.OverdueSilence,
+    "unexplained_silence": HW.UnexplainedSilence,
+}  # fmt: skip
+_OCCUPANCY_KINDS = ("pressure", "presence")
 _NUMERIC_KINDS = ("measurement", "power", "flow", "pressure", "vibration")
 
 
@@ -44,10 +47,17 @@ class Individuals:
         self.statements: list[Statement] = []
         home = ontology.home
         for room, name in home.rooms.items():
-            self._add(individual(ROOM, room), ontology.home_classes[name], HW.Room)
+            self._add(
+                individual(ROOM, room),
+                ontology.home_classes[name],
+                HW.OnlyRoom if len(home.rooms) == 1 else HW.Room,
+            )
             state = self._state(f"{room}.occupied", "occupied", room, HW.Occupied)
             self.statements.append((state, HW.showsPresenceIn, individual(ROOM, room)))
         self._state("life", "life", "", HW.SignOfLife)
+        for label, cls in _PRESENCE.items():
+            self._state(f"presence.{label}", "presence", "", cls)
+            self.states[-1] = replace(self.states[-1], label=label)
         if home.residents == 1:
             self._state("alone", "alone", "", HW.LivingAlone)
         cuts = thresholds([tree for axiom in ontology.axioms for tree in axiom.trees], HW.hasValue)
@@ -68,42 +78,6 @@ class Individuals:
         named = {s[0] for s in self.statements if isinstance(s, tuple) and s[2] == OWL.NamedIndividual}
         return Construct.of([(RDF.type, OWL.AllDifferent), (OWL.members, tuple(sorted(named, key=str)))])
 
-    def profile(self, sensor: Sensor, inferred: Inferences) -> SensorProfile:
-        """Read how a sensor behaves from the most specific of its classes that says so."""
-        iri, default = individual(SENSOR, sensor.id), SensorProfile()
-
-        def setting(key: URIRef, read: Callable[[str], T], otherwise: T) -> T:
-            return self._inherited(iri, inferred, key, read, otherwise)
-
-        usual = self.ontology.setting(iri, HW.hasMass, fraction, setting(HW.reliability, fraction, 1.0))
-        return SensorProfile(
-            reliability=usual if sensor.reliability is None else sensor.reliability,
-            holds_for=setting(HW.holdsFor, duration, default.holds_for),
-            stale_after=setting(HW.staleAfter, duration, default.stale_after),
-            off_after=setting(HW.offAfter, duration, default.off_after),
-            stuck_after=setting(HW.stuckAfter, duration, default.stuck_after),
-            dead_after=setting(HW.deadAfter, duration, default.dead_after),
-            chatter_limit=setting(HW.chatterLimit, _count, default.chatter_limit),
-            both_edges=setting(HW.bothEdges, flag, False),
-            locates=setting(HW.locates, fraction, 0.0),
-            keeps_resident=setting(HW.keepsResident, flag, False),
-            needs_resident=setting(HW.needsResident, flag, False),
-            watches_room=str(HW.RoomSensor) in inferred.types(iri),
-            leads_outside=setting(HW.leadsOutside, flag, False),
-        )
-
-    def unseen_stay(self, room: str, inferred: Inferences) -> int:
-        """Read how long someone may stay in a room unseen."""
-        return self._inherited(individual(ROOM, room), inferred, HW.unseenStay, duration, NEVER)
-
-    def _inherited(
-        self, iri: URIRef, inferred: Inferences, key: URIRef, read: Callable[[str], T], default: T
-    ) -> T:
-        classes = sorted(inferred.types(iri), key=lambda cls: (len(inferred.superclasses(cls)), cls))
-        for subject in (*map(URIRef, classes), iri):
-            default = self.ontology.setting(subject, key, read, default)
-        return default
-
     def _sensor(self, sensor: Sensor, cuts: list[float]) -> None:
         iri, thing = individual(SENSOR, sensor.id), individual(OBJECT, sensor.id)
         self._add(iri, HW[f"{sensor.kind.capitalize()}Sensor"])
@@ -115,7 +89,8 @@ class Individuals:
         if sensor.room:
             located = (iri, thing) if sensor.object else (iri,)
             self.statements += [(each, HW.locatedIn, individual(ROOM, sensor.room)) for each in located]
-        for aspect, cls in _ASPECTS.items():
+        vacant: dict[Aspect, URIRef] = {"vacant": HW.Vacant} if sensor.kind in _OCCUPANCY_KINDS else {}
+        for aspect, cls in (_ASPECTS | vacant).items():
             state = self._state(f"{sensor.id}.{aspect}", aspect, sensor.id, cls)
             self.statements.append((state, HW.stateOf, iri))
             if aspect == "in_use" and sensor.object:
@@ -162,7 +137,10 @@ class Individuals:
 
     def _label(self, source: str, label: str, cls: URIRef) -> None:
         self._state(f"{source}.{label}", "label", source, cls)
-        self.states[-1] = replace(self.states[-1], label=label)
+        lively = any(
+            self.ontology.setting(c, HW.showsLife, flag, False) for c in self.ontology.ancestors(cls)
+        )
+        self.states[-1] = replace(self.states[-1], label=label, shows_life=lively)
 
     def _state(self, name: str, aspect: Aspect, owner: str, *classes: Tree) -> URIRef:
         iri = individual(STATE, name)
@@ -185,9 +163,3 @@ def _bands(cuts: list[float]) -> Iterator[tuple[float | None, float | None, Tree
             high,
             some(HW.hasValue, numbers((facet, limit) for facet, limit in facets if limit is not None)),
         )
-
-
-def _count(text: str) -> float:
-    if not text.isdecimal() or int(text) < 1:
-        raise ValueError(f"{text!r} is not a whole number above 0")
-    return float(text)

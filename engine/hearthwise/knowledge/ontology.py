@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import TypeVar
@@ -24,6 +25,7 @@ SORTS = (HW.Interval, HW.State, HW.Sensor, HW.Room, HW.Object)
 """The disjoint classes at the top of the vocabulary."""
 CONDITION_KEYS = (HW.when, HW.whenAny, HW.without, HW.between, HW.homeHas, HW.homeLacks)
 LONGEST_DURATION = 3660 * DAY
+_TIMES = re.compile(r"\s*(\d\d?):([0-5]\d)\s*[-\u2013]\s*(\d\d?):([0-5]\d)\s*")
 
 
 class Ontology:
@@ -234,6 +236,22 @@ def fraction(text: str) -> float:
     except ValueError:
         pass
     raise ValueError(f"{text!r} is not a number from 0 to 1")
+
+
+def minutes_of_day(text: str) -> tuple[int, int]:
+    """Read a range of the day, as its first minute and the one after its last."""
+    match = _TIMES.fullmatch(text)
+    start, end = (int(match[n]) * 60 + int(match[n + 1]) for n in (1, 3)) if match else (0, 0)
+    if start == end or max(start, end) > 1440:
+        raise ValueError(f"{text!r} is not a range of times; write it like '22:00-07:00'")
+    return start, end
+
+
+def count(text: str) -> int:
+    """Read a whole number above 0."""
+    if not text.isdecimal() or int(text) < 1:
+        raise ValueError(f"{text!r} is not a whole number above 0")
+    return int(text)
 
 
 def flag(text: str) -> bool:

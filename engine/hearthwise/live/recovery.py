@@ -11,19 +11,20 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import UTC
 
-from hearthwise.clock import DAY, NEVER, instant, local
+from hearthwise.clock import DAY, HOUR, NEVER, instant, local
 from hearthwise.events import ActivityEvent, AlertEvent, Event
 from hearthwise.journal.history import History
 from hearthwise.journal.writer import Journal
 from hearthwise.live import snapshots
 from hearthwise.pipeline import Pipeline
-from hearthwise.readings import Input, Outage, Reading
+from hearthwise.readings import HabitsReset, Input, MarkedNormal, Outage, Reading
 
 CHECKPOINT_EVERY = 1000
 """In inputs. This bounds the work of a restart."""
 LEAD_IN = DAY
 """A rebuilt engine is fed from this long before the oldest thing that is still open."""
 MOST_REPLAYED = 50_000
+BASELINES_EVERY = HOUR
 
 _log = logging.getLogger(__name__)
 
@@ -37,6 +38,7 @@ class KeptEngine:
         self._fingerprint = snapshots.fingerprint(pipeline)
         self._unsaved = 0
         self._habits: object = None
+        self._baselines_due = -NEVER
         self._inputs: list[Input] = []
         self.events: list[Event] = []
         """Those that `store` has yet to store."""
@@ -67,6 +69,13 @@ class KeptEngine:
             self._now = self.pipeline.now
             self._journal.note("now", self._now)
         self._keep_habits()
+        amended = any(isinstance(each, MarkedNormal | HabitsReset) for each in inputs)
+        if (
+            amended
+            or any(isinstance(e, AlertEvent) for e in events)
+            or self.pipeline.now >= self._baselines_due
+        ):
+            self._keep_baselines()
         self._unsaved += len(inputs)
         if self._unsaved >= CHECKPOINT_EVERY:
             self.checkpoint()
@@ -75,7 +84,13 @@ class KeptEngine:
     def checkpoint(self) -> None:
         """Store the engine's state. Call it in a transaction, with nothing taken since `store`."""
         self._journal.set_checkpoint(self._fingerprint, snapshots.dump(self.pipeline.snapshot()))
+        self._keep_baselines()
         self._unsaved = 0
+
+    def _keep_baselines(self) -> None:
+        """They change with most readings, and are needed only where the checkpoint does not fit."""
+        self._journal.note("baselines", self.pipeline.network.senses.learned.stored())
+        self._baselines_due = self.pipeline.now + BASELINES_EVERY
 
     def _keep_habits(self) -> None:
         """Habits take weeks to learn, so they are kept in a form of their own, which outlives any edit."""
@@ -102,7 +117,12 @@ class KeptEngine:
         episodes = {each.id: each for each in history.episodes(NEVER)}
         alerts = {each.latest.id: each.latest for each in history.alerts(NEVER)}
         number = self._journal.last_input_before(_first_needed(history, now), leaving=MOST_REPLAYED)
+        learned, baselines = pipeline.network.senses.learned, history.baselines()
+        # The replay is judged by what was learned, and must not teach it a second time.
+        learned.adopt(replace(baselines, heartbeat={}))
         _replay(pipeline, history.inputs_after(number), now)
+        if baselines.days:
+            learned.adopt(baselines)
         if pipeline.network.habits and (profile := history.habits()):
             pipeline.network.habits.adopt(profile)
             pipeline.process([])

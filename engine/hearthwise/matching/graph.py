@@ -160,6 +160,12 @@ class Graph:
         heapify(self.deadlines)
 
 
+def copy_memory(source: Node, target: Node) -> None:
+    """Give a node of another graph what one of the same class remembers."""
+    for name in source.memory:
+        setattr(target, name, copy(getattr(source, name)))
+
+
 def _memory(node: Node) -> tuple[str, ...]:
     return ("value", "last", "queued", *node.memory)
 

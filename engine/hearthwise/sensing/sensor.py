@@ -24,12 +24,12 @@ class SensorNode(Node):
     """Keeps the states of one sensor. As a node, it holds while the sensor is in use."""
 
     __slots__ = (
-        "activations", "changed", "counted", "health", "heard", "listener", "on", "profile", "reported",
-        "sensor", "states", "triggered", "used_until",
+        "activations", "changed", "counted", "health", "heard", "known", "listener", "missing", "on",
+        "profile", "reported", "sensor", "states", "triggered", "used_until", "watcher", "well",
     )  # fmt: skip
     memory = (
-        "activations", "changed", "counted", "health", "heard", "on", "reported", "triggered",
-        "used_until",
+        "activations", "changed", "counted", "health", "heard", "known", "missing", "on", "reported",
+        "triggered", "used_until", "well",
     )  # fmt: skip
 
     def __init__(self, graph: Graph, sensor: Sensor, profile: SensorProfile) -> None:
@@ -39,7 +39,15 @@ class SensorNode(Node):
         self.states: dict[str, list[tuple[State, Node]]] = {}
         self.listener: Callable[[SensorNode, int], None] = lambda _sensor, _now: None
         """Told of each trigger, and of the end of each use."""
+        self.watcher: Callable[[SensorNode, int], None] = lambda _sensor, _now: None
+        """Told of each change of health."""
         self.on: bool | None = None
+        self.missing = NEVER
+        """Since when it has been unavailable. Nothing else changes until that outlasts `bridged_for`."""
+        self.known: tuple[bool | None, Health] = (None, "working")
+        """While it is lost: what it last said, and its health then."""
+        self.well = -NEVER
+        """Since when it has been working, gaps apart."""
         self.health: Health = "working"
         self.changed = -NEVER
         self.reported = -NEVER
@@ -51,37 +59,78 @@ class SensorNode(Node):
         self.heard = 0
         """The home's count of busy hours when this sensor last changed."""
 
-    def read(self, value: Value, now: int, *, retained: bool, busy_hours: int) -> None:
-        """Take a reading. A repeat of the present state is no change."""
+    @property
+    def is_lost(self) -> bool:
+        """Whether it has been unavailable for too long to bridge."""
+        return self.health == "unavailable"
+
+    def read(self, value: Value, now: int, *, retained: bool, busy_hours: int) -> bool:
+        """Take a reading, and say whether it was a change. A repeat is none, even after a gap."""
+        if value is None:
+            self.missing = min(self.missing, now)
+            self.update(now)
+            return False
+        was_lost = self.is_lost
+        if self.missing != NEVER:
+            self.reconnect(now)
         if "band" in self.states:
             self._measure(value, now)
         was, on, self.reported = self.on, self._interpret(value), now
+        profile = self.profile
         if on == was:
             if self.sensor.kind == "measurement":
                 self.heard = busy_hours
-            if value is None or (self.sensor.kind == "measurement" and self.health != "chattering"):
-                self._become("unavailable" if value is None else "working", now)
-            return
-        profile = self.profile
+                if self.health != "chattering":
+                    self._become("working", now)
+            if was_lost:
+                self._resume(now)
+            return False
         self.on, self.changed, self.heard = on, now, busy_hours
         if "on" in self.states or "off" in self.states:
             self._set("on", on is True, now, now)
             self._set("off", on is False, now, now)
         if on and not retained:
             self._count(now)
-        if on is None:
-            self._become("unavailable", now)
-        elif self.health not in ("working", "chattering"):
+        if self.health not in ("working", "chattering"):
             self._become("working", now)
         if on and self.activations > profile.chatter_limit and self.health != "chattering":
             self._become("chattering", now)
-        fresh = not retained and (on is True or (on is False and was is True and profile.both_edges))
+        # What stays as it was left, like a door, may have been moved at any time while it was lost.
+        dated = not retained and not (was_lost and profile.both_edges)
+        fresh = dated and (on is True or (on is False and was is True and profile.both_edges))
         if self.health == "working" and (fresh or (on and not profile.both_edges)):
             self.used_until = now + profile.stale_after if on else now
             self._use(now, fresh=fresh)
         elif self.used_until > now:
             self.used_until = now
         self.update(now)
+        return True
+
+    def lose(self, since: int, now: int) -> None:
+        """Know nothing of the sensor from `since` on, until it is heard again."""
+        self.missing = min(self.missing, since)
+        if not self.is_lost:
+            self.known, self.on = (self.on, self.health), None
+            self.used_until = min(self.used_until, self.missing)
+            self._measure(None, self.missing)
+            self._become("unavailable", self.missing)
+            self.update(now)
+
+    def reconnect(self, now: int) -> None:
+        """Take the sensor to be available again, and as it was."""
+        self.missing = NEVER
+        if self.is_lost:
+            self.on, health = self.known
+            self._become(health, now)
+            self.graph.touch([self])
+
+    def _resume(self, now: int) -> None:
+        """Go on with a use that a gap interrupted."""
+        profile, ends = self.profile, self.changed + self.profile.stale_after
+        if self.on and self.health == "working" and not profile.both_edges and now < ends:
+            self.used_until = ends
+            self._use(now, fresh=False)
+            self.update(now)
 
     def distrust(self, health: Health, now: int) -> None:
         """Set the sensor aside until it changes again."""
@@ -91,6 +140,11 @@ class SensorNode(Node):
 
     def update(self, now: int) -> None:
         profile = self.profile
+        if self.missing != NEVER and not self.is_lost:
+            if now >= self.missing + profile.bridged_for:
+                self.lose(self.missing, now)
+                return
+            self.wake(self.missing + profile.bridged_for)
         if self.on and now >= self.reported + profile.off_after:
             self.on, self.changed, self.used_until = False, now, min(self.used_until, self.reported)
             self._set("on", False, now, self.reported)
@@ -104,9 +158,10 @@ class SensorNode(Node):
             else:
                 self.wake(calm)
         elif self.health == "working":
-            if self.changed == -NEVER:
+            if self.well == -NEVER:
+                self.well = now
                 self._set("working", True, now, now)
-            elif self.on and now >= self.changed + profile.stuck_after:
+            if self.on and now >= self.changed + profile.stuck_after:
                 self.used_until = min(self.used_until, now)
                 self._become("stuck", now)
             elif self.on:
@@ -126,10 +181,8 @@ class SensorNode(Node):
             self._set("in_use", False, now, self.used_until)
             self.listener(self, now)
 
-    def _interpret(self, value: Value) -> bool | None:
+    def _interpret(self, value: bool | float) -> bool | None:
         sensor = self.sensor
-        if value is None:
-            return None
         if isinstance(value, bool):
             return value != sensor.invert
         if sensor.above is None and sensor.kind == "measurement":
@@ -156,15 +209,18 @@ class SensorNode(Node):
 
     def _become(self, health: Health, now: int) -> None:
         if health != self.health:
-            self.health = health
-            self._set("working", health == "working", now, now)
+            resumed, self.health = self.is_lost, health
+            if health == "working" and not resumed:
+                self.well = now
+            self._set("working", health == "working", self.well, now)
             self._set("silent", health in ("dead", "unavailable"), now, now)
             self._set("faulty", health in ("stuck", "chattering"), now, now)
             for aspect, holds in (("on", self.on is True), ("off", self.on is False)):
-                self._set(aspect, holds, now, now)
+                self._set(aspect, holds, self.changed if resumed else now, now)
+            self.watcher(self, now)
 
     def _measure(self, value: Value, now: int) -> None:
-        for state, node in self.states["band"]:
+        for state, node in self.states.get("band", ()):
             if value is not None and not isinstance(value, bool) and _within(value, state):
                 self._assert([(state, node)], now)
             else:
@@ -187,11 +243,8 @@ class SensorNode(Node):
                 node.hold(Support(1.0, (self.sensor.id,), since))
             else:
                 mass = self.profile.reliability if state.mass is None else state.mass
-                mass = mass if self.health in _BELIEVED else 0.0
+                mass = mass if self.health == "working" else 0.0
                 node.hold(make_support((mass, (self.sensor.id,), since, NEVER, ())))
-
-
-_BELIEVED = ("working", "unavailable")
 
 
 def _within(value: float, band: State) -> bool:

@@ -179,7 +179,8 @@ class Desk:
         return period and (period[0], max(period[1], self.tenant.now))
 
     def _unusual(self) -> set[str]:
-        return set(habits["unusual"]) if (habits := self._history.habits()) else set()
+        habits = self._history.habits()
+        return {*(habits["unusual"] if habits else ()), *self._history.baselines().withheld}
 
     def _await(self, stored: Future[None]) -> None:
         try:

@@ -7,35 +7,36 @@ That much is what the fixed sensors say, and `tags` combines it with what radio 
 
 from __future__ import annotations
 
-from hearthwise.clock import NEVER
-from hearthwise.home import Home
+from hearthwise.clock import MINUTE, NEVER
 from hearthwise.matching.graph import Graph, Node, Support
+from hearthwise.presence.coverage import Coverage
 from hearthwise.sensing.sensor import SensorNode
 from hearthwise.sensing.tags import Tags
 
 OCCUPIED_ABOVE = 0.5
 FORGOTTEN_BELOW = 0.02
-JUMP_DISCOUNT = 0.5
-"""What is left of a sighting that nobody could have reached without passing a working sensor."""
+LEFT_WITHIN = 2 * MINUTE
+"""A room's motion sensor saw the resident leave if it was on so shortly before they were seen elsewhere."""
+SEES_LEAVING = (10, 0.95)
+"""After so many departures, a sensor that saw this share of them is relied on to see the next."""
+FADING = 0.98
 
 
 class Location(Node):
-    """Keeps the `Occupied` state of each room."""
+    """Keeps the `Occupied` state of each room. It takes only the signs that are believed to be a person's."""
 
     __slots__ = (
-        "beliefs", "home", "keepers", "neighbours", "rooms", "seen", "sensors", "tags", "unseen_stays",
+        "beliefs", "coverage", "home", "keepers", "neighbours", "room", "rooms", "seen", "sensors", "tags",
         "witness",
     )  # fmt: skip
-    memory = ("beliefs", "seen", "witness")
+    memory = ("beliefs", "room", "seen", "witness")
 
-    def __init__(
-        self, graph: Graph, home: Home, sensors: list[SensorNode], stays: dict[str, int], tags: Tags
-    ) -> None:
+    def __init__(self, graph: Graph, coverage: Coverage, tags: Tags) -> None:
         super().__init__(graph)
-        self.home = home
+        self.home = home = coverage.home
+        self.coverage = coverage
         self.tags = tags
-        self.unseen_stays = stays
-        self.sensors = {room: [s for s in sensors if s.sensor.room == room] for room in home.rooms}
+        self.sensors = coverage.sensors
         self.keepers = [(r, s) for r, own in self.sensors.items() for s in own if s.profile.keeps_resident]
         """The beds and seats, with their rooms."""
         self.neighbours: dict[str, list[str]] = {room: [] for room in home.rooms}
@@ -45,15 +46,21 @@ class Location(Node):
         self.rooms: dict[str, Node] = {}
         self.beliefs: dict[str, float] = {}
         """By the fixed sensors alone."""
+        self.room = ""
+        """That of the latest sign, unless the resident is known to have left it."""
         self.seen: dict[str, int] = {}
         """When each believed room last showed a sign of life."""
         self.witness: dict[str, str] = {}
 
     def sighted(self, room: str, strength: float, witness: str, now: int, *, leaving: bool = False) -> None:
         """Take a sign of life in `room`. With `leaving`, the resident may have gone outside from there."""
-        if not self._reachable(room):
-            strength *= JUMP_DISCOUNT
         residents = self.home.residents
+        if room != self.room:
+            if residents == 1 and self.room in self.beliefs and self._motion_sensors(self.room):
+                counts = self.coverage.calibration.learned.departures_seen
+                saw, (seen, missed) = self._stirred(self.room, now), counts.get(self.room, (0.0, 0.0))
+                counts[self.room] = round(seen * FADING + saw, 3), round(missed * FADING + (not saw), 3)
+            self.room = room
         for other, belief in list(self.beliefs.items()):
             if other != room and not (residents > 1 and self._in_use(other)):
                 self._believe(other, belief * (1.0 - strength / residents))
@@ -71,14 +78,23 @@ class Location(Node):
         if room in self.beliefs and self.seen[room] != NEVER:
             self.seen[room] = max(self.seen[room], sensor.last)
         if room is not None and not self._in_use(room):
+            if room in self.beliefs and sensor.profile.watches_room and self._is_vacant(room):
+                self._drift(room, now)
+                self.room = "" if self.room == room else self.room
             for other, keeper in self.keepers:
                 holds = keeper.value and keeper.on and keeper.health == "working"
-                if holds and self.beliefs.get(other, 0.0) <= OCCUPIED_ABOVE:
+                if holds and self.beliefs and self.beliefs.get(other, 0.0) <= OCCUPIED_ABOVE:
                     self.sighted(other, keeper.profile.reliability, keeper.sensor.id, now)
                     break
         if self.tags.masses and self.tags.carried():
             self.publish(now)
         self.update(now)
+
+    def forget(self, since: int) -> None:
+        """Know nothing of where anyone has been since then."""
+        self.beliefs.clear()
+        self.room = ""
+        self.publish(since)
 
     def occupancy(self) -> dict[str, float]:
         """Return the belief that a resident is in each room, by sensors and tags together."""
@@ -104,9 +120,8 @@ class Location(Node):
             if room not in self.beliefs or self._in_use(room):
                 continue
             if self.seen[room] == NEVER:  # Last seen at the way out.
-                self.beliefs.clear()
-                self.publish(now)
-            elif now >= (due := self.seen[room] + self.unseen_stays[room]):
+                self.forget(now)
+            elif now >= (due := self.seen[room] + self.coverage.rooms[room].unseen_stay):
                 self._drift(room, now)
             else:
                 self.wake(due)
@@ -114,7 +129,7 @@ class Location(Node):
     def _drift(self, room: str, now: int) -> None:
         belief, seen = self.beliefs.pop(room), self.seen[room]
         nearby = self.neighbours[room] if self.home.adjacent else list(self.home.rooms)
-        places = [each for each in nearby if self.unseen_stays[each] == NEVER and not self._watched(each)]
+        places = [each for each in nearby if each != room and self._is_hideaway(each)]
         shares = len(places) + (
             not self.home.adjacent
         )  # Without a layout, rooms may be missing from the file.
@@ -135,19 +150,44 @@ class Location(Node):
                 return True
         return False
 
-    def _watched(self, room: str) -> bool:
-        return any(s.profile.watches_room and s.health == "working" for s in self.sensors[room])
+    def _is_hideaway(self, room: str) -> bool:
+        return self.coverage.is_restful(room) and not self.coverage.is_watched(room)
 
-    def _reachable(self, room: str) -> bool:
+    def _is_vacant(self, room: str) -> bool:
+        """Say whether a radar that watches the whole room says that nobody is there."""
+        radars = [s for s in self.sensors[room] if s.profile.watches_room and s.profile.keeps_resident]
+        return bool(radars) and all(map(self.coverage.calibration.is_vacant, radars))
+
+    def _motion_sensors(self, room: str) -> list[SensorNode]:
+        return [
+            s
+            for s in self.sensors[room]
+            if s.profile.watches_room and s.profile.senses_motion and s.health == "working"
+        ]
+
+    def _stirred(self, room: str, now: int) -> bool:
+        return any(
+            s.value or s.last > now - LEFT_WITHIN or s.missing != NEVER for s in self._motion_sensors(room)
+        )
+
+    def is_reachable(self, room: str, now: int) -> bool:
         """Say whether someone could have walked to `room` from a believed room, unseen."""
-        if not self.home.adjacent or not self.beliefs or self.home.residents > 1:
+        home, counts = self.home, self.coverage.calibration.learned.departures_seen
+        origins = {*self.beliefs, self.room} - {""}
+        if room in origins or not origins or home.residents > 1:
             return True
+        if self.room and self._motion_sensors(self.room) and not self._stirred(self.room, now):
+            (seen, missed), (departures, share) = counts.get(self.room, (0.0, 0.0)), SEES_LEAVING
+            # Doubting a pulse does no harm while the resident is thought to be resting, so that needs no record.
+            least = 0 if self.coverage.is_restful(self.room) else departures
+            if home.pets or seen >= max(least, share * (seen + missed)):
+                return False
         frontier, visited = [room], {room}
-        while frontier:
+        while frontier and home.adjacent:
             here = frontier.pop()
-            if here in self.beliefs:
+            if here in origins:
                 return True
-            if here == room or not self._watched(here) or self._in_use(here):
+            if here == room or not self.coverage.is_watched(here) or self._in_use(here):
                 frontier += [each for each in self.neighbours[here] if each not in visited]
                 visited.update(frontier)
-        return False
+        return not home.adjacent
