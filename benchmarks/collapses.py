@@ -2,8 +2,9 @@
 
     python benchmarks/collapses.py --data DATA
 
-Each collapse is a real log, cut at a seeded moment after its seventh day at which the labels show the resident
-in, awake and not resting. The sensors that need a person then fall quiet. The curve comes from `hw:patience`.
+Each collapse is a real log, cut at a seeded moment after its seventh day at which the labels show the
+resident in, awake and not resting. The sensors that need a person then fall quiet.
+The curve comes from `hw:patience`.
 """
 
 from __future__ import annotations

@@ -40,6 +40,8 @@ class Baselines:
     """`since` when there have been reports that need nobody, the `latest`, and the longest recent `gap`."""
     occasions: dict[str, tuple[tuple[int, int], ...]] = field(default_factory=dict)
     """For each rule that can become routine, when its cause began lately, and how long it lasted."""
+    cues: dict[str, tuple[Weight, Weight]] = field(default_factory=dict)
+    """For each cue, its sensors and the time of day, how often an episode bore it out, and how often not."""
     withheld: dict[str, tuple[str, int, int]] = field(default_factory=dict)
     """By the id of an alert, the place, start and end of the stay that was not learned because of it."""
 

@@ -11,7 +11,7 @@ from typing import Any, Literal, get_args
 from hearthwise.clock import iso
 from hearthwise.errors import InputError
 
-EventType = Literal["started", "updated", "ended", "retracted"]
+EventType = Literal["started", "updated", "paused", "resumed", "ended", "retracted"]
 AlertType = Literal["alert", "acknowledged", "cleared"]
 Severity = Literal["info", "warning", "urgent"]
 

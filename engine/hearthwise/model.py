@@ -47,7 +47,7 @@ PresenceState = Literal[
 NodeKind = Literal[
     "state", "always", "never", "clock", "time_of_day", "any", "first", "all", "intersection", "none",
     "held", "lingering", "latch", "predecessor", "step", "judge", "judged", "belief", "episode", "reporter",
-    "alerter",
+    "alerter", "days", "change",
 ]  # fmt: skip
 
 
@@ -139,6 +139,8 @@ class EvidenceSpec:
     mapping: tuple[Triple, Triple, Triple]
     """The evidential mapping: a row each for the action being true, false and unknown."""
     required: bool = False
+    tentative: bool = False
+    """An episode that rests on it alone is not announced before it is over, unless a cue speaks for it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -168,6 +170,8 @@ class Timing:
     pause: int = 0
     lead_in: int = 0
     lead_out: int = 0
+    pauses_after: int = NEVER
+    """How long after its evidence has stopped `paused` is told. `NEVER`: once that is forgotten."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -207,6 +211,8 @@ class Activity:
     chains: tuple[Chain, ...] = ()
     ended_by: tuple[EvidenceSpec, ...] = ()
     retracted_by: tuple[EvidenceSpec, ...] = ()
+    cues: tuple[EvidenceSpec, ...] = ()
+    """What may show it early. The strength of each is the prior for how often an episode bears it out."""
     rivals: tuple[str, ...] = ()
     refinements: tuple[Refinement, ...] = ()
     """In order of preference as the episode's name."""

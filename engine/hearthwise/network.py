@@ -9,8 +9,8 @@ from collections.abc import Iterable
 
 from hearthwise.baselines import Baselines
 from hearthwise.belief.assessment import Belief
-from hearthwise.clock import MINUTE, NEVER
 from hearthwise.episodes.alerts import Alerter
+from hearthwise.episodes.cues import Cues
 from hearthwise.episodes.episode import Tracker
 from hearthwise.episodes.held_over import HeldOver
 from hearthwise.episodes.reporter import Reporter
@@ -25,9 +25,7 @@ from hearthwise.model import Model, NodeSpec
 from hearthwise.presence.senses import Senses
 from hearthwise.presence.silence import SILENCES
 from hearthwise.readings import Acknowledgement, HabitsReset, Input, MarkedNormal, Opinion, Outage, Reading
-
-BRIDGED_OUTAGE = 10 * MINUTE
-"""After a longer outage, someone who was in may have left."""
+from hearthwise.sensing.change import Change
 
 
 class Network:
@@ -96,13 +94,7 @@ class Network:
             for name in ("presence", "silence"):
                 copy_memory(getattr(self.senses, name), getattr(fresh.senses, name))
         self.graph.restore(fresh.graph.snapshot())
-        if is_long := time >= stopped + BRIDGED_OUTAGE:
-            self.senses.presence.heard, self.senses.presence.stopped = None, stopped
-            self.senses.silence.heard = False
-        self.senses.heartbeat.skip_to(time)
-        self.graph.advance(time)
-        if is_long:
-            self.senses.presence.hear(NEVER, time)
+        self.senses.resume(stopped, time)
         self.held_over.take(alerts)
 
     def _heed(self, word: Acknowledgement | MarkedNormal | HabitsReset) -> None:
@@ -153,6 +145,10 @@ class Network:
                 return timing.Clock(graph, [int(mark) for mark in spec.weights], home.timezone)
             case "time_of_day":
                 return timing.TimeOfDay(graph, spec.low, spec.high)
+            case "days":
+                return timing.DayOfWeek(graph, spec.weights, home.timezone)
+            case "change":
+                return Change(graph, self.senses.sensors[spec.name], spec.weights[0], spec.low)
             case "held":
                 return timing.Held(graph, spec.low)
             case "lingering":
@@ -183,7 +179,8 @@ class Network:
                 )
                 return self.alerters[-1]
             case "reporter":
-                reporter = Reporter(graph, self.trackers[spec.name], home, activities, self._outbox)
+                cues = Cues(graph, activities[spec.name], self.senses.learned, home.timezone)
+                reporter = Reporter(graph, self.trackers[spec.name], cues, home, activities, self._outbox)
                 return self.reporters.setdefault(spec.name, reporter)
 
     def _placed(self) -> frozenset[int]:
@@ -226,5 +223,6 @@ class Network:
         for name, reporter in self.reporters.items():
             reporter.on_start = self.senses.begun
             activity = reporter.activity
+            reporter.cues.nodes = [nodes[each.node] for each in activity.cues]
             reporter.refinements = [(each, nodes[each.node]) for each in activity.refinements]
             reporter.finer = [t for t in self.trackers.values() if name in t.belief.activity.ancestors]

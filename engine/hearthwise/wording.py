@@ -44,6 +44,8 @@ def detail(event: ActivityEvent) -> str:
     """Say what is most worth knowing of an event: why an episode began, or how long it lasted."""
     if event.type == "retracted":
         return "it was something else after all"
+    if event.type == "paused":
+        return "its evidence has stopped, though it may go on"
     if event.end is None:
         return reason(event)
     span = f"{event.start:%H:%M} to {event.end:%H:%M}, {format_duration(lasted(event))}"

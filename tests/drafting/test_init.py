@@ -100,7 +100,7 @@ def test_init_from_a_broker(mosquitto, tmp_path):
         ),
         "kettle": ("kitchen", "power", "Kettle", "mesh/Kettle", "power", False),
         "bathroom_occupancy": ("bathroom", "motion", None, "mesh/Bathroom", "occupancy", False),
-        "bathroom_humidity": ("bathroom", "measurement", None, "mesh/Bathroom", "humidity", False),
+        "bathroom_humidity": ("bathroom", "measurement", "Humidity", "mesh/Bathroom", "humidity", False),
         "window": ("study", "contact", "Window", "acme/w1/data", "reed.level", True),
         "bed_mat": ("bedroom", "pressure", "Bed", "bed/binary_sensor/mat/state", None, False),
         "toaster": ("kitchen", "power", "Toaster", "tele/toaster/SENSOR", "ENERGY.Power", False),

@@ -58,14 +58,16 @@ def stored(folder, kind=Reading):
     return [each for each in History(folder).inputs() if isinstance(each, kind)]
 
 
-@pytest.mark.parametrize(("back", "away"), [("10:01:30", True), ("10:05", False), ("34:00", False)])
+@pytest.mark.parametrize(("back", "away"), [("10:01:30", True), ("10:05", True), ("34:00", False)])
 def test_downtime_is_not_silence(run, tmp_path, back, away):
     with run() as first:
         first.leave()
     with run() as second:
         second.listen(at(back), at(back) + 20 * MINUTE)
     assert (("started", "Away") in told(second.events)) == away
-    assert stored(tmp_path, Outage) == ([] if away else [Outage(at("10:00:10"), at(back))])
+    is_outage = back != "10:01:30"
+    assert stored(tmp_path, Outage) == ([Outage(at("10:00:10"), at(back))] if is_outage else [])
+    assert not is_outage or all(each.at.timestamp() * 1000 >= at(back) + MINUTE for each in second.events)
     assert away or second.events == []
 
 

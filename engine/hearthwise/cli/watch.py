@@ -11,6 +11,7 @@ from hearthwise.events import AlertEvent, Event
 from hearthwise.wording import detail, printable
 
 _COLOURS = {"started": "green", "updated": "cyan", "ended": "blue", "retracted": "yellow"}
+_COLOURS |= {"paused": "bright_black", "resumed": "green"}
 _COLOURS |= {"alert": "red", "acknowledged": "magenta", "cleared": "blue"}
 
 

@@ -28,6 +28,8 @@ class Episode(NamedTuple):
     end: int = NEVER
     stands: bool = True
     """False if it turned out not to have happened."""
+    floor: int = -NEVER
+    """It cannot have started before this."""
 
 
 class Tracker(Node):
@@ -101,11 +103,14 @@ class Tracker(Node):
                 return
             self.opened = max(now, self.opened + 1)
             start, seen = (min(now, max(support.since - lead, floor)) for lead in (timing.lead_in, 0))
-            episode = Episode(self.opened, start, seen, assessment)
+            episode = Episode(self.opened, start, seen, assessment, floor=floor)
         elif assessment.mass.true > episode.peak.mass.true or episode.paused != NEVER:
             peak = assessment if assessment.mass.true > episode.peak.mass.true else episode.peak
             episode = episode._replace(peak=peak, paused=NEVER)
         if not episode.confirmed:
+            if episode.floor <= support.since < episode.seen:  # Later evidence reaches further back.
+                start = max(support.since - timing.lead_in, episode.floor)
+                episode = episode._replace(start=start, seen=support.since)
             ripe = episode.seen + timing.at_least
             if min(now, support.until) >= ripe:
                 episode = episode._replace(confirmed=True)
@@ -131,6 +136,7 @@ class Tracker(Node):
             self._close(episode, min(now, paused + self.timing.lead_out), now)
         else:
             self.wake(over)
+            self.graph.touch(self.users)
 
     def _close(self, episode: Episode, end: int, now: int) -> None:
         lasted = max(0, min(end, episode.paused) - episode.seen)

@@ -6,7 +6,8 @@ from collections.abc import Callable, Mapping
 from hashlib import sha256
 
 from hearthwise.belief.assessment import Finding
-from hearthwise.clock import NEVER, local
+from hearthwise.clock import NEVER, SECOND, local
+from hearthwise.episodes.cues import Cues
 from hearthwise.episodes.episode import Episode, Tracker
 from hearthwise.events import ActivityEvent, Event, EventType, Evidence
 from hearthwise.home import Home
@@ -15,6 +16,8 @@ from hearthwise.model import Activity, Refinement
 
 NEWSWORTHY_RISE = 0.05
 """A rise in belief smaller than this waits for the next event."""
+LEAST_PAUSE = 10 * SECOND
+"""Evidence that is back sooner has only flickered."""
 COVERED_SHARE = 0.8
 """An episode gives way to one of a subclass that covers this share of it."""
 
@@ -23,15 +26,16 @@ class Reporter(Node):
     """Turns what one activity's tracker does into events, which it appends to `outbox`."""
 
     __slots__ = (
-        "activities", "activity", "finer", "home", "met", "on_start", "outbox", "refinements", "sensors",
-        "subject", "told", "tracker",
+        "activities", "activity", "cues", "early", "finer", "firm", "home", "identity", "met", "on_start",
+        "outbox", "refinements", "sensors", "subject", "tentative", "told", "tracker",
     )  # fmt: skip
-    memory = ("met", "sensors", "subject", "told")
+    memory = ("early", "firm", "identity", "met", "sensors", "subject", "told")
 
     def __init__(
         self,
         graph: Graph,
         tracker: Tracker,
+        cues: Cues,
         home: Home,
         activities: Mapping[str, Activity],
         outbox: list[Event],
@@ -39,6 +43,8 @@ class Reporter(Node):
         super().__init__(graph)
         self.tracker = tracker
         self.activity = tracker.belief.activity
+        self.cues = cues
+        self.tentative = {each.name for each in self.activity.evidence if each.tentative}
         self.home = home
         self.activities = activities
         self.outbox = outbox
@@ -52,40 +58,109 @@ class Reporter(Node):
         self.met: frozenset[str] = frozenset()
         self.sensors: dict[str, frozenset[str]] = {}
         self.told: ActivityEvent | None = None
+        self.early: Episode | None = None
+        """What was announced on a cue, until its evidence confirms it."""
+        self.identity = -NEVER
+        """What the id of the latest episode was made from."""
+        self.firm = False
+        """Whether any evidence of the episode has been more than tentative."""
 
     def update(self, now: int) -> None:
         self.report(now)
 
     def report(self, now: int, *, cut_short: bool = False) -> None:
         """Tell whatever has changed."""
-        episode, closed = self.tracker.episode, self.tracker.closed
-        if self.told is not None and closed is not None and closed.opened == self.subject:
-            stands = closed.stands and not self._covered(closed, now)
-            self._tell("ended" if stands else "retracted", closed, now, cut_short=cut_short)
-            self.told = None
-        if episode is None:
-            return
-        if episode.opened != self.subject:
-            self.subject, self.met, self.sensors = episode.opened, frozenset(), {}
-        if self.tracker.belief.value is not None:
-            self._observe()
-        if not episode.confirmed:
-            return
-        if self.told is None:
-            if not any(tracker.value for tracker in self.finer):
-                self._tell("started", episode, now)
-                if support := self.tracker.value:
-                    self.on_start(support.sensors, support.mass, episode.start, now)
+        tracker, cues = self.tracker, self.cues
+        episode, closed = tracker.episode, tracker.closed
+        if closed is not None and closed.opened == self.subject:
+            self._conclude(closed, now, cut_short=cut_short)
+        if episode is not None:
+            if episode.opened != self.subject:
+                self.subject, self.met, self.sensors, self.firm = episode.opened, frozenset(), {}, False
+            if tracker.belief.value is not None:
+                self._observe()
+        if cues.nodes:
+            self._heed_cues(episode, now, cut_short=cut_short)
+        if episode is not None and episode.confirmed:
+            if self.told is None and self.firm and not any(each.value for each in self.finer):
+                self._start(episode, now)
+            elif self.told is not None and self.early:
+                self.early = None
+                self._tell("resumed" if self.told.type == "paused" else "updated", episode, now)
+        if self.told is not None and (current := self.early or episode) is not None:
+            self._follow(current, now)
+
+    def _start(self, episode: Episode, now: int) -> None:
+        self.identity = max(episode.opened, self.identity + 1)
+        self._tell("started", episode, now)
+        if support := self.tracker.value:
+            self.on_start(support.sensors, support.mass, episode.start, now)
+
+    def _conclude(self, closed: Episode, now: int, *, cut_short: bool) -> None:
+        stands = closed.stands and not self._covered(closed, now)
+        if closed.confirmed:
+            self.cues.resolve(borne_out=None if cut_short else stands)
+            if self.told is None and stands and not self.firm:
+                self._start(closed, now)
+            if self.told is not None:
+                self._tell("ended" if stands else "retracted", closed, now, cut_short=cut_short)
+            self.told = self.early = None
+        self.subject, self.met = -NEVER, frozenset()
+
+    def _heed_cues(self, episode: Episode | None, now: int, *, cut_short: bool) -> None:
+        """Announce an episode ahead of its evidence, and take that back if none comes."""
+        tracker, cues = self.tracker, self.cues
+        barred = cut_short or bool(tracker.belief.stopper) or tracker.spent
+        if cues.pending and (barred or (episode is None and not cues.hold_on())):
+            cues.resolve(borne_out=None if cut_short else False)
+            if self.early is not None:
+                self._tell("retracted", self.early._replace(end=now), now, cut_short=cut_short)
+                self.told = self.early = None
+        is_known = episode is not None and episode.confirmed and self.firm
+        busy = tracker.lone and any(
+            each.value and each.belief.value for each in (*tracker.rivals, *self.finer)
+        )
+        if (sure := cues.note(counts=not (barred or is_known or busy))) and self.told is None:
+            since, assessment = sure
+            self.early = Episode(now, since, since, assessment)
+            self._start(self.early, now)
+
+    def _follow(self, episode: Episode, now: int) -> None:
+        """Tell of a pause, its end, a rise in belief or another class."""
+        assert self.told is not None
+        due = self._pause_due(now)
+        if self.told.type == "paused":
+            if now < due:
+                self._tell("resumed", episode, now)
+        elif now >= due:
+            self._tell("paused", episode, now)
         elif episode.peak.mass.true >= self.told.belief + NEWSWORTHY_RISE or (
             self.met and self._names(episode, now)[0] != self.told.activity
         ):
             self._tell("updated", episode, now)
+        if now < due:
+            self.wake(due)
+
+    def _pause_due(self, now: int) -> int:
+        """Return when the evidence counts as having stopped, or `NEVER` while it goes on."""
+        support, episode, after = (
+            self.tracker.belief.value,
+            self.tracker.episode,
+            self.activity.timing.pauses_after,
+        )
+        if episode is None or (self.early and self.cues.hold_on()):
+            return NEVER
+        if support is not None:
+            return min(NEVER, support.until + after)
+        return min(NEVER, episode.paused + (LEAST_PAUSE if after == NEVER else after))
 
     def _observe(self) -> None:
         for refinement, node in self.refinements:
             if node.value is not None and refinement.activity not in self.met:
                 self.met |= {refinement.activity}
         for finding in self.tracker.belief.assessment.findings:
+            if not self.firm and finding.state == "seen" and finding.action not in self.tentative:
+                self.firm = True
             known = self.sensors.get(finding.action, frozenset())
             if not known.issuperset(finding.sensors):
                 self.sensors[finding.action] = known.union(finding.sensors)
@@ -117,7 +192,7 @@ class Reporter(Node):
         ancestors, zone, mass = self.activities[name].ancestors, self.home.timezone, episode.peak.mass
         self.told = ActivityEvent(
             type=kind,
-            id=event_id(self.home.name, self.activity.name, episode.opened),
+            id=event_id(self.home.name, self.activity.name, self.identity),
             home=self.home.name,
             activity=name,
             ancestors=ancestors,

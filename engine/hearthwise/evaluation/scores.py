@@ -1,10 +1,11 @@
-"""Precision, recall and F1 by time, by episode and as a subscriber saw it; delay, confusions, calibration.
+"""Precision, recall and F1 by time, by episode, live and as a trigger; delay, confusions and calibration.
 
 Each labelled activity is its own timeline, and an episode counts for its class and all its ancestors.
 """
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC
@@ -12,10 +13,11 @@ from itertools import pairwise
 from statistics import fmean, median
 from typing import NamedTuple
 
-from hearthwise.clock import instant
+from hearthwise.clock import MINUTE, instant
 from hearthwise.evaluation.spans import SLACK, Span, Timelines, common, length, matches, merged, touches
 from hearthwise.events import Event, activity_events
 
+KINDS = ("time", "episode", "live", "trigger")
 BELIEF_EDGES = (0.0, 0.6, 0.7, 0.8, 0.9, 1.0)
 
 
@@ -52,6 +54,16 @@ def by_episode(truth: Sequence[Span], found: Sequence[Span], slack: int = SLACK)
     return Tally(sum(1 for _ in matches(truth, found, slack)), len(truth), len(found))
 
 
+def by_trigger(truth: Sequence[Span], announced: Sequence[int]) -> Tally:
+    """Count the announcements that come from a minute before a true start to 2 min, or 5 %, after it."""
+    windows = [(start - SLACK, start + max(2 * MINUTE, (end - start) // 20)) for start, end in truth]
+    return Tally(
+        sum(1 for _ in matches(windows, [(at, at) for at in sorted(announced)], 0)),
+        len(truth),
+        len(announced),
+    )
+
+
 @dataclass
 class Output:
     """What a method found."""
@@ -59,25 +71,30 @@ class Output:
     settled: Timelines = field(default_factory=dict)
     """From the start to the end of each episode that stands."""
     live: Timelines = field(default_factory=dict)
-    """From its announcement until its end or retraction was told."""
+    """From its announcement until its end or retraction was told, less its pauses."""
+    announced: dict[str, list[int]] = field(default_factory=dict)
+    """When each episode was announced."""
+    retracted: Counter[str] = field(default_factory=Counter)
     episodes: list[tuple[Span, float, tuple[str, ...]]] = field(default_factory=list)
     """The span, belief and classes of each episode that stands."""
 
     @classmethod
     def of(cls, events: Iterable[Event]) -> Output:
         """Gather the engine's events."""
-        output, announced = cls(), {}
+        output, shown = cls(), {}
         for event in activity_events(events):
-            if event.type == "started":
-                announced[event.id] = instant(event.at, UTC)
-            elif event.end is not None:
-                names = (event.activity, *event.ancestors, *event.also)
-                span = instant(event.start, UTC), instant(event.end, UTC)
-                told = announced.pop(event.id), instant(event.at, UTC)
-                for name in names:
-                    output.live.setdefault(name, []).append(told)
-                    output.settled.setdefault(name, []).extend([span] if event.type == "ended" else [])
-                output.episodes += [(span, event.belief, names)] if event.type == "ended" else []
+            names, at = (event.activity, *event.ancestors, *event.also), instant(event.at, UTC)
+            if event.type in ("started", "resumed"):
+                shown[event.id] = at
+            since = shown.pop(event.id, None) if event.type in ("paused", "ended", "retracted") else None
+            span = (instant(event.start, UTC), instant(event.end or event.at, UTC))
+            for name in names:
+                output.live.setdefault(name, []).extend([] if since is None else [(since, at)])
+                output.announced.setdefault(name, []).extend([at] if event.type == "started" else [])
+                output.settled.setdefault(name, []).extend([span] if event.type == "ended" else [])
+                output.retracted[name] += event.type == "retracted"
+            if event.type == "ended":
+                output.episodes.append((span, event.belief, names))
         return output
 
 
@@ -88,6 +105,7 @@ class Score:
     time: Tally
     episode: Tally
     live: Tally
+    trigger: Tally
     delay: float | None
     """The median time from a true start to the announcement, over the episodes that were announced."""
 
@@ -100,13 +118,18 @@ def scores(truth: Timelines, output: Output, period: Span) -> dict[str, Score]:
             found, live = (merged(each.get(name, ()), period) for each in (output.settled, output.live))
             delays = [max(0, told[0] - true[0]) for true, told in matches(real, live)]
             delay = median(delays) if delays else None
-            result[name] = Score(by_time(real, found), by_episode(real, found), by_time(real, live), delay)
+            trigger = by_trigger(
+                real, [at for at in output.announced.get(name, ()) if period[0] <= at <= period[1]]
+            )
+            result[name] = Score(
+                by_time(real, found), by_episode(real, found), by_time(real, live), trigger, delay
+            )
     return result
 
 
 def means(each: dict[str, Score]) -> dict[str, float]:
     """Return the mean F1s over the activities. `score`, the headline, is the mean of time and episode."""
-    result = {kind: fmean(getattr(s, kind).f1 for s in each.values()) for kind in ("time", "episode", "live")}
+    result = {kind: fmean(getattr(s, kind).f1 for s in each.values()) for kind in KINDS}
     return {"score": (result["time"] + result["episode"]) / 2, **result}
 
 

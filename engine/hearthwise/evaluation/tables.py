@@ -7,11 +7,9 @@ from datetime import tzinfo
 from typing import Any
 
 from hearthwise.clock import SECOND, format_duration, iso, local
-from hearthwise.evaluation.scores import Output, calibration, confusions, means, scores, verdicts
+from hearthwise.evaluation.scores import KINDS, Output, calibration, confusions, means, scores, verdicts
 from hearthwise.evaluation.spans import Span, Timelines, days
 from hearthwise.wording import printable
-
-_KINDS = ("time", "episode", "live")
 
 
 def figures(
@@ -28,8 +26,9 @@ def figures(
             name: {
                 **{
                     kind: {"precision": tally.precision, "recall": tally.recall, "f1": tally.f1}
-                    for kind, tally in zip(_KINDS, (score.time, score.episode, score.live), strict=True)
+                    for kind, tally in ((kind, getattr(score, kind)) for kind in KINDS)
                 },
+                "retracted": output.retracted[name] / max(1, len(output.announced.get(name, ()))),
                 "labels": score.episode.true,
                 "delay_seconds": None if score.delay is None else score.delay / SECOND,
             }
@@ -39,7 +38,8 @@ def figures(
         "calibration": [band._asdict() for band in calibration(verdicts(truth, output, period))],
         "days": {f"{local(day[0], zone):%Y-%m-%d}": means(found) for day, found in daily.items() if found},
         "methods": {
-            name: means(scores(truth, other, period)) | ({} if other.live else {"live": None})
+            name: means(scores(truth, other, period))
+            | ({} if other.live else {"live": None, "trigger": None})
             for name, other in others.items()
         },
     }
@@ -50,13 +50,13 @@ def text(result: Mapping[str, Any], *, by_day: bool) -> Iterator[str]:
     width = max(12, *(len(name) + 2 for name in result["activities"]))
     yield f"From {result['since']} to {result['until']}"
     yield ""
-    yield f"{'':{width}}{'':>6}" + "".join(f"{kind:^21}" for kind in _KINDS) + "  median"
-    yield f"{'':{width}}{'labels':>6}" + f"{'prec':>8}{'rec':>6}{'F1':>6} " * 3 + "  delay"
+    yield f"{'':{width}}{'':>6}" + "".join(f"{kind:^21}" for kind in KINDS) + "  median"
+    yield f"{'':{width}}{'labels':>6}" + f"{'prec':>8}{'rec':>6}{'F1':>6} " * len(KINDS) + "  delay"
     for name, row in result["activities"].items():
-        cells = "".join("{precision:8.2f}{recall:6.2f}{f1:6.2f} ".format(**row[kind]) for kind in _KINDS)
+        cells = "".join("{precision:8.2f}{recall:6.2f}{f1:6.2f} ".format(**row[kind]) for kind in KINDS)
         delay = "-" if row["delay_seconds"] is None else format_duration(round(row["delay_seconds"] * SECOND))
         yield f"{printable(name):{width}}{row['labels']:6}{cells}  {delay}"
-    yield f"{'mean':{width + 6}}" + "".join(f"{result[kind]:20.3f} " for kind in _KINDS).rstrip()
+    yield f"{'mean':{width + 6}}" + "".join(f"{result[kind]:20.3f} " for kind in KINDS).rstrip()
     yield f"score {result['score']:.3f} (the mean of time and episode F1)"
     yield ""
     yield "Confusions: of each activity's labelled time, the share in which another was found, or nothing"
@@ -71,7 +71,7 @@ def text(result: Mapping[str, Any], *, by_day: bool) -> Iterator[str]:
     for title, rows in (("day", result["days"] if by_day else {}), ("method", result["methods"])):
         if rows:
             yield ""
-            yield f"{title:26}" + "".join(f"{kind:>9}" for kind in ("score", *_KINDS))
+            yield f"{title:26}" + "".join(f"{kind:>9}" for kind in ("score", *KINDS))
         for name, row in rows.items():
             yield f"{name:26}" + "".join(
                 f"{'-':>9}" if each is None else f"{each:9.3f}" for each in row.values()

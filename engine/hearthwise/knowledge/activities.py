@@ -69,8 +69,10 @@ class ActivityNodes:
             )
             builder.connect(self.episodes[iri], [self.beliefs[each] for each in (iri, *self._rivals(iri))])
             finer = [self.episodes[each] for each in self.recognised if each != iri and self._is_a(each, iri)]
+            watched = [*(each.node for each in activity.refinements), *(each.node for each in activity.cues)]
             builder.connect(
-                self.reporters[iri], [self.episodes[iri], *(r.node for r in activity.refinements), *finer]
+                self.reporters[iri],
+                [self.episodes[iri], *watched, *finer],
             )
 
     def possible(self) -> set[int]:
@@ -100,7 +102,9 @@ class ActivityNodes:
 
         activities = {}
         for iri, activity in self.activities.items():
-            finished = replace(activity, evidence=(), chains=(), ended_by=(), retracted_by=(), refinements=())
+            finished = replace(
+                activity, evidence=(), chains=(), ended_by=(), retracted_by=(), cues=(), refinements=()
+            )
             if any(e.care.habit and self._is_a(e.iri, iri) for e in self.definitions.values()):
                 finished = replace(finished, supported=True)  # Habits are watched outside the matcher.
             elif self.ongoing[iri] not in possible:
@@ -119,6 +123,7 @@ class ActivityNodes:
                     ),
                     ended_by=kept(activity.ended_by),
                     retracted_by=kept(activity.retracted_by),
+                    cues=kept(activity.cues),
                     rivals=tuple(
                         self.definitions[r].name for r in self._rivals(iri) if self.beliefs[r] in possible
                     ),
@@ -145,6 +150,7 @@ class ActivityNodes:
             chains=tuple(map(self._chain, definition.chains)),
             ended_by=tuple(map(self._evidence, definition.ended_by)),
             retracted_by=tuple(map(self._evidence, definition.retracted_by)),
+            cues=tuple(map(self._evidence, definition.cues)),
             refinements=tuple(
                 Refinement(
                     each.name, self.nodes.term(each.refined_when), each.timing.at_least, each.timing.at_most
@@ -159,9 +165,8 @@ class ActivityNodes:
         )
 
     def _evidence(self, clue: Clue) -> EvidenceSpec:
-        return EvidenceSpec(
-            clue.name, self.nodes.observed(clue.term), clue.mapping or simple_mapping(0.0), clue.required
-        )
+        mapping = clue.mapping or simple_mapping(0.0)
+        return EvidenceSpec(clue.name, self.nodes.observed(clue.term), mapping, clue.required, clue.tentative)
 
     def _chain(self, clues: list[Clue]) -> Chain:
         """A step looks back at every earlier one, over the summed gaps, as far as a required one."""

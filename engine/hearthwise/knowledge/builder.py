@@ -125,7 +125,7 @@ def _decisive(spec: NodeSpec) -> tuple[int, ...]:
 
 
 def _can_hold(spec: NodeSpec, possible: set[int]) -> bool:
-    if spec.kind in ("state", "always", "clock", "none", "judge"):
+    if spec.kind in ("state", "always", "clock", "days", "none", "judge"):
         return True
     if spec.kind == "judged" and not spec.count:  # The matcher has no opinion.
         return True

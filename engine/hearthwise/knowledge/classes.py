@@ -50,9 +50,15 @@ class ClassNodes:
             parts.append(builder.join("any", map(self.observed, term.when_any)))
         if term.without:
             parts.append(builder.join("none", map(self.observed, term.without)))
+        if term.days:
+            parts.append(builder.add(NodeSpec("days", weights=term.days)))
+        if term.level_of:
+            parts.append(self._change(term))
         node = builder.join("all", parts)
         if term.at_least:
             node = builder.add(NodeSpec("held", (node,), low=term.at_least))
+        if term.times:
+            node = builder.add(NodeSpec("predecessor", (node,), high=term.within, count=term.times))
         if term.until:
             node = builder.add(NodeSpec("latch", (node, *map(self.observed, term.until))))
         return builder.add(NodeSpec("lingering", (node,), low=term.lingers)) if term.lingers else node
@@ -106,6 +112,17 @@ class ClassNodes:
         """Connect the judges, once nothing more will be asked of them."""
         for node, facts in self._judges.values():
             self.builder.specs[node] = NodeSpec("judge", tuple(facts.values()), facts=tuple(facts))
+
+    def _change(self, term: Condition) -> int:
+        """Make a node for each sensor whose level is watched."""
+        builder, fluents = self.builder, [self.shapes.generators.get(tree) for tree in term.level_of]
+        nodes = [
+            builder.add(NodeSpec("change", (self._state(s),), s.owner, (term.change,), low=term.within))
+            for fluent in fluents
+            if isinstance(fluent, Fluent)
+            for s in self._states_in(fluent)
+        ]
+        return builder.join("any", nodes or map(self.of_class, term.level_of))
 
     def _under(self, tree: Tree, cls: URIRef) -> bool:
         return str(cls) in self.inferred.superclasses(name_of(tree))

@@ -10,7 +10,15 @@ from rdflib.term import Node
 
 from hearthwise.clock import format_duration
 from hearthwise.knowledge.expressions import Tree, all_of, any_of, has_value, numbers, some
-from hearthwise.knowledge.ontology import CONDITION_KEYS, Ontology, duration, minutes_of_day
+from hearthwise.knowledge.ontology import (
+    CONDITION_KEYS,
+    Ontology,
+    amount,
+    count,
+    days_of_week,
+    duration,
+    minutes_of_day,
+)
 from hearthwise.knowledge.vocabulary import HW, ROOM, SENSOR, STATE, local_name
 
 MAX_DEPTH = 20
@@ -18,12 +26,18 @@ MAX_DEPTH = 20
 
 @dataclass(frozen=True)
 class Condition:
-    """All of `when`, one of `when_any` and none of `without`; held, then latched, then remembered."""
+    """All of `when`, one of `when_any` and none of `without`; held, counted, latched, then remembered."""
 
     when: tuple[Term, ...] = ()
     when_any: tuple[Term, ...] = ()
     without: tuple[Term, ...] = ()
+    days: tuple[int, ...] = ()
+    level_of: tuple[Tree, ...] = ()
+    """The working states of the sensors whose level must change."""
+    change: float = 0.0
     at_least: int = 0
+    times: int = 0
+    within: int = 0
     until: tuple[Term, ...] = ()
     lingers: int | None = None
 
@@ -41,7 +55,7 @@ Term = Tree | Condition | RuleHead
 def classes_in(term: Term) -> Iterator[Tree]:
     """Yield the OWL classes that a term is built on."""
     if isinstance(term, Condition):
-        for part in (*term.when, *term.when_any, *term.without, *term.until):
+        for part in (*term.when, *term.when_any, *term.without, *term.level_of, *term.until):
             yield from classes_in(part)
     elif not isinstance(term, RuleHead):
         yield term
@@ -80,7 +94,7 @@ def read_condition(ontology: Ontology, node: Node, depth: int = 0) -> Condition:
             (read_term(ontology, each, depth) for each in term_values(ontology, node, key)), key=repr
         )
 
-    def sensed(key: URIRef) -> list[Term]:
+    def sensed(key: URIRef) -> list[Tree]:
         values = sorted(term_values(ontology, node, key), key=str)
         for value in values:
             if not isinstance(value, URIRef) or not (
@@ -99,11 +113,25 @@ def read_condition(ontology: Ontology, node: Node, depth: int = 0) -> Condition:
         if not source.shipped and (node, HW.longEnoughWhen, None) not in source.graph
     )
     long_enough = [] if is_fixed else terms(HW.longEnoughWhen)
+    level_of, times = sensed(HW.levelOf), ontology.setting(node, HW.times, count, 0)
+    rise, fall = (ontology.setting(node, key, amount, 0.0) for key in (HW.risesBy, HW.fallsBy))
+    within = ontology.setting(node, HW.within, duration, 0)
+    if bool(level_of) != bool(rise) + bool(fall):
+        raise ontology.error("levelOf goes with one of risesBy and fallsBy", node)
+    if bool(within) != bool(level_of) + bool(times):
+        raise ontology.error(
+            "within goes with one of levelOf and times; for both, nest one condition in another", node
+        )
     return Condition(
         when=(*terms(HW.when), *sensed(HW.homeHas), *([between] if between else []), *long_enough),
         when_any=tuple(terms(HW.whenAny)),
         without=(*terms(HW.without), *sensed(HW.homeLacks)),
+        days=ontology.setting(node, HW.onDays, days_of_week, ()),
+        level_of=tuple(level_of),
+        change=rise - fall,
         at_least=at_least or 0,
+        times=times,
+        within=within,
         until=tuple(terms(HW.until)),
         lingers=ontology.setting(node, HW.lingers, duration, None),
     )
@@ -137,7 +165,13 @@ def name_condition(ontology: Ontology, node: Node) -> str:
         ("", listed(HW.whenAny, " or ")),
         ("without ", listed(HW.without, " or ")),
         ("between ", listed(HW.between, "")),
+        ("on ", listed(HW.onDays, "")),
+        ("the level of ", listed(HW.levelOf, " or ")),
+        ("rises by ", listed(HW.risesBy, "")),
+        ("falls by ", listed(HW.fallsBy, "")),
         ("for ", format_duration(held) if held else ""),
+        ("times ", listed(HW.times, "")),
+        ("within ", listed(HW.within, "")),
         ("until ", listed(HW.until, " or ")),
         ("with a sensor for ", listed(HW.homeHas, " and ")),
         ("with no sensor for ", listed(HW.homeLacks, " or ")),

@@ -33,6 +33,7 @@ DEFAULT_PAUSE = MINUTE
 STEP_MEMORY = 30 * MINUTE
 """How far back an unlimited gap looks when steps may be missing. Without a limit, all would be found."""
 UNMAPPED_STEP = 0.5
+UNPROVED_CUE = 0.5
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Clue:
     required: bool = False
     gap: tuple[int, int] = (0, NEVER)
     """For a step: how long after the one before it comes."""
+    tentative: bool = False
 
 
 @dataclass
@@ -59,6 +61,7 @@ class Definition:
     evidence: dict[str, Clue] = field(default_factory=dict)
     ended_by: list[Clue] = field(default_factory=list)
     retracted_by: list[Clue] = field(default_factory=list)
+    cues: list[Clue] = field(default_factory=list)
     excludes: set[URIRef] = field(default_factory=set)
     refines: set[URIRef] = field(default_factory=set)
     """The activities whose episodes it names, when `refined_when` holds."""
@@ -78,7 +81,8 @@ class Definition:
         """Yield every term that it uses."""
         steps = [step for chain in self.chains for step in chain]
         yield from (
-            clue.term for clue in (*steps, *self.evidence.values(), *self.ended_by, *self.retracted_by)
+            clue.term
+            for clue in (*steps, *self.evidence.values(), *self.ended_by, *self.retracted_by, *self.cues)
         )
         if self.refined_when is not None:
             yield self.refined_when
@@ -89,7 +93,7 @@ class Definition:
 def read_definitions(ontology: Ontology) -> dict[URIRef, Definition]:
     """Read the activities and care rules that are switched on, parents first."""
     classes = ontology.reported()
-    for key in (HW.evidence, HW.endedBy, HW.lastsAtLeast, HW.severity, HW.summarisedBy, HW.habit):
+    for key in (HW.evidence, HW.cue, HW.endedBy, HW.lastsAtLeast, HW.severity, HW.summarisedBy, HW.habit):
         for cls in sorted(set(ontology.graph.subjects(key)) - classes, key=str):
             if (
                 isinstance(cls, BNode)
@@ -151,6 +155,7 @@ class _Reader:
         self._read_own_condition(new)
         self._settle_defaults(new)
         new.retracted_by = self._clues(cls, HW.retractedBy)
+        new.cues = self._cues(cls)
         new.ended_by = self._clues(cls, HW.endedBy)
         if ontology.home.residents == 1:
             new.ended_by += self._clues(cls, HW.displacedBy)
@@ -189,6 +194,7 @@ class _Reader:
             pause=setting(cls, HW.pausesUpTo, duration, DEFAULT_PAUSE),
             lead_in=setting(cls, HW.leadIn, duration, 0),
             lead_out=setting(cls, HW.leadOut, duration, 0),
+            pauses_after=setting(cls, HW.pausesAfter, duration, NEVER),
         )
         if timing.at_least >= timing.at_most:
             raise self.ontology.error("lastsAtLeast is not below lastsAtMost", cls, HW.lastsAtMost)
@@ -239,7 +245,10 @@ class _Reader:
                 )
             term = read_condition(ontology, node) if ontology.is_timed(node) else None
             mapping, required = read_strength(ontology, node), ontology.setting(node, HW.required, flag, None)
-            self._tune(new, self._name(node), term, mapping, required, node)
+            self._tune(new, name := self._name(node), term, mapping, required, node)
+            if name in new.evidence:
+                tentative = ontology.setting(node, HW.tentative, flag, new.evidence[name].tentative)
+                new.evidence[name] = replace(new.evidence[name], tentative=tentative)
         texts = source.graph.objects(cls, HW.evidentialMapping)
         for name, (mapping, text) in read_mappings(ontology, cls, texts).items():
             self._tune(new, name, None, mapping, None, text)
@@ -314,6 +323,25 @@ class _Reader:
         for name, clue in new.evidence.items():
             if remembers and isinstance(clue.term, Condition) and clue.term.lingers is None:
                 new.evidence[name] = replace(clue, term=replace(clue.term, lingers=remembers))
+
+    def _cues(self, cls: URIRef) -> list[Clue]:
+        """Whoever sets lastsAtLeast wants no earlier news, so that drops the cues of earlier files."""
+        ontology, nodes = self.ontology, list[Node]()
+        for source in ontology.sources:
+            if (cls, HW.lastsAtLeast, None) in source.graph and (
+                None,
+                HW.learnedFormat,
+                None,
+            ) not in source.graph:
+                nodes.clear()
+            nodes += sorted(source.graph.objects(cls, HW.cue), key=self._name)
+        cues = {}
+        for node in nodes:
+            if not isinstance(node, BNode) or HW.Alert in ontology.ancestors(cls):
+                raise ontology.error("a cue is written like [ hw:when ... ], on an activity", cls, HW.cue)
+            prior = simple_mapping(ontology.setting(node, HW.supports, fraction, UNPROVED_CUE))
+            cues[self._name(node)] = Clue(self._name(node), read_condition(ontology, node), prior)
+        return list(cues.values())
 
     def _clues(self, cls: URIRef, key: URIRef) -> list[Clue]:
         nodes = sorted(term_values(self.ontology, cls, key), key=self._name)

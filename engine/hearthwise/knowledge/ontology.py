@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from math import inf
 from typing import TypeVar
 
 import networkx as nx
@@ -23,8 +25,18 @@ from hearthwise.knowledge.vocabulary import HW, LEARNED_FORMAT, SWRL, local_name
 T = TypeVar("T")
 SORTS = (HW.Interval, HW.State, HW.Sensor, HW.Room, HW.Object)
 """The disjoint classes at the top of the vocabulary."""
-CONDITION_KEYS = (HW.when, HW.whenAny, HW.without, HW.between, HW.homeHas, HW.homeLacks)
+CONDITION_KEYS = (
+    HW.when,
+    HW.whenAny,
+    HW.without,
+    HW.between,
+    HW.onDays,
+    HW.levelOf,
+    HW.homeHas,
+    HW.homeLacks,
+)
 LONGEST_DURATION = 3660 * DAY
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _TIMES = re.compile(r"\s*(\d\d?):([0-5]\d)\s*[-\u2013]\s*(\d\d?):([0-5]\d)\s*")
 
 
@@ -245,6 +257,30 @@ def minutes_of_day(text: str) -> tuple[int, int]:
     if start == end or max(start, end) > 1440:
         raise ValueError(f"{text!r} is not a range of times; write it like '22:00-07:00'")
     return start, end
+
+
+def days_of_week(text: str) -> tuple[int, ...]:
+    """Read days and ranges of days. Monday is 0.
+
+    >>> days_of_week("Wed, saturday-Mon")
+    (0, 2, 5, 6)
+    """
+    days: set[int] = set()
+    for part in text.lower().replace("\u2013", "-").split(","):
+        words = [word.strip() for word in part.split("-")]
+        ends = [n for word in words for n, day in enumerate(_DAYS) if len(word) > 1 and day.startswith(word)]
+        if len(ends) != len(words) or len(ends) > 2:
+            raise ValueError(f"{text!r} is not a list of days; write it like 'Mon-Fri' or 'Sat, Sun'")
+        days |= {(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)}
+    return tuple(sorted(days))
+
+
+def amount(text: str) -> float:
+    """Read a number above 0."""
+    with suppress(ValueError):
+        if 0 < float(text) < inf:
+            return float(text)
+    raise ValueError(f"{text!r} is not a number above 0")
 
 
 def count(text: str) -> int:

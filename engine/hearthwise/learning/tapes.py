@@ -11,6 +11,7 @@ from hearthwise.clock import MINUTE, NEVER, SECOND
 from hearthwise.evaluation.spans import Span, merged
 from hearthwise.matching.graph import Graph, Node, Support
 from hearthwise.matching.timing import Held, Lingering
+from hearthwise.model import Activity
 from hearthwise.pipeline import Pipeline
 from hearthwise.readings import Reading
 from hearthwise.sensing.records import Record, Records
@@ -84,19 +85,17 @@ class Tapes:
         return self._spans[number]
 
 
+def needed(activity: Activity) -> list[int]:
+    """Return the nodes whose tapes a rehearsal of an activity plays."""
+    steps = [step for chain in activity.chains for step in chain.steps]
+    specs = (*activity.evidence, *steps, *activity.ended_by, *activity.retracted_by, *activity.cues)
+    return list(dict.fromkeys(spec.node for spec in specs))
+
+
 def record(pipeline: Pipeline, readings: Iterable[Reading], period: Span) -> Tapes:
     """Run a fresh pipeline up to the end of the period."""
     network, graph = pipeline.network, pipeline.network.graph
-    used = {
-        spec.node
-        for each in pipeline.activities.values()
-        for spec in (
-            *each.evidence,
-            *each.ended_by,
-            *each.retracted_by,
-            *(s for c in each.chains for s in c.steps),
-        )
-    }
+    used = {number for each in pipeline.activities.values() for number in needed(each)}
     taps = {number: Tap(graph, network.nodes[number]) for number in sorted(used)}
     offers = {}
     for (name, sensor), at_least, lingers in product(network.senses.sensors.items(), HELD, LINGERS):

@@ -23,12 +23,18 @@ class Present(NamedTuple):
     health: Mapping[str, str]
     tags: Mapping[str, str | None]
     """The room of each radio tag."""
+    paused: tuple[ActivityEvent, ...] = ()
+    """The episodes whose evidence has stopped. They are not among `activities`."""
 
     @classmethod
     def of(cls, pipeline: Pipeline) -> Present:
         """Look at an engine."""
-        current, alerts = tuple(pipeline.current()), tuple(pipeline.alerts())
-        return cls(pipeline.home.name, current, alerts, pipeline.rooms(), pipeline.health(), pipeline.tags())
+        current, alerts = pipeline.current(), tuple(pipeline.alerts())
+        going = tuple(each for each in current if each.type != "paused")
+        paused = tuple(each for each in current if each.type == "paused")
+        return cls(
+            pipeline.home.name, going, alerts, pipeline.rooms(), pipeline.health(), pipeline.tags(), paused
+        )
 
     @property
     def room(self) -> str | None:
@@ -40,6 +46,7 @@ class Present(NamedTuple):
         return {
             "home": self.home,
             "activities": [*map(_episode_summary, self.activities)],
+            "paused": [*map(_episode_summary, self.paused)],
             "alerts": [*map(alert_summary, self.alerts)],
             "room": self.room,
             "rooms": self.rooms,

@@ -140,7 +140,10 @@ class KeptEngine:
         for each in current.values():
             if each.id not in told:
                 events.append(replace(each, type="started", at=at))
-            elif each.activity != told[each.id].activity:
+            was_paused = each.id in told and told[each.id].type == "paused"
+            if (each.type == "paused") != was_paused:
+                events.append(replace(each, type="resumed" if was_paused else "paused", at=at))
+            elif each.id in told and each.activity != told[each.id].activity and not was_paused:
                 events.append(replace(each, type="updated", at=at))
         return events
 

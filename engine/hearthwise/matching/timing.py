@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from datetime import tzinfo
+from datetime import datetime, time, timedelta, tzinfo
 
-from hearthwise.clock import MINUTE, NEVER, minute_of_day
+from hearthwise.clock import MINUTE, NEVER, instant, local, minute_of_day
 from hearthwise.matching.graph import RISE, Graph, Node, Support, make_support
 
 MINUTES_A_DAY = 24 * 60
@@ -49,6 +49,24 @@ class TimeOfDay(Node):
             self.drop(now)
         elif self.value is None:
             self.hold(Support(1.0, (), now))
+
+
+class DayOfWeek(Node):
+    """Holds on some days of the week. Monday is 0."""
+
+    __slots__ = ("days", "zone")
+
+    def __init__(self, graph: Graph, days: tuple[float, ...], zone: tzinfo) -> None:
+        super().__init__(graph)
+        self.days, self.zone = days, zone
+
+    def update(self, now: int) -> None:
+        moment = local(now, self.zone)
+        if moment.weekday() not in self.days:
+            self.drop(now)
+        elif self.value is None:
+            self.hold(Support(1.0, (), now))
+        self.wake(instant(datetime.combine(moment.date() + timedelta(days=1), time()), self.zone))
 
 
 class Held(Node):

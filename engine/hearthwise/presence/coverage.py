@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from hearthwise.clock import NEVER
+from hearthwise.clock import DAY, MINUTE, NEVER, minute_of_day
 from hearthwise.home import Home
 from hearthwise.model import Model
 from hearthwise.sensing.calibration import Calibration
@@ -72,6 +72,12 @@ class Coverage:
     def is_restful(self, room: str) -> bool:
         """Say whether people rest in a room."""
         return self.rooms[room].unseen_stay == NEVER
+
+    def quiet_for(self, room: str, time: int) -> int:
+        """Return how long a room's quiet hours go on from a time in them, and 0 from any other."""
+        start, end = self.rooms[room].quiet_hours
+        left = (end - minute_of_day(time, self.home.timezone)) * MINUTE % DAY
+        return left if left <= (end - start) * MINUTE % DAY else 0
 
     def hideaways(self, *, blinded: bool = False) -> list[str]:
         """Return the rooms in which someone could settle unseen. If `blinded`, motion sensors are no help."""

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from hearthwise.baselines import Baselines
-from hearthwise.clock import DAY, HOUR, MINUTE, minute_of_day
+from hearthwise.clock import HOUR, local
 from hearthwise.presence import stays
 from hearthwise.presence.coverage import Coverage
 
@@ -51,8 +51,7 @@ def limits(
 
     `hideaways` are the other rooms that the person may be in.
     """
-    minute, rooms = minute_of_day(since, coverage.home.timezone), coverage.rooms
-    hour, hideaways = minute // 60, list(hideaways)
+    hour, rooms, hideaways = local(since, coverage.home.timezone).hour, coverage.rooms, list(hideaways)
     usual = stays.longest(learned, place_of(room, furniture), hour)
     if not room:
         prior, floor, resting_in = UNKNOWN_PRIOR, float(HIGHEST_FLOOR), list(rooms)
@@ -74,13 +73,6 @@ def limits(
                 usual = max(usual, stays.longest(learned, place, hour, near_only=True))
     if maybe_out:
         usual, floor = max(usual, stays.longest(learned, OUT_OR_IN, hour)), UNKNOWN_PRIOR
-    night = max((_left_of(rooms[each].quiet_hours, minute) for each in resting_in), default=0)
+    night = max((coverage.quiet_for(each, since) for each in resting_in), default=0)
     unusual = max(night, round(coverage.patience * stays.unusual_beyond(learned, usual, prior, round(floor))))
     return Limits(usual, unusual, stays.overdue_beyond(unusual))
-
-
-def _left_of(hours: tuple[int, int], minute: int) -> int:
-    """Return how long a range of the day goes on from a minute in it, and 0 from any other."""
-    start, end = hours
-    left = (end - minute) * MINUTE % DAY
-    return left if left <= (end - start) * MINUTE % DAY else 0

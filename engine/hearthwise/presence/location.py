@@ -178,8 +178,8 @@ class Location(Node):
             return True
         if self.room and self._motion_sensors(self.room) and not self._stirred(self.room, now):
             (seen, missed), (departures, share) = counts.get(self.room, (0.0, 0.0)), SEES_LEAVING
-            # Doubting a pulse does no harm while the resident is thought to be resting, so that needs no record.
-            least = 0 if self.coverage.is_restful(self.room) else departures
+            # A sleeper seldom moves, so a stray pulse would be believed for hours. That needs no record.
+            least = 0 if self.coverage.quiet_for(self.room, now) else departures
             if home.pets or seen >= max(least, share * (seen + missed)):
                 return False
         frontier, visited = [room], {room}

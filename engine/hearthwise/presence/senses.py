@@ -25,6 +25,8 @@ from hearthwise.sensing.tags import Tags
 
 CONTRADICTED_AFTER = 3
 """A seat or bed is stuck once a lone resident has been seen elsewhere in this many different minutes."""
+BRIDGED_OUTAGE = 10 * MINUTE
+"""After a longer outage of the engine, someone who was in may have left."""
 UNREACHABLE = 0.5
 """What is left of a weak sign in a room that nobody could have reached without passing a working sensor."""
 
@@ -130,6 +132,18 @@ class Senses(Node):
         if opinion.source in self.home.tags:
             self.tags.locate(opinion)
             self.location.publish(min(opinion.since, opinion.time))
+
+    def resume(self, stopped: int, time: int) -> None:
+        """Start the graph at `time`, after an outage that began when the engine `stopped`."""
+        presence = self.presence
+        self.heartbeat.skip_to(time)
+        if presence.passage:  # Time that nobody heard is no silence.
+            presence.passage = presence.passage._replace(quiet=time, mark=0)
+        if is_long := time >= stopped + BRIDGED_OUTAGE:
+            presence.heard, presence.stopped, self.silence.heard = None, stopped, False
+        self.graph.advance(time)
+        if is_long:
+            presence.hear(NEVER, time)
 
     def begun(self, witnesses: Iterable[str], belief: float, since: int, now: int) -> None:
         """Take the start of an activity as a sign, if it rests on a sensor that gives none by itself."""

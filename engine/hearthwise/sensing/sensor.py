@@ -24,8 +24,8 @@ class SensorNode(Node):
     """Keeps the states of one sensor. As a node, it holds while the sensor is in use."""
 
     __slots__ = (
-        "activations", "changed", "counted", "health", "heard", "known", "listener", "missing", "on",
-        "profile", "reported", "sensor", "states", "triggered", "used_until", "watcher", "well",
+        "activations", "changed", "counted", "gauges", "health", "heard", "known", "listener", "missing",
+        "on", "profile", "reported", "sensor", "states", "triggered", "used_until", "watcher", "well",
     )  # fmt: skip
     memory = (
         "activations", "changed", "counted", "health", "heard", "known", "missing", "on", "reported",
@@ -41,6 +41,8 @@ class SensorNode(Node):
         """Told of each trigger, and of the end of each use."""
         self.watcher: Callable[[SensorNode, int], None] = lambda _sensor, _now: None
         """Told of each change of health."""
+        self.gauges: list[Callable[[float, int], None]] = []
+        """Told of each number."""
         self.on: bool | None = None
         self.missing = NEVER
         """Since when it has been unavailable. Nothing else changes until that outlasts `bridged_for`."""
@@ -73,6 +75,9 @@ class SensorNode(Node):
         was_lost = self.is_lost
         if self.missing != NEVER:
             self.reconnect(now)
+        if self.gauges and not isinstance(value, bool):
+            for gauge in self.gauges:
+                gauge(value, now)
         if "band" in self.states:
             self._measure(value, now)
         was, on, self.reported = self.on, self._interpret(value), now

@@ -50,7 +50,7 @@ class Desk:
         """Describe the present. `revision` changes whenever a day's answer may have."""
         revision, tenant, history = self._revision, self.tenant, self._history
         alerts, period = history.alerts(NEVER), self._period()
-        described = view.now(tenant.present, alerts, history.habits(), period, self._zone)
+        described = view.now(tenant.present, alerts, history.habits(), period, self._zone, self._unusual())
         last = history.last_reading()
         heard = None if last is None else iso(local(last, self._zone))
         return {**described, "heard": heard, "online": tenant.online, "revision": revision}

@@ -43,14 +43,19 @@ def home(home: Home, model: Model) -> Json:
 
 
 def now(
-    present: Present, alerts: Iterable[Alert], habits: Profile | None, period: Span | None, zone: tzinfo
+    present: Present,
+    alerts: Iterable[Alert],
+    habits: Profile | None,
+    period: Span | None,
+    zone: tzinfo,
+    unusual: Container[str] = (),
 ) -> Json:
     """Describe the present. `period` runs from the first reading on record up to it."""
-    unusual = habits["unusual"] if habits else ()
     return {
         "first": period and _iso(period[0], zone),
         "time": period and _iso(period[1], zone),
         "activities": [*map(_episode, present.activities)],
+        "paused": [*map(_episode, present.paused)],
         "alerts": [_alert(each, unusual) for each in alerts],
         "room": present.room,
         "rooms": present.rooms,

@@ -42,6 +42,8 @@ export function presentCard() {
     latestFirst.length
       ? latestFirst.map(goingOn)
       : h("h2", now.time ? "Nothing in particular" : "Waiting for the first reading"),
+    now.paused.length > 0 &&
+      h("p.quiet", { key: "paused" }, `Paused: ${now.paused.map((each) => labelOf(each.activity)).join(", ")}`),
     now.time && whereabouts(),
     h("ul.facts", facts()),
   );
