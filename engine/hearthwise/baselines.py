@@ -42,6 +42,8 @@ class Baselines:
     """For each rule that can become routine, when its cause began lately, and how long it lasted."""
     cues: dict[str, tuple[Weight, Weight]] = field(default_factory=dict)
     """For each cue, its sensors and the time of day, how often an episode bore it out, and how often not."""
+    breaks: dict[str, tuple[tuple[Weight, Weight], ...]] = field(default_factory=dict)
+    """For each activity and each length of a break in its evidence, how often that came back, and not."""
     withheld: dict[str, tuple[str, int, int]] = field(default_factory=dict)
     """By the id of an alert, the place, start and end of the stay that was not learned because of it."""
 

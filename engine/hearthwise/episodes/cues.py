@@ -14,9 +14,9 @@ from hearthwise.masses import active
 from hearthwise.matching.graph import Graph, Node
 from hearthwise.model import Activity
 
-SURE_ENOUGH = 0.8
+SURE_ENOUGH = 0.7
 """A cue is announced if an episode is this likely to bear it out."""
-PRIOR_WEIGHT = 3.0
+PRIOR_WEIGHT = 2.0
 """Of the ontology's strength against the cue's record, and of that against its record at this time of day."""
 FADING = 0.98
 HOURS = 4

@@ -7,6 +7,7 @@ from hashlib import sha256
 
 from hearthwise.belief.assessment import Finding
 from hearthwise.clock import NEVER, SECOND, local
+from hearthwise.episodes import pauses
 from hearthwise.episodes.cues import Cues
 from hearthwise.episodes.episode import Episode, Tracker
 from hearthwise.events import ActivityEvent, Event, EventType, Evidence
@@ -27,9 +28,9 @@ class Reporter(Node):
 
     __slots__ = (
         "activities", "activity", "cues", "early", "finer", "firm", "home", "identity", "met", "on_start",
-        "outbox", "refinements", "sensors", "subject", "tentative", "told", "tracker",
+        "outbox", "refinements", "sensors", "stopped", "subject", "tentative", "told", "tracker",
     )  # fmt: skip
-    memory = ("early", "firm", "identity", "met", "sensors", "subject", "told")
+    memory = ("early", "firm", "identity", "met", "sensors", "stopped", "subject", "told")
 
     def __init__(
         self,
@@ -60,6 +61,8 @@ class Reporter(Node):
         self.told: ActivityEvent | None = None
         self.early: Episode | None = None
         """What was announced on a cue, until its evidence confirms it."""
+        self.stopped = NEVER
+        """When the evidence stopped, if it has."""
         self.identity = -NEVER
         """What the id of the latest episode was made from."""
         self.firm = False
@@ -100,12 +103,14 @@ class Reporter(Node):
         stands = closed.stands and not self._covered(closed, now)
         if closed.confirmed:
             self.cues.resolve(borne_out=None if cut_short else stands)
+            if self.stopped != NEVER and not cut_short:
+                pauses.learn(self.cues.learned, self.activity.name, None)
             if self.told is None and stands and not self.firm:
                 self._start(closed, now)
             if self.told is not None:
                 self._tell("ended" if stands else "retracted", closed, now, cut_short=cut_short)
             self.told = self.early = None
-        self.subject, self.met = -NEVER, frozenset()
+        self.subject, self.met, self.stopped = -NEVER, frozenset(), NEVER
 
     def _heed_cues(self, episode: Episode | None, now: int, *, cut_short: bool) -> None:
         """Announce an episode ahead of its evidence, and take that back if none comes."""
@@ -143,16 +148,19 @@ class Reporter(Node):
 
     def _pause_due(self, now: int) -> int:
         """Return when the evidence counts as having stopped, or `NEVER` while it goes on."""
-        support, episode, after = (
-            self.tracker.belief.value,
-            self.tracker.episode,
-            self.activity.timing.pauses_after,
-        )
+        support, episode = self.tracker.belief.value, self.tracker.episode
         if episode is None or (self.early and self.cues.hold_on()):
             return NEVER
-        if support is not None:
-            return min(NEVER, support.until + after)
-        return min(NEVER, episode.paused + (LEAST_PAUSE if after == NEVER else after))
+        stopped, longest = support.until if support else episode.paused, self.activity.timing.pauses_after
+        if stopped != self.stopped:
+            if stopped > self.stopped:
+                pauses.learn(self.cues.learned, self.activity.name, now - self.stopped)
+            self.stopped = stopped
+        if stopped == NEVER:
+            return NEVER
+        if support is None and longest == NEVER:
+            longest = LEAST_PAUSE
+        return min(NEVER, stopped + pauses.wait(self.cues.learned, self.activity.name, longest))
 
     def _observe(self) -> None:
         for refinement, node in self.refinements:

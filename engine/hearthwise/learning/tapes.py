@@ -92,13 +92,17 @@ def needed(activity: Activity) -> list[int]:
     return list(dict.fromkeys(spec.node for spec in specs))
 
 
-def record(pipeline: Pipeline, readings: Iterable[Reading], period: Span) -> Tapes:
-    """Run a fresh pipeline up to the end of the period."""
+def record(
+    pipeline: Pipeline, readings: Iterable[Reading], period: Span, *, candidates: bool = True
+) -> Tapes:
+    """Run a fresh pipeline up to the end of the period. `candidates` adds tapes of each sensor's use."""
     network, graph = pipeline.network, pipeline.network.graph
     used = {number for each in pipeline.activities.values() for number in needed(each)}
     taps = {number: Tap(graph, network.nodes[number]) for number in sorted(used)}
     offers = {}
-    for (name, sensor), at_least, lingers in product(network.senses.sensors.items(), HELD, LINGERS):
+    for (name, sensor), at_least, lingers in product(
+        network.senses.sensors.items(), HELD if candidates else (), LINGERS
+    ):
         node: Node = sensor
         for kind, duration in ((Held, at_least), (Lingering, lingers)):
             if duration:

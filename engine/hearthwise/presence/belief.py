@@ -232,7 +232,7 @@ class Presence(Node):
 
     def _absence(self, now: int) -> float:
         """Return the mass that signs must outweigh. Soon after a door, a stray one is the less likely."""
-        if self.passage is None or self.passage.origin == "hall" or self.coverage.home.pets:
+        if self.passage is None or self.passage.origin == "hall" or not self.coverage.knows_rooms:
             return self.outside
         return self.outside * min(1.0, (now - self.passage.time) / FIRM_AFTER)
 

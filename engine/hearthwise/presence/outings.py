@@ -17,6 +17,8 @@ MARKS = tuple(MINUTE * each for each in (1, 2, 4, 8, 15, 30, 60, 120, 240, 480, 
 """The lengths of silence at which the belief is weighed again."""
 SUREST = 0.9
 PRIOR_WEIGHT = 4.0
+MISTAKE_COSTS = 1.5
+"""A silence that ended indoors counts so many times, since an absence that is taken back misleads."""
 OTHER_HOURS = 0.25
 """The weight of passages in the other quarters of the day."""
 FADING = 0.98
@@ -35,7 +37,7 @@ def belief(learned: Baselines, origin: Origin, quarter: int, mark: int, half_sur
     for each in _QUARTERS:
         for out, indoors in learned.outings.get(f"{origin} {each}", ())[mark : mark + 1]:
             weight = 1.0 if each == quarter else OTHER_HOURS
-            outings, total = outings + weight * out, total + weight * (out + indoors)
+            outings, total = outings + weight * out, total + weight * (out + MISTAKE_COSTS * indoors)
     return min(SUREST, outings / total)
 
 
