@@ -1,6 +1,6 @@
 """How well the library and `learn` do in real homes. Prints the tables of docs/results.md.
 
-    python benchmarks/homes.py --data DATA [--only untrained learned casas dropped poorer]
+    python benchmarks/homes.py --data DATA [--only untrained learned unlabelled casas dropped poorer]
 
 Every score is that of the independent scorer, which is run on the events as `replay --out` writes them.
 """
@@ -13,10 +13,11 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from random import Random
-from statistics import fmean
+from statistics import fmean, quantiles
 from typing import Any
 
 import casas
@@ -31,6 +32,7 @@ from hearthwise.inputs.home_file import read_home
 from hearthwise.inputs.labels import read_labels
 from hearthwise.inputs.logs import read_logs
 from hearthwise.learning.learner import learn, with_learned
+from hearthwise.model import Model
 from hearthwise.pipeline import Pipeline, build
 from hearthwise.readings import Reading
 from hearthwise_sim.faults import drop
@@ -82,12 +84,14 @@ def table(header: Sequence[str], rows: dict[str, list[float | None]], *, mean: b
 
 def untrained(recordings: list[Recording]) -> Iterator[str]:
     """The shipped library over each whole log, and how often each band of belief is right."""
-    results, judged = {}, []
+    results, judged, taken_back = {}, [], {}
     for each in recordings:
         events = list(build(each.home).replay(each.readings))
         results[each.home.name] = each.judge(events)
-        judged += verdicts(each.truth, Output.of(events), labelled_period(each.labels, -NEVER, NEVER))
-    kinds = ("score", "time", "episode", "live")
+        output = Output.of(events)
+        judged += verdicts(each.truth, output, labelled_period(each.labels, -NEVER, NEVER))
+        taken_back[each.home.name] = {n: output.retracted[n] / len(output.announced[n]) for n in each.truth}
+    kinds = ("score", "time", "episode", "live", "trigger")
     yield from table(
         ("Home", *kinds), {n: [r[kind] for kind in kinds] for n, r in results.items()}, mean=True
     )
@@ -99,6 +103,7 @@ def untrained(recordings: list[Recording]) -> Iterator[str]:
         for home, result in results.items()
     }
     yield from table(("Home", *names), rows)
+    yield from table(("Retracted", *names), {h: [own.get(n) for n in names] for h, own in taken_back.items()})
     bands = {f"{b.low} to {b.high} ({b.episodes} episodes)": [b.belief, b.right] for b in calibration(judged)}
     yield from table(("Belief", "mean belief", "share right"), bands)
 
@@ -125,6 +130,49 @@ def learned(recordings: list[Recording]) -> Iterator[str]:
         rows[each.home.name] += [means(scores(each.truth, output, later))["score"] for output in others]
     header = ("Home", "untrained", "after `learn`", "Gani's routine HMM", "an HMM per activity")
     yield from table(header, rows, mean=True)
+
+
+class Forgetful(dict):
+    """A table of baselines that keeps nothing."""
+
+    def __setitem__(self, key: str, value: object) -> None:
+        pass
+
+
+def refitted(model: Model, events: Iterable[Event]) -> Model:
+    """Fit each activity's least length and longest pause to its own confident episodes."""
+    episodes, activities = Output.of(events).episodes, dict(model.activities)
+    for name, activity in model.activities.items():
+        spans = sorted(span for span, belief, names in episodes if name in names and belief >= 0.8)
+        if len(spans) >= 10:
+            lengths, gaps = [b - a for a, b in spans], [b[0] - a[1] for a, b in pairwise(spans)]
+            at_least, pause = (max(0, round(quantiles(each, n=10)[0] / 2)) for each in (lengths, gaps))
+            activities[name] = replace(
+                activity, timing=replace(activity.timing, at_least=at_least, pause=pause)
+            )
+    return replace(model, activities=activities)
+
+
+def unlabelled(recordings: list[Recording]) -> Iterator[str]:
+    """What the engine learns with no labels, scored on the days after the seventh."""
+    found: dict[str, list[dict[str, Any]]] = {}
+    for each in recordings:
+        model, split = build(each.home).model, each.readings[0].time + 7 * DAY
+        week = Pipeline(each.home, model).replay(r for r in each.readings if r.time < split)
+        for name, own, forgotten in (
+            ("nothing", model, ("cues", "breaks")),
+            ("cues", model, ("breaks",)),
+            ("cues and breaks, as shipped", model, ()),
+            ("also least lengths and longest pauses", refitted(model, week), ()),
+        ):
+            pipeline = Pipeline(each.home, own)
+            for table_name in forgotten:
+                setattr(pipeline.network.senses.learned, table_name, Forgetful())
+            found.setdefault(name, []).append(each.judge(pipeline.replay(each.readings), split))
+    kinds = ("score", "live", "trigger")
+    yield from table(
+        ("Learned", *kinds), {n: [fmean(r[k] for r in own) for k in kinds] for n, own in found.items()}
+    )
 
 
 def dropped(recordings: list[Recording]) -> Iterator[str]:
@@ -163,12 +211,13 @@ def poorer(recordings: list[Recording]) -> Iterator[str]:
         simulated[name] = [
             *means(scores(truth_of(life.labels, pipeline.activities), output, period)).values()
         ]
-    yield from table(("Simulated home", "score", "time", "episode", "live"), simulated)
+    yield from table(("Simulated home", "score", "time", "episode", "live", "trigger"), simulated)
 
 
 def main() -> None:
     """Run the chosen parts."""
-    parts = {"untrained": untrained, "learned": learned, "dropped": dropped, "poorer": poorer}
+    parts = {"untrained": untrained, "learned": learned, "unlabelled": unlabelled}
+    parts |= {"dropped": dropped, "poorer": poorer}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--data", type=Path, required=True, help="the folder of public recordings")
     parser.add_argument("--scorer", type=Path, help="score.py; by default in bench/ beside that folder")

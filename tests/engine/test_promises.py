@@ -1,5 +1,6 @@
 """What holds of the event stream for any input."""
 
+import re
 from collections import defaultdict
 from random import Random
 
@@ -69,4 +70,5 @@ def test_every_episode_starts_once_and_ends_once_and_its_figures_make_sense(read
         assert all(sum(each.mass) == pytest.approx(1, abs=1e-3) for each in event.evidence)
     assert len(stories) > 30
     for first, *middle, last in stories.values():
-        assert (first, set(middle) - {"updated"}, last in ("ended", "retracted")) == ("started", set(), True)
+        between = re.fullmatch(r"(updated|pausedresumed)*(paused)?", "".join(middle))
+        assert (first, bool(between), last in ("ended", "retracted")) == ("started", True, True)

@@ -37,7 +37,10 @@ def test_the_page_follows_the_home_without_a_reload(home, page):
     expect(now).to_contain_text("since 08:00")
     expect(now).to_contain_text("Where: kitchen")
     expect(entry(page, "Making tea")).to_contain_text("going on")
-    home.live("08:04 kettle off; 09:00 fridge off")
+    home.live("08:04 kettle off; 08:04:45 fridge off")
+    expect(now).to_contain_text("Paused: Making tea")
+    expect(now).not_to_contain_text("since 08:00")
+    home.live("09:00 fridge off")
     expect(entry(page, "Making tea")).to_contain_text("4 min")
     expect(now).not_to_contain_text("Making tea")
 
