@@ -168,8 +168,10 @@ def unlabelled(recordings: list[Recording]) -> Iterator[str]:
             pipeline = Pipeline(each.home, own)
             for table_name in forgotten:
                 setattr(pipeline.network.senses.learned, table_name, Forgetful())
-            found.setdefault(name, []).append(each.judge(pipeline.replay(each.readings), split))
-    kinds = ("score", "live", "trigger")
+            output = Output.of(events := list(pipeline.replay(each.readings)))
+            worst = max(output.retracted[n] / max(1, len(output.announced.get(n, ()))) for n in each.truth)
+            found.setdefault(name, []).append(each.judge(events, split) | {"retracted": worst})
+    kinds = ("score", "live", "trigger", "retracted")
     yield from table(
         ("Learned", *kinds), {n: [fmean(r[k] for r in own) for k in kinds] for n, own in found.items()}
     )

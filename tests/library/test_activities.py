@@ -5,11 +5,14 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from hearthwise.clock import DAY
+from hearthwise.evaluation.baselines import logic_alone
 from hearthwise.evaluation.scores import Output, means, scores
-from hearthwise.evaluation.spans import by_activity
+from hearthwise.evaluation.truth import truth_of
 from hearthwise.inputs.home_file import read_home
+from hearthwise.pipeline import Pipeline
 from hearthwise_sim.simulation import simulate
-from support.homes import EXAMPLES, at, names, run, spans, start
+from support.homes import EXAMPLES, names, run, spans, start, stated_figures
 
 FLAT, MOTION = (
     replace(read_home(EXAMPLES / name / "home.yaml"), timezone=ZoneInfo("UTC"))
@@ -122,9 +125,17 @@ def test_the_library_has_at_least_25_activities_and_the_seven_of_the_contract_ne
     assert activities["TakingMedicine"].needs == ("MedicineBox",)
 
 
-@pytest.mark.parametrize(("home", "least"), [(FLAT, 0.8), (MOTION, 0.68)])
-def test_a_simulated_week(home, least):
-    pipeline, period = start(home), (at("00:00"), at("168:00"))
-    week = simulate(pipeline.home, *period, seed=11, coarse=True)
-    each = scores(by_activity(week.labels), Output.of(pipeline.replay(week.readings)), period)
-    assert means(each)["score"] >= least
+def simulated_figures(name, change=lambda model: model):
+    home, period = read_home(EXAMPLES / name / "home.yaml"), (20_000 * DAY, 20_028 * DAY)
+    life, pipeline = simulate(home, *period, seed=100, coarse=True), Pipeline(home, change(start(home).model))
+    output = Output.of(pipeline.replay(life.readings))
+    return means(scores(truth_of(life.labels, pipeline.activities), output, period))
+
+
+@pytest.mark.parametrize("name", ["flat", "motion-only"])
+def test_four_simulated_weeks_have_the_figures_of_the_manual(name):
+    assert simulated_figures(name) == pytest.approx(stated_figures(name), abs=0.01)
+
+
+def test_without_dempster_shafer_they_have_not():
+    assert simulated_figures("flat", logic_alone) != pytest.approx(stated_figures("flat"), abs=0.01)

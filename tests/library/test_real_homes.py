@@ -6,8 +6,10 @@ import sys
 
 import pytest
 
+from hearthwise.evaluation.scores import Output
+from hearthwise.events import event_from_json
 from support.commands import hearthwise
-from support.homes import EXAMPLES
+from support.homes import EXAMPLES, stated_figures
 
 TIMERS = {"ordonez-a": 0.855, "kasteren-a": 0.334, "kasteren-c": 0.411, "aras-a": 0.535}
 
@@ -17,15 +19,15 @@ def judged(data, home, events):
     return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
-def test_one_untrained_library_beats_the_timers_in_every_home(data, tmp_path):
-    results = []
-    for name, timers in TIMERS.items():
-        home, out = data / "homes" / name, tmp_path / f"{name}.jsonl"
-        hearthwise("replay", home / "events.csv", "--home", home / "home.yaml", "--out", out)
-        results.append(judged(data, home, out))
-        assert results[-1]["score"] >= timers, name
-    assert sum(result["score"] for result in results) / 4 >= 0.70
-    assert sum(result["live"] for result in results) / 4 >= 0.55
+@pytest.mark.parametrize("name", TIMERS)
+def test_each_home_has_the_figures_of_the_manual(data, tmp_path, name):
+    home, out = data / "homes" / name, tmp_path / "events.jsonl"
+    hearthwise("replay", home / "events.csv", "--home", home / "home.yaml", "--out", out)
+    result, stated = judged(data, home, out), stated_figures(name)
+    assert {kind: result[kind] for kind in stated} == pytest.approx(stated, abs=0.01)
+    assert result["score"] >= TIMERS[name]
+    output = Output.of(map(event_from_json, out.read_text().splitlines()))
+    assert all(output.retracted[each] <= len(output.announced[each]) / 5 for each in result["activities"])
 
 
 def test_evaluate_agrees_with_the_independent_scorer(data, tmp_path):
@@ -34,7 +36,7 @@ def test_evaluate_agrees_with_the_independent_scorer(data, tmp_path):
     hearthwise("replay", *common, "--out", out)
     ours = json.loads(hearthwise("evaluate", *common, "--labels", home / "labels.csv", "--json").stdout)
     theirs = judged(data, home, out)
-    for figure in ("score", "time", "episode", "live"):
+    for figure in ("score", "time", "episode", "live", "trigger"):
         assert ours[figure] == pytest.approx(theirs[figure])
 
 

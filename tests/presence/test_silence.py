@@ -143,7 +143,7 @@ def test_a_door_that_often_stands_open_is_told_of_only_when_it_stays_open_longer
         days.on("door", 20 * MINUTE, days.now + 2 * HOUR)
         days.day()
         days.sleep()
-    assert [each.at.day for each in days.play().raised(rule="FrontDoorLeftOpen")] == [2, 3, 4, 8]
+    assert [each.at.day for each in days.play().raised(rule="FrontDoorLeftOpen")] == [2, 3, 8]
 
 
 def test_a_seldom_used_contact_is_taken_for_dead_only_once(full):

@@ -91,6 +91,13 @@ def names(events, kind="ended"):
     return [event.activity for event in events if event.type == kind]
 
 
+def stated_figures(home):
+    """What the first row for a home in the manual's results gives."""
+    lines = (EXAMPLES.parent / "docs" / "results.md").read_text(encoding="utf-8").splitlines()
+    row = next(line for line in lines if line.startswith(f"| {home} |")).split("|")[2:-1]
+    return dict(zip(("score", "time", "episode", "live", "trigger"), map(float, row), strict=True))
+
+
 def some(prop, filler):
     return f"[ a owl:Restriction ; owl:onProperty {prop} ; owl:someValuesFrom {filler} ]"
 
