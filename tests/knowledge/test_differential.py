@@ -135,6 +135,6 @@ def test_with_hermit_as_the_reasoner_its_verdict_is_what_counts(tmp_path):
     turtle = f":Snack rdfs:subClassOf hw:Activity ; owl:equivalentClass {some('hw:uses', 'hw:Fridge')} ."
     home, readings = write_home(tmp_path, SENSORS, turtle), script("07:00 fridge; 07:10 bed")
     first, second = start(home, reasoner="hermit"), start(home, reasoner="hermit")
-    assert [event.type for event in first.process(readings)] == ["started", "ended"]
+    assert [event.type for event in first.process(readings)] == ["started", "paused", "ended"]
     second.network.verdicts.known = dict.fromkeys(first.network.verdicts.known, frozenset())
     assert second.process(readings) == []

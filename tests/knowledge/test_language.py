@@ -88,7 +88,7 @@ def test_a_threshold_with_hysteresis(home):
 
 
 def test_an_episode_is_announced_once_it_has_lasted_and_is_dated_back(home):
-    started, ended = (e for e in run(home, "14:00-14:05 sofa; 15:00-15:30 sofa") if e.is_a("Reading"))
+    started, _paused, ended = (e for e in run(home, "14:00-14:05 sofa; 15:00-15:30 sofa") if e.is_a("Reading"))
     assert (clock(started.at), clock(started.start), started.end) == ("15:10", "15:00", None)
     assert (clock(ended.at), clock(ended.end), ended.id) == ("15:35", "15:30", started.id)
     assert (ended.belief, ended.plausibility) == (pytest.approx(0.8 * 0.95), 1.0)
@@ -113,6 +113,7 @@ def test_the_time_of_day_refines_an_episode_that_keeps_its_id(home):
     assert [(e.type, e.activity, clock(e.at)) for e in events] == [
         ("started", "Reading", "21:10"),
         ("updated", "LateReading", "22:00"),
+        ("paused", "LateReading", "23:00:30"),
         ("ended", "LateReading", "23:05"),
     ]
     assert len({e.id for e in events}) == 1
@@ -164,7 +165,7 @@ def test_one_sensor_behind_two_pieces_of_evidence_counts_once(home):
 
 
 def test_a_parent_is_not_reported_beside_its_subclass(home):
-    assert [e.activity for e in run(home, "07:00 cupboard2") if e.is_a("Storing")] == ["Unpacking"] * 2
+    assert [e.activity for e in run(home, "07:00 cupboard2") if e.is_a("Storing")] == ["Unpacking"] * 3
 
 
 def test_episodes_overlap_and_those_still_open_are_cut_short(home):
