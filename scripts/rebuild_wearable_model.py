@@ -11,18 +11,18 @@ from pathlib import Path
 import click
 
 ROOT = Path(__file__).resolve().parent.parent
-sys.path.insert(0, str(ROOT / "benchmarks"))
+sys.path.insert(0, str(ROOT))
 
 
 @click.command(help=__doc__)
 @click.option("--data", type=click.Path(exists=True, file_okay=False, path_type=Path), required=True)
 def main(data: Path) -> None:
-    from hearthwise.wearable.model_file import SHIPPED, write_model
-    from hearthwise.wearable.training import train
-    from wearable_data import hapt, sisfall, training_set
+    from benchmarks.datasets.wearable_data import hapt, sisfall, training_set
+    from hearthwise.recognisers.wearable.model_file import SHIPPED, write_model
+    from hearthwise.recognisers.wearable.training import train
 
     model = train("posture", training_set(hapt(data), sisfall(data)))
-    path = ROOT / "engine" / "hearthwise" / "wearable" / SHIPPED
+    path = ROOT / "engine" / "hearthwise" / "recognisers" / "wearable" / SHIPPED
     write_model(model, path)
     click.echo(f"wrote {path.relative_to(ROOT)}: {path.stat().st_size // 1024} KiB, trust {model.trust}")
 

@@ -8,12 +8,12 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from hearthwise.errors import BrokerError, HearthwiseError, InputError, OntologyError, ReasonerError
+from hearthwise.domain.errors import BrokerError, HearthwiseError, InputError, OntologyError, ReasonerError
 
 if TYPE_CHECKING:
-    from hearthwise.api import Engine, load
-    from hearthwise.events import ActivityEvent, AlertEvent, Event, Evidence
-    from hearthwise.live.subscriber import watch
+    from hearthwise.domain.events import ActivityEvent, AlertEvent, Event, Evidence
+    from hearthwise.service.api import Engine, load
+    from hearthwise.service.mqtt.subscriber import watch
 
 __all__ = [
     "ActivityEvent",
@@ -32,13 +32,13 @@ __all__ = [
 
 # These load on first use, so that the command line starts quickly.
 _MODULES = {
-    "ActivityEvent": "events",
-    "AlertEvent": "events",
-    "Event": "events",
-    "Evidence": "events",
-    "Engine": "api",
-    "load": "api",
-    "watch": "live.subscriber",
+    "ActivityEvent": "domain.events",
+    "AlertEvent": "domain.events",
+    "Event": "domain.events",
+    "Evidence": "domain.events",
+    "Engine": "service.api",
+    "load": "service.api",
+    "watch": "service.mqtt.subscriber",
 }
 
 

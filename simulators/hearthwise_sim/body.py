@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from hearthwise.hmm import Floats
-from hearthwise.wearable.samples import STANDARD_GRAVITY, Recording, Samples, Stretch
+from hearthwise.core.hmm import Floats
+from hearthwise.recognisers.wearable.signals.samples import STANDARD_GRAVITY, Recording, Samples, Stretch
 
 UP = (1.0, 0.0, 0.0)
 # Degrees of backward tilt and metres of height at which each label ends, and a forward bow on the way.

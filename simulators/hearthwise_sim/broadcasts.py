@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from hearthwise.clock import SECOND
-from hearthwise.fusion.files import Stretch, told
-from hearthwise.fusion.labels import LABEL_LASTS
+from hearthwise.domain.time import SECOND
+from hearthwise.recognisers.fusion.files import Stretch, told
+from hearthwise.recognisers.fusion.labels import LABEL_LASTS
 
 if TYPE_CHECKING:
-    from hearthwise.wearable.samples import Samples
+    from hearthwise.recognisers.wearable.signals.samples import Samples
 
 
 class Broadcast(NamedTuple):

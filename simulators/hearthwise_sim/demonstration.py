@@ -11,17 +11,17 @@ from importlib.resources import as_file, files
 from operator import itemgetter
 from threading import Event
 
-from hearthwise.clock import DAY, instant
-from hearthwise.fusion.narrator import batches
-from hearthwise.inputs.home_file import read_home
-from hearthwise.inputs.labels import Label
-from hearthwise.live.broker import Broker, Message
-from hearthwise.live.clocks import ReadingsClock
-from hearthwise.live.embedded import embedded_broker
-from hearthwise.live.service import Service
-from hearthwise.live.tenant import Tenant
-from hearthwise.live.topics import OFFLINE, ONLINE, Topics
-from hearthwise.pipeline import build
+from hearthwise.domain.time import DAY, instant
+from hearthwise.inputs.config.home_file import read_home
+from hearthwise.inputs.logs.labels import Label
+from hearthwise.knowledge.pipeline import build
+from hearthwise.recognisers.fusion.adapter import batches
+from hearthwise.service.mqtt.broker import Broker, Message
+from hearthwise.service.mqtt.embedded import embedded_broker
+from hearthwise.service.mqtt.topics import OFFLINE, ONLINE, Topics
+from hearthwise.service.runtime.clocks import ReadingsClock
+from hearthwise.service.runtime.served_home import ServedHome
+from hearthwise.service.runtime.service import Service
 from hearthwise_sim.broadcasts import Broadcast, of_samples
 from hearthwise_sim.player import play
 from hearthwise_sim.simulation import simulate
@@ -42,7 +42,7 @@ _LOOK_EVERY_S = 0.1
 class Demonstration:
     """Lives `days` days in the shipped home, from this morning on."""
 
-    tenant: Tenant
+    served: ServedHome
     """There is one once it is `running`."""
 
     def __init__(self, days: int) -> None:
@@ -69,12 +69,12 @@ class Demonstration:
         with (
             embedded_broker() as url,
             Broker(url) as listener,
-            Tenant(self._pipeline, clock=ReadingsClock()) as self.tenant,
+            ServedHome(self._pipeline, clock=ReadingsClock()) as self.served,
             ThreadPoolExecutor(2) as threads,
         ):
             topics = self.topics
             listener.subscribe(f"{topics.sensor}/+", *topics.events, topics.state, topics.status)
-            service = Service.of_one(self.tenant, url)
+            service = Service.of_one(self.served, url)
             try:
                 yield url, self._messages(url, listener, service, threads)
             finally:

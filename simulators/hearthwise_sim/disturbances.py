@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, time, timedelta
 from random import Random
 
-from hearthwise.clock import DAY, MINUTE, SECOND, instant, local
-from hearthwise.home import Home, Sensor
-from hearthwise.readings import Reading, Value
+from hearthwise.domain.home import Home, Sensor
+from hearthwise.domain.readings import Reading, Value
+from hearthwise.domain.time import DAY, MINUTE, SECOND, instant, local
 from hearthwise_sim.routine import Range
 from hearthwise_sim.timeline import Span, union
 

@@ -6,8 +6,14 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from hearthwise.wearable.samples import Samples
-from hearthwise.wearable.sleep import HEARTBEAT, STILL_BELOW, STILL_FOR, battery_hours, spread
+from hearthwise.recognisers.wearable.signals.samples import Samples
+from hearthwise.recognisers.wearable.signals.sleep import (
+    HEARTBEAT,
+    STILL_BELOW,
+    STILL_FOR,
+    battery_hours,
+    spread,
+)
 
 _MEMORY = 2  # seconds before a movement that the waking accelerometer keeps, and sends with it
 

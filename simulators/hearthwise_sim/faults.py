@@ -10,9 +10,9 @@ from heapq import heappop, heappush
 from itertools import count
 from random import Random
 
-from hearthwise.clock import NEVER, SECOND
-from hearthwise.home import Home, Sensor
-from hearthwise.readings import Reading, Value
+from hearthwise.domain.home import Home, Sensor
+from hearthwise.domain.readings import Reading, Value
+from hearthwise.domain.time import NEVER, SECOND
 
 _MOST_BOUNCES = 4
 _BOUNCE = (SECOND // 20, SECOND)

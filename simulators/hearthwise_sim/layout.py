@@ -7,7 +7,7 @@ from random import Random
 
 import networkx as nx
 
-from hearthwise.home import Home
+from hearthwise.domain.home import Home
 from hearthwise_sim.routine import Thing
 from hearthwise_sim.timeline import Place
 

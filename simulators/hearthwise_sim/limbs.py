@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hearthwise.hmm import Floats
-from hearthwise.wearable.labels import ALSO
-from hearthwise.wearable.samples import Recording, Samples, Stretch
+from hearthwise.core.hmm import Floats
+from hearthwise.recognisers.wearable.labels import ALSO
+from hearthwise.recognisers.wearable.signals.samples import Recording, Samples, Stretch
 
 RATE = 20
 SENSORS = ("waist_acc", "thigh_acc", "foot_acc", "hand_acc")

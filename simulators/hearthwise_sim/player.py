@@ -10,13 +10,13 @@ from math import inf
 from threading import TIMEOUT_MAX, Event
 from time import monotonic
 
-from hearthwise.clock import SECOND, iso, local
-from hearthwise.fusion.worn import own_topic
-from hearthwise.home import Home
-from hearthwise.live.broker import Broker
-from hearthwise.live.publisher import COUNT_EVERY
-from hearthwise.live.topics import ONLINE, Topics
-from hearthwise.readings import Reading
+from hearthwise.domain.home import Home
+from hearthwise.domain.readings import Reading
+from hearthwise.domain.time import SECOND, iso, local
+from hearthwise.recognisers.fusion.worn import own_topic
+from hearthwise.service.mqtt.broker import Broker
+from hearthwise.service.mqtt.topics import ONLINE, Topics
+from hearthwise.service.runtime.publisher import COUNT_EVERY
 from hearthwise_sim.broadcasts import Broadcast
 from hearthwise_sim.simulation import spell
 

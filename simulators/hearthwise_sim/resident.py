@@ -8,9 +8,9 @@ from itertools import count
 from random import Random
 from typing import get_args
 
-from hearthwise.clock import HOUR, MINUTE, NEVER, SECOND, instant, local, minute_of_day
-from hearthwise.home import Home
-from hearthwise.inputs.labels import Label
+from hearthwise.domain.home import Home
+from hearthwise.domain.time import HOUR, MINUTE, NEVER, SECOND, instant, local, minute_of_day
+from hearthwise.inputs.logs.labels import Label
 from hearthwise_sim.layout import Layout
 from hearthwise_sim.routine import Range, Routine, Step, Weekday
 from hearthwise_sim.timeline import Place, Stint, Timeline, Use

@@ -11,7 +11,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from ruamel.yaml import YAML
 
-from hearthwise.clock import HOUR, MINUTE, SECOND, parse_duration
+from hearthwise.domain.time import HOUR, MINUTE, SECOND, parse_duration
 from hearthwise_sim.timeline import Posture
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from random import Random
 
-from hearthwise.clock import HOUR, MINUTE, NEVER, SECOND, local
-from hearthwise.home import Home, Sensor
-from hearthwise.readings import Reading, Value
+from hearthwise.domain.home import Home, Sensor
+from hearthwise.domain.readings import Reading, Value
+from hearthwise.domain.time import HOUR, MINUTE, NEVER, SECOND, local
 from hearthwise_sim.layout import stands_for
 from hearthwise_sim.routine import Range, Thing
 from hearthwise_sim.timeline import Place, Span, Stint, Timeline, difference, union

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from typing import IO
 
-from hearthwise.clock import MINUTE, NEVER, iso, local
-from hearthwise.home import Home
-from hearthwise.inputs.labels import Label
-from hearthwise.readings import Reading, Value
+from hearthwise.domain.home import Home
+from hearthwise.domain.readings import Reading, Value
+from hearthwise.domain.time import MINUTE, NEVER, iso, local
+from hearthwise.inputs.logs.labels import Label
 from hearthwise_sim.resident import live
 from hearthwise_sim.routine import Routine, shipped_routine
 from hearthwise_sim.sensors import render

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from hearthwise.inputs.labels import Label
+from hearthwise.inputs.logs.labels import Label
 
 Posture = Literal["Walking", "Standing", "Sitting", "Lying"]
 Span = tuple[int, int]

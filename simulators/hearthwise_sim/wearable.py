@@ -9,9 +9,9 @@ from typing import IO
 
 import numpy as np
 
-from hearthwise.clock import SECOND, instant, local
-from hearthwise.inputs.labels import Label
-from hearthwise.wearable.samples import Samples
+from hearthwise.domain.time import SECOND, instant, local
+from hearthwise.inputs.logs.labels import Label
+from hearthwise.recognisers.wearable.signals.samples import Samples
 from hearthwise_sim.body import Body
 from hearthwise_sim.timeline import Span, Timeline
 

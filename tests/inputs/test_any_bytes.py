@@ -6,17 +6,17 @@ from random import Random
 
 import pytest
 
-from hearthwise.drafting.draft import draft_home
-from hearthwise.drafting.guessing import Guess
-from hearthwise.drafting.survey import Survey
-from hearthwise.errors import InputError
-from hearthwise.inputs.home_file import read_home
-from hearthwise.inputs.labels import read_labels
-from hearthwise.inputs.logs import read_logs
-from hearthwise.inputs.messages import Router
-from hearthwise.inputs.report import Report
-from hearthwise.inputs.source import DEFAULTS
-from hearthwise.inputs.table import open_table
+from hearthwise.domain.errors import InputError
+from hearthwise.inputs.config.home_file import read_home
+from hearthwise.inputs.devices.router import Router
+from hearthwise.inputs.drafting.draft import draft_home
+from hearthwise.inputs.drafting.guessing import Guess
+from hearthwise.inputs.drafting.survey import Survey
+from hearthwise.inputs.files.report import Report
+from hearthwise.inputs.files.table import open_table
+from hearthwise.inputs.logs.labels import read_labels
+from hearthwise.inputs.logs.reader import read_logs
+from hearthwise.inputs.logs.source import DEFAULTS
 from support.logs import FORMS, HOME, INTERVALS, LABELS, as_bytes, recorder
 from support.messages import CASES, STAMP
 

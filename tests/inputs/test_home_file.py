@@ -3,10 +3,10 @@ from pathlib import Path
 
 import pytest
 
-from hearthwise.errors import InputError
-from hearthwise.home import Sensor
-from hearthwise.inputs.home_file import read_home
-from hearthwise.inputs.home_schema import HomeSection, SensorSection, json_schema
+from hearthwise.domain.errors import InputError
+from hearthwise.domain.home import Sensor
+from hearthwise.inputs.config.home_file import read_home
+from hearthwise.inputs.config.home_schema import HomeSection, SensorSection, json_schema
 
 DOCS = Path(__file__).parents[2] / "docs"
 HOME = """\
@@ -150,7 +150,7 @@ def test_the_file_can_set_every_field_of_a_sensor():
 
 
 def test_the_published_schema_is_current():
-    command = "python -m hearthwise.inputs.home_schema > docs/home.schema.json"
+    command = "python -m hearthwise.inputs.config.home_schema > docs/home.schema.json"
     assert (DOCS / "home.schema.json").read_text().strip() == json_schema(), f"run: {command}"
 
 

@@ -11,14 +11,14 @@ from random import Random
 
 import pytest
 
-from hearthwise.clock import DAY, HOUR, SECOND
-from hearthwise.errors import InputError
-from hearthwise.home import Sensor
-from hearthwise.inputs import ordering
-from hearthwise.inputs.labels import Label, read_labels
-from hearthwise.inputs.logs import read_logs
-from hearthwise.inputs.report import Report
-from hearthwise.inputs.source import ReadOptions
+from hearthwise.domain.errors import InputError
+from hearthwise.domain.home import Sensor
+from hearthwise.domain.time import DAY, HOUR, SECOND
+from hearthwise.inputs.files.report import Report
+from hearthwise.inputs.logs import ordering
+from hearthwise.inputs.logs.labels import Label, read_labels
+from hearthwise.inputs.logs.reader import read_logs
+from hearthwise.inputs.logs.source import ReadOptions
 from support.logs import BINARY, CLEAN, FORMS, HOME, INTERVALS, LABELS, READINGS, recorder
 from support.messages import STAMP, home_of
 

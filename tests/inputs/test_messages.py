@@ -2,14 +2,14 @@ import subprocess
 
 import pytest
 
-from hearthwise.clock import SECOND
-from hearthwise.errors import InputError
-from hearthwise.home import Sensor
-from hearthwise.inputs.logs import read_logs
-from hearthwise.inputs.messages import Router
-from hearthwise.inputs.report import Report
-from hearthwise.live.broker import Broker
-from hearthwise.readings import Reading
+from hearthwise.domain.errors import InputError
+from hearthwise.domain.home import Sensor
+from hearthwise.domain.readings import Reading
+from hearthwise.domain.time import SECOND
+from hearthwise.inputs.devices.router import Router
+from hearthwise.inputs.files.report import Report
+from hearthwise.inputs.logs.reader import read_logs
+from hearthwise.service.mqtt.broker import Broker
 from support.messages import CASES, NATIVE, STAMP, home_of
 from support.mosquitto import PATIENCE, find_program
 

@@ -6,13 +6,13 @@ from datetime import UTC, date
 
 import pytest
 
-from hearthwise.clock import DAY
-from hearthwise.home import Home, Sensor
-from hearthwise.inputs.home_file import read_home
-from hearthwise.inputs.labels import read_labels
-from hearthwise.inputs.logs import read_logs
-from hearthwise.inputs.report import Report
-from hearthwise.inputs.source import ReadOptions
+from hearthwise.domain.home import Home, Sensor
+from hearthwise.domain.time import DAY
+from hearthwise.inputs.config.home_file import read_home
+from hearthwise.inputs.files.report import Report
+from hearthwise.inputs.logs.labels import read_labels
+from hearthwise.inputs.logs.reader import read_logs
+from hearthwise.inputs.logs.source import ReadOptions
 
 STRICT = ReadOptions(strict=True, start_date=date(2013, 1, 7))
 

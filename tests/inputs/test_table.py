@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from hearthwise.errors import InputError
-from hearthwise.inputs.table import open_table, read_table
+from hearthwise.domain.errors import InputError
+from hearthwise.inputs.files.table import open_table, read_table
 
 ROWS = [[0.5, -1.25, 9.0], [1.5, 2.0, 1e-3], [0.0, 3.0, 4.125]]
 

@@ -4,8 +4,8 @@ import threading
 
 import pytest
 
-from hearthwise.errors import InputError
-from hearthwise.inputs.text import MAX_LINE, MEBIBYTE, TextFile, read_text
+from hearthwise.domain.errors import InputError
+from hearthwise.inputs.files.text import MAX_LINE, MEBIBYTE, TextFile, read_text
 
 TEXT = "first line\ncafé, straße\n"
 

@@ -3,9 +3,9 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from hearthwise.clock import HOUR, MINUTE, local
-from hearthwise.inputs.times import TimeReader
-from hearthwise.inputs.values import parse_number, parse_time, parse_value
+from hearthwise.domain.time import HOUR, MINUTE, local
+from hearthwise.inputs.files.times import TimeReader
+from hearthwise.inputs.files.values import parse_number, parse_time, parse_value
 from support.messages import STAMP
 
 AMSTERDAM = ZoneInfo("Europe/Amsterdam")

@@ -11,14 +11,14 @@ from random import Random
 import pytest
 from rdflib import RDF
 
-from hearthwise.clock import SECOND, minute_of_day
-from hearthwise.events import activity_events
-from hearthwise.inputs.logs import read_logs
-from hearthwise.knowledge.abstraction import minute_class
-from hearthwise.knowledge.expressions import to_ntriples
-from hearthwise.knowledge.hermit import reason
-from hearthwise.readings import Reading
-from hearthwise.reports.intervals import Recorder, population
+from hearthwise.analysis.reports.intervals import Recorder, population
+from hearthwise.domain.events import activity_events
+from hearthwise.domain.readings import Reading
+from hearthwise.domain.time import SECOND, minute_of_day
+from hearthwise.inputs.logs.reader import read_logs
+from hearthwise.knowledge.hermit.abstraction import minute_class
+from hearthwise.knowledge.hermit.reasoner import reason
+from hearthwise.knowledge.parsing.expressions import to_ntriples
 from support.homes import EXAMPLES, at, both, either, numbers, script, some, start, write_home
 
 SENSORS = {

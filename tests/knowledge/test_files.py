@@ -10,11 +10,11 @@ import pytest
 from rdflib import Graph
 
 from hearthwise import InputError, OntologyError
-from hearthwise.inputs.home_file import read_home
-from hearthwise.knowledge.definitions import read_definitions
-from hearthwise.knowledge.ontology import Ontology
-from hearthwise.knowledge.sources import load_sources
-from hearthwise.knowledge.syntax import parse
+from hearthwise.inputs.config.home_file import read_home
+from hearthwise.knowledge.parsing.definitions import read_definitions
+from hearthwise.knowledge.parsing.ontology import Ontology
+from hearthwise.knowledge.parsing.sources import load_sources
+from hearthwise.knowledge.parsing.syntax import parse
 from support.homes import EXAMPLES, PREFIXES, run, spans, start, write_home
 
 SENSORS = {"fridge": "kitchen contact Fridge", "kettle": "kitchen power Kettle"}

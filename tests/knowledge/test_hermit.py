@@ -1,7 +1,7 @@
 import pytest
 
 from hearthwise import ReasonerError
-from hearthwise.knowledge.hermit import reason
+from hearthwise.knowledge.hermit.reasoner import reason
 from support.commands import hearthwise
 from support.homes import start, write_home
 

@@ -88,7 +88,9 @@ def test_a_threshold_with_hysteresis(home):
 
 
 def test_an_episode_is_announced_once_it_has_lasted_and_is_dated_back(home):
-    started, _paused, ended = (e for e in run(home, "14:00-14:05 sofa; 15:00-15:30 sofa") if e.is_a("Reading"))
+    started, _paused, ended = (
+        e for e in run(home, "14:00-14:05 sofa; 15:00-15:30 sofa") if e.is_a("Reading")
+    )
     assert (clock(started.at), clock(started.start), started.end) == ("15:10", "15:00", None)
     assert (clock(ended.at), clock(ended.end), ended.id) == ("15:35", "15:30", started.id)
     assert (ended.belief, ended.plausibility) == (pytest.approx(0.8 * 0.95), 1.0)

@@ -5,12 +5,12 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from hearthwise.clock import DAY
-from hearthwise.evaluation.baselines import logic_alone
-from hearthwise.evaluation.scores import Output, means, scores
-from hearthwise.evaluation.truth import truth_of
-from hearthwise.inputs.home_file import read_home
-from hearthwise.pipeline import Pipeline
+from hearthwise.analysis.evaluation.baselines import logic_alone
+from hearthwise.analysis.evaluation.scores import Output, means, scores
+from hearthwise.analysis.evaluation.truth import truth_of
+from hearthwise.domain.time import DAY
+from hearthwise.inputs.config.home_file import read_home
+from hearthwise.knowledge.pipeline import Pipeline
 from hearthwise_sim.simulation import simulate
 from support.homes import EXAMPLES, names, run, spans, start, stated_figures
 

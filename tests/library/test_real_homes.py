@@ -1,4 +1,4 @@
-"""The headline figures, on public recordings. `benchmarks/homes.py` has the rest."""
+"""The headline figures, on public recordings. `benchmarks/activities/homes.py` has the rest."""
 
 import json
 import subprocess
@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from hearthwise.evaluation.scores import Output
-from hearthwise.events import event_from_json
+from hearthwise.analysis.evaluation.scores import Output
+from hearthwise.domain.events import event_from_json
 from support.commands import hearthwise
 from support.homes import EXAMPLES, stated_figures
 

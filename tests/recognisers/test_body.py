@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hearthwise.errors import InputError
-from hearthwise.hmm import DiscreteHMM
-from hearthwise.inputs.home_file import read_home
-from hearthwise.readings import Opinion
-from hearthwise.wearable import model_file, training
-from hearthwise.wearable.body.places import PlacedStream, Places
-from hearthwise.wearable.body.short_viterbi import ShortViterbi, untrained
-from hearthwise.wearable.recogniser import Recogniser, recognise, recognise_in
-from hearthwise.wearable.samples import Samples
-from hearthwise.wearable.scoring import Score
+from hearthwise.core.hmm import DiscreteHMM
+from hearthwise.domain.errors import InputError
+from hearthwise.domain.readings import Opinion
+from hearthwise.inputs.config.home_file import read_home
+from hearthwise.recognisers.wearable import model_file, training
+from hearthwise.recognisers.wearable.body.places import PlacedStream, Places
+from hearthwise.recognisers.wearable.body.short_viterbi import ShortViterbi, untrained
+from hearthwise.recognisers.wearable.recogniser import Recogniser, recognise, recognise_in
+from hearthwise.recognisers.wearable.scoring import Score
+from hearthwise.recognisers.wearable.signals.samples import Samples
 from hearthwise_sim import limbs
 from support.commands import hearthwise
 from support.homes import at, script, start, write_home

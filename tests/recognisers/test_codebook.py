@@ -5,15 +5,15 @@ import pytest
 from sklearn.metrics import average_precision_score
 from sklearn.svm import SVC
 
-from hearthwise.wearable import training
-from hearthwise.wearable.clusters import squared_distances
-from hearthwise.wearable.codebook.classifier import FUSIONS
-from hearthwise.wearable.codebook.weighting import average_precision, best_weights
-from hearthwise.wearable.codebook.words import Codebooks
-from hearthwise.wearable.recogniser import Recogniser, recognise
-from hearthwise.wearable.samples import Samples
-from hearthwise.wearable.scoring import Score
-from hearthwise.wearable.svm import Machines
+from hearthwise.recognisers.wearable import training
+from hearthwise.recognisers.wearable.codebook.classifier import FUSIONS
+from hearthwise.recognisers.wearable.codebook.weighting import average_precision, best_weights
+from hearthwise.recognisers.wearable.codebook.words import Codebooks
+from hearthwise.recognisers.wearable.learners.clusters import squared_distances
+from hearthwise.recognisers.wearable.learners.svm import Machines
+from hearthwise.recognisers.wearable.recogniser import Recogniser, recognise
+from hearthwise.recognisers.wearable.scoring import Score
+from hearthwise.recognisers.wearable.signals.samples import Samples
 from hearthwise_sim.body import act
 from support.commands import hearthwise
 from support.wrists import DAY, benchmark, chores, labels, stored, streamed, trained, without, write_index
@@ -32,7 +32,9 @@ def test_histograms_count_the_nearest_words():
 
 def test_words_reused_at_half_rate_keep_every_other_sample():
     words = np.arange(18.0).reshape(1, 3, 6)
-    assert benchmark("device_fusion").thinned(Codebooks(20, (words,))).words[0][0, 0].tolist() == [1, 3, 5]
+    assert benchmark("recognisers.device_fusion").thinned(Codebooks(20, (words,))).words[0][
+        0, 0
+    ].tolist() == [1, 3, 5]
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -5,12 +5,12 @@ import json
 import numpy as np
 import pytest
 
-from hearthwise.errors import InputError
-from hearthwise.live.recording import write_samples
-from hearthwise.wearable.mixer import PATIENCE, Mixer, mixed
-from hearthwise.wearable.payloads import PayloadDecoder
-from hearthwise.wearable.sample_file import read_samples
-from hearthwise.wearable.samples import Samples
+from hearthwise.domain.errors import InputError
+from hearthwise.recognisers.wearable.signals.mixer import PATIENCE, Mixer, mixed
+from hearthwise.recognisers.wearable.signals.payloads import PayloadDecoder
+from hearthwise.recognisers.wearable.signals.sample_file import read_samples
+from hearthwise.recognisers.wearable.signals.samples import Samples
+from hearthwise.service.capture.recording import write_samples
 from support.wrists import chores, without
 
 SENSORS = "acc", "watch_gyro"

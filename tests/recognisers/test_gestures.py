@@ -3,16 +3,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hearthwise import hmm
-from hearthwise.errors import InputError
-from hearthwise.wearable import training
-from hearthwise.wearable.gestures import context, frames
-from hearthwise.wearable.gestures.classifier import NO_GESTURE, Gestures
-from hearthwise.wearable.gestures.spotting import Counters
-from hearthwise.wearable.model_file import read_model
-from hearthwise.wearable.recogniser import recognise
-from hearthwise.wearable.samples import Stretch, gridded
-from hearthwise.wearable.segments import merged
+from hearthwise.core import hmm
+from hearthwise.domain.errors import InputError
+from hearthwise.recognisers.wearable import training
+from hearthwise.recognisers.wearable.gestures import context, frames
+from hearthwise.recognisers.wearable.gestures.classifier import NO_GESTURE, Gestures
+from hearthwise.recognisers.wearable.gestures.spotting import Counters
+from hearthwise.recognisers.wearable.model_file import read_model
+from hearthwise.recognisers.wearable.recogniser import recognise
+from hearthwise.recognisers.wearable.segments import merged
+from hearthwise.recognisers.wearable.signals.samples import Stretch, gridded
 from support.commands import hearthwise
 from support.wrists import ROUND, benchmark, gesturing, labels, stored, streamed, trained, write_index
 
@@ -119,7 +119,7 @@ def test_context_overrules_a_decision_that_is_often_mistaken_until_it_is_forgott
 
 
 def test_context_on_runs_drawn_from_the_published_matrices():
-    published = benchmark("gesture_spotting")
+    published = benchmark("recognisers.gesture_spotting")
     raw, live, decoded = published.drawn(100)
     assert raw == pytest.approx(published.CONFUSION.diagonal().mean(), abs=0.03)
     assert raw + 0.05 < live < decoded
@@ -131,7 +131,7 @@ def test_context_on_runs_drawn_from_the_published_matrices():
 
 @pytest.mark.parametrize("person", [0, 1])
 def test_real_gestures_later_in_the_stream(data, person):
-    spotting = benchmark("gesture_spotting")
+    spotting = benchmark("recognisers.gesture_spotting")
     hand = spotting.with_sensors(spotting.recogniser_data.gestures(data)[person], *spotting.HAND)
     early, late = spotting.split(hand, spotting.TRAINING_ROUNDS)
     assert min(spotting.figures(Gestures.train([early]), late)) >= 0.85

@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from hearthwise.clock import SECOND
-from hearthwise.inputs.home_file import read_home
-from hearthwise.live.clocks import ReadingsClock
-from hearthwise.wearable.model_file import write_model
+from hearthwise.domain.time import SECOND
+from hearthwise.inputs.config.home_file import read_home
+from hearthwise.recognisers.wearable.model_file import write_model
+from hearthwise.service.runtime.clocks import ReadingsClock
 from hearthwise_sim.body import act
 from support.homes import at, write_home
 from support.live import serving

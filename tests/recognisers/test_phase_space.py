@@ -3,15 +3,15 @@ import pytest
 from scipy.special import logsumexp
 from scipy.stats import multivariate_normal
 
-from hearthwise.errors import InputError
-from hearthwise.wearable import training
-from hearthwise.wearable.model_file import read_model
-from hearthwise.wearable.phase_space import embedding
-from hearthwise.wearable.phase_space.baselines import five_features, time_and_frequency
-from hearthwise.wearable.phase_space.mixtures import Mixtures
-from hearthwise.wearable.recogniser import recognise
-from hearthwise.wearable.samples import Recording, Samples, Stretch
-from hearthwise.wearable.scoring import Score, verdicts
+from hearthwise.domain.errors import InputError
+from hearthwise.recognisers.wearable import training
+from hearthwise.recognisers.wearable.model_file import read_model
+from hearthwise.recognisers.wearable.phase_space import embedding
+from hearthwise.recognisers.wearable.phase_space.baselines import five_features, time_and_frequency
+from hearthwise.recognisers.wearable.phase_space.mixtures import Mixtures
+from hearthwise.recognisers.wearable.recogniser import recognise
+from hearthwise.recognisers.wearable.scoring import Score, verdicts
+from hearthwise.recognisers.wearable.signals.samples import Recording, Samples, Stretch
 from hearthwise_sim.body import act
 from support.commands import hearthwise
 from support.wrists import POSTURES, benchmark, damage, labels, stored, streamed, trained
@@ -127,5 +127,5 @@ def test_train_and_classify_plain_columns(method, tmp_path):
 
 @pytest.mark.parametrize("method", ["phase-space", "codebook"])
 def test_real_second_runs_follow_from_first_runs(data, method):
-    first, second = benchmark("recogniser_data").hapt_steady(data)
+    first, second = benchmark("datasets.recogniser_data").hapt_steady(data)
     assert Score.of(training.fit(method, first, 1), second).accuracy > 0.9

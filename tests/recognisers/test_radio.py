@@ -6,16 +6,16 @@ import numpy as np
 import pyds
 import pytest
 
-from hearthwise.clock import SECOND
-from hearthwise.errors import InputError
-from hearthwise.fusion.tagged import TagFeed
-from hearthwise.inputs.home_file import read_home
-from hearthwise.radio import model_files, payloads, ranging, scoring, tables
-from hearthwise.radio.fingerprints import Fingerprints, Visit
-from hearthwise.radio.reports import Report, Scanner, scans_of
-from hearthwise.radio.tracker import TagTracker
-from hearthwise.readings import Opinion
-from hearthwise.sensing.tags import dempster
+from hearthwise.core.sensing.tags import dempster
+from hearthwise.domain.errors import InputError
+from hearthwise.domain.readings import Opinion
+from hearthwise.domain.time import SECOND
+from hearthwise.inputs.config.home_file import read_home
+from hearthwise.recognisers.fusion.tagged import TagFeed
+from hearthwise.recognisers.radio import model_files, payloads, ranging, scoring, tables
+from hearthwise.recognisers.radio.fingerprints import Fingerprints, Visit
+from hearthwise.recognisers.radio.locator import TagLocator
+from hearthwise.recognisers.radio.reports import Scanner, SignalReport, scans_of
 from support.commands import hearthwise
 from support.homes import at, script, spans, start, write_home
 from support.radio import PLACES, heard, survey, write_survey
@@ -54,7 +54,7 @@ def couple(tmp_path_factory):
 
 
 def follow(home, tag, *models, **more):
-    return TagFeed(home, TagTracker(home, home.tags[tag], *models, **more))
+    return TagFeed(home, TagLocator(home, home.tags[tag], *models, **more))
 
 
 def seen(time, tag, **masses):
@@ -66,13 +66,18 @@ def in_order(*inputs):
 
 
 def test_a_receiver_that_reports_a_little_late_is_not_taken_for_silent():
-    reports = [Report(0, "a", -60), Report(4900, "b", -70), Report(6000, "a", -62), Report(10_100, "b", -72)]
+    reports = [
+        SignalReport(0, "a", -60),
+        SignalReport(4900, "b", -70),
+        SignalReport(6000, "a", -62),
+        SignalReport(10_100, "b", -72),
+    ]
     assert list(scans_of(reports, 5 * SECOND))[:2] == [{"a": -60, "b": -70}, {"a": -62, "b": -70}]
 
 
 def test_a_long_silence_costs_no_scans():
     scanner = Scanner(SECOND)
-    scanner.hear(Report(0, "a", -60))
+    scanner.hear(SignalReport(0, "a", -60))
     assert [time for time, _ in scanner.scans(10**15)] == [SECOND]
 
 
@@ -83,7 +88,7 @@ def test_rooms_are_told_apart_in_blocks_left_out(method):
 
 def test_only_density_copes_with_a_room_that_has_two_ends():
     def stay(room, *strengths):
-        return [Visit(room, [Report(n * SECOND, "a", each) for n in range(20)]) for each in strengths]
+        return [Visit(room, [SignalReport(n * SECOND, "a", each) for n in range(20)]) for each in strengths]
 
     visits = stay("hall", -50, -90) + stay("study", -60)
     for method, room in (("density", "hall"), ("signature", "study")):
@@ -112,7 +117,7 @@ def test_a_walk_is_followed_with_few_opinions_and_silence_is_ignorance(alone, fi
 
 def test_an_unplugged_receiver_does_not_put_the_tag_far_from_it(alone):
     def stay(room, **strengths):
-        return Visit(room, [Report(n * SECOND, *each) for n in range(20) for each in strengths.items()])
+        return Visit(room, [SignalReport(n * SECOND, *each) for n in range(20) for each in strengths.items()])
 
     model = Fingerprints.train([stay("living", a=-50, b=-80), stay("hall", b=-70), stay("bedroom", b=-95)])
     assert model.rooms[model.probabilities({"b": -80}).argmax()] == "hall"
@@ -122,14 +127,16 @@ def test_an_unplugged_receiver_does_not_put_the_tag_far_from_it(alone):
 def test_without_fingerprints_the_nearest_receiver_names_the_room(alone):
     feed = follow(alone, "watch")
     reports = [("Kitchen", 3.0), ("hall", 2.8), ("hall", 2.0), ("garden", 0.5)]
-    opinions = [o for n, (name, d) in enumerate(reports) for o in feed.take([Report(n, name, distance=d)])]
+    opinions = [
+        o for n, (name, d) in enumerate(reports) for o in feed.take([SignalReport(n, name, distance=d)])
+    ]
     assert [[*each.masses] for each in opinions] == [["kitchen"], ["hall"], []]
     assert "'garden', is not named after a room" in feed.problem
 
 
 def test_an_outage_does_not_pass_for_a_lost_tag(tmp_path):
     feed = follow(read_home(write_home(tmp_path, {}, tags={"keys": {"leash": 5}})), "keys")
-    feed.take([Report(at("08:00"), "hall", distance=1)])
+    feed.take([SignalReport(at("08:00"), "hall", distance=1)])
     feed.forget()
     assert feed.advance(at("09:00")) == []
     assert [each.since for each in feed.advance(at("09:01"))] == [at("09:00")]
@@ -186,7 +193,9 @@ def test_the_leash_rules_raise_and_clear(tmp_path):
     metres = [2] * 12 + [7, 2] + [2] * 10 + [6] * 12 + [4.5] * 12 + [3] * 12 + [None] * 36 + [3]
     for number, distance in enumerate(metres):
         now = at("08:00") + 5 * SECOND * number
-        opinions += feed.take([Report(now, "hall", distance=distance)]) if distance else feed.advance(now)
+        opinions += (
+            feed.take([SignalReport(now, "hall", distance=distance)]) if distance else feed.advance(now)
+        )
     alerts = [
         (each.type, each.rule, f"{each.at:%M:%S}") for each in start(home).process(opinions, at("09:00"))
     ]
@@ -209,9 +218,9 @@ def test_calibration_recovers_the_path_loss(exponent):
 def test_a_calibration_gives_the_leash_its_distances(tmp_path):
     home = read_home(write_home(tmp_path, {}, tags={"keys": {"object": "Keys", "leash": 5}}))
     with pytest.raises(InputError, match="needs a `calibration`"):
-        follow(home, "keys").take([Report(0, "hall", -60)])
+        follow(home, "keys").take([SignalReport(0, "hall", -60)])
     feed = follow(home, "keys", calibration=ranging.Calibration(0.001, math.log(10) / 20, 1, 9))
-    reports = (Report(n * SECOND, "hall", rssi) for n, rssi in enumerate([-60, -90, -60] + [-80] * 9))
+    reports = (SignalReport(n * SECOND, "hall", rssi) for n, rssi in enumerate([-60, -90, -60] + [-80] * 9))
     assert [[*each.masses] for report in reports for each in feed.take([report])] == [["hall"], ["#beyond"]]
 
 
@@ -235,9 +244,9 @@ def test_the_compass_ignores_tilt():
 @pytest.mark.parametrize(
     ("receiver", "payload", "expected"),
     [
-        ("hall", '{"id":"watch","distance":1.8,"rssi":-67.5}', [Report(7, "hall", -67.5, 1.8)]),
-        ("hall", "-60", [Report(7, "hall", -60)]),
-        ("", '{"rssi": {"a": -50}, "time": "2026-03-02T08:00:00"}', [Report(at("08:00"), "a", -50)]),
+        ("hall", '{"id":"watch","distance":1.8,"rssi":-67.5}', [SignalReport(7, "hall", -67.5, 1.8)]),
+        ("hall", "-60", [SignalReport(7, "hall", -60)]),
+        ("", '{"rssi": {"a": -50}, "time": "2026-03-02T08:00:00"}', [SignalReport(at("08:00"), "a", -50)]),
         ("hall", "", []),
     ],
 )
@@ -277,7 +286,7 @@ def test_fingerprints_must_be_of_this_home(tmp_path, fingerprints):
         write_home(tmp_path, {}, rooms={"hal": "Hall"}, tags={"a": {"fingerprints": "rooms.npz"}})
     )
     with pytest.raises(InputError, match=r"home.yaml, line \d+: .* a room 'bedroom'"):
-        TagTracker.load(home, home.tags["a"])
+        TagLocator.load(home, home.tags["a"])
 
 
 @pytest.mark.parametrize(

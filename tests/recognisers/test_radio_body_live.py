@@ -5,17 +5,17 @@ import subprocess
 
 import pytest
 
-from hearthwise.clock import SECOND
-from hearthwise.fusion.narrator import batches
-from hearthwise.inputs.home_file import read_home
-from hearthwise.live.broker import Broker
-from hearthwise.live.clocks import ReadingsClock
-from hearthwise.live.recording import write_samples
-from hearthwise.radio.fingerprints import Fingerprints
-from hearthwise.radio.model_files import write_fingerprints
-from hearthwise.radio.tables import read_survey
-from hearthwise.wearable.model_file import write_model
-from hearthwise.wearable.samples import Samples
+from hearthwise.domain.time import SECOND
+from hearthwise.inputs.config.home_file import read_home
+from hearthwise.recognisers.fusion.adapter import batches
+from hearthwise.recognisers.radio.fingerprints import Fingerprints
+from hearthwise.recognisers.radio.model_files import write_fingerprints
+from hearthwise.recognisers.radio.tables import read_survey
+from hearthwise.recognisers.wearable.model_file import write_model
+from hearthwise.recognisers.wearable.signals.samples import Samples
+from hearthwise.service.capture.recording import write_samples
+from hearthwise.service.mqtt.broker import Broker
+from hearthwise.service.runtime.clocks import ReadingsClock
 from hearthwise_sim import limbs
 from hearthwise_sim.body import act
 from hearthwise_sim.dozing import Dozer

@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 import pytest
 
-from hearthwise.clock import SECOND
-from hearthwise.fusion.narrator import Narrator, narrate
-from hearthwise.fusion.voice import Voice
-from hearthwise.home import Wearable
-from hearthwise.wearable.samples import Samples
-from hearthwise.wearable.sleep import HEARTBEAT, LONGEST_SLEEP, Splicer
+from hearthwise.domain.home import Wearable
+from hearthwise.domain.time import SECOND
+from hearthwise.recognisers.fusion.adapter import OpinionAdapter, narrate
+from hearthwise.recognisers.fusion.throttle import OpinionThrottle
+from hearthwise.recognisers.wearable.signals.samples import Samples
+from hearthwise.recognisers.wearable.signals.sleep import HEARTBEAT, LONGEST_SLEEP, Splicer
 from hearthwise_sim.body import act
 from hearthwise_sim.dozing import Dozer
 
@@ -27,7 +27,7 @@ def dozed(samples):
 
 def told(samples, *, sleeps=True):
     """Each change of label, as (seconds, label)."""
-    opinions = narrate(Narrator(Wearable(id="belt", sleeps=sleeps), Voice("belt")), samples)
+    opinions = narrate(OpinionAdapter(Wearable(id="belt", sleeps=sleeps), OpinionThrottle("belt")), samples)
     labels = itertools.groupby(opinions, lambda each: next(iter(each.masses), None))
     return [(next(group).time / SECOND, label) for label, group in labels]
 

@@ -4,9 +4,9 @@ from random import Random
 
 import pytest
 
-from hearthwise.clock import DAY, SECOND
-from hearthwise.inputs.home_file import read_home
-from hearthwise.readings import Reading
+from hearthwise.domain.readings import Reading
+from hearthwise.domain.time import DAY, SECOND
+from hearthwise.inputs.config.home_file import read_home
 from hearthwise_sim import faults
 from hearthwise_sim.simulation import simulate
 

@@ -3,11 +3,11 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from zoneinfo import ZoneInfo
 
-from hearthwise.clock import DAY, SECOND
-from hearthwise.home import Home, Sensor
-from hearthwise.inputs.messages import Router
-from hearthwise.live.broker import Broker
-from hearthwise.readings import Reading
+from hearthwise.domain.home import Home, Sensor
+from hearthwise.domain.readings import Reading
+from hearthwise.domain.time import DAY, SECOND
+from hearthwise.inputs.devices.router import Router
+from hearthwise.service.mqtt.broker import Broker
 from hearthwise_sim.player import play
 from support.mosquitto import PATIENCE
 

@@ -5,13 +5,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from hearthwise.clock import DAY, HOUR, MINUTE
-from hearthwise.inputs.home_file import read_home
-from hearthwise.wearable.labels import may_follow
-from hearthwise.wearable.model_file import read_model
-from hearthwise.wearable.recogniser import recognise
-from hearthwise.wearable.sample_file import read_samples
-from hearthwise.wearable.samples import Samples
+from hearthwise.domain.time import DAY, HOUR, MINUTE
+from hearthwise.inputs.config.home_file import read_home
+from hearthwise.recognisers.wearable.labels import may_follow
+from hearthwise.recognisers.wearable.model_file import read_model
+from hearthwise.recognisers.wearable.recogniser import recognise
+from hearthwise.recognisers.wearable.signals.sample_file import read_samples
+from hearthwise.recognisers.wearable.signals.samples import Samples
 from hearthwise_sim.body import UP
 from hearthwise_sim.simulation import simulate
 from hearthwise_sim.wearable import daily, movements, wear

@@ -8,11 +8,11 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from hearthwise.clock import DAY, HOUR, MINUTE, instant, local
-from hearthwise.home import Home, Kind, Sensor
-from hearthwise.inputs.home_file import read_home
-from hearthwise.inputs.labels import read_labels
-from hearthwise.inputs.logs import read_logs
+from hearthwise.domain.home import Home, Kind, Sensor
+from hearthwise.domain.time import DAY, HOUR, MINUTE, instant, local
+from hearthwise.inputs.config.home_file import read_home
+from hearthwise.inputs.logs.labels import read_labels
+from hearthwise.inputs.logs.reader import read_logs
 from hearthwise_sim.routine import Routine, shipped_routine
 from hearthwise_sim.simulation import simulate
 from hearthwise_sim.timeline import difference, union

@@ -1,7 +1,7 @@
 """A flat in which every care rule applies, and scripts that end in alerts."""
 
-from hearthwise.events import AlertEvent
-from hearthwise.readings import Opinion
+from hearthwise.domain.events import AlertEvent
+from hearthwise.domain.readings import Opinion
 from support.homes import at, clock, script, start
 
 SENSORS = {

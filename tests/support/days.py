@@ -3,9 +3,9 @@
 from collections import defaultdict
 from random import Random
 
-from hearthwise.clock import DAY, HOUR, MINUTE, SECOND, instant
-from hearthwise.events import ActivityEvent, AlertEvent
-from hearthwise.readings import Reading
+from hearthwise.domain.events import ActivityEvent, AlertEvent
+from hearthwise.domain.readings import Reading
+from hearthwise.domain.time import DAY, HOUR, MINUTE, SECOND, instant
 from hearthwise_sim.timeline import union
 from support.homes import MIDNIGHT, start, write_home
 

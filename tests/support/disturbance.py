@@ -5,8 +5,8 @@ import subprocess
 import time
 from random import Random
 
-from hearthwise.clock import iso, local
-from hearthwise.live.broker import Broker
+from hearthwise.domain.time import iso, local
+from hearthwise.service.mqtt.broker import Broker
 from hearthwise_sim.simulation import spell
 from support.commands import HEARTHWISE
 from support.live import Listener

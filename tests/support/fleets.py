@@ -5,10 +5,10 @@ import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
-from hearthwise.hosting.fleet import Fleet
-from hearthwise.hosting.settings import Settings
-from hearthwise.live.broker import Broker
-from hearthwise.live.topics import Topics
+from hearthwise.service.hosting.fleet import Fleet
+from hearthwise.service.hosting.settings import Settings
+from hearthwise.service.mqtt.broker import Broker
+from hearthwise.service.mqtt.topics import Topics
 from support.live import Listener
 from support.mosquitto import PATIENCE
 from support.web import write_small_home

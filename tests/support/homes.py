@@ -4,11 +4,11 @@ import json
 from datetime import UTC, datetime
 from pathlib import Path
 
-from hearthwise.clock import SECOND, instant
-from hearthwise.events import activity_events
-from hearthwise.inputs.home_file import read_home
-from hearthwise.pipeline import build
-from hearthwise.readings import Reading
+from hearthwise.domain.events import activity_events
+from hearthwise.domain.readings import Reading
+from hearthwise.domain.time import SECOND, instant
+from hearthwise.inputs.config.home_file import read_home
+from hearthwise.knowledge.pipeline import build
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 MIDNIGHT = instant(datetime(2026, 3, 2), UTC)

@@ -2,16 +2,16 @@
 
 from contextlib import closing
 
-from hearthwise.clock import NEVER
-from hearthwise.journal.writer import Journal
-from hearthwise.live.recovery import KeptEngine
-from hearthwise.pipeline import build
+from hearthwise.domain.time import NEVER
+from hearthwise.knowledge.pipeline import build
+from hearthwise.service.journal.recovery import JournalledEngine
+from hearthwise.service.journal.writer import Journal
 
 
 def feed(folder, home, inputs=(), *, until=-NEVER, pipeline=None, **options):
     """Start, take inputs, and stop as in a crash. Return the engine, and all the events of this run."""
     with closing(Journal(folder, home, **options)) as journal:
-        engine = KeptEngine(pipeline or build(home), journal)
+        engine = JournalledEngine(pipeline or build(home), journal)
         engine.take(inputs, until)
         with journal.transaction():
             events = engine.store()

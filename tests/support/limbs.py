@@ -3,9 +3,9 @@
 from dataclasses import replace
 from functools import cache
 
-from hearthwise.live.recording import write_samples
-from hearthwise.wearable import training
-from hearthwise.wearable.samples import Samples
+from hearthwise.recognisers.wearable import training
+from hearthwise.recognisers.wearable.signals.samples import Samples
+from hearthwise.service.capture.recording import write_samples
 from hearthwise_sim import limbs
 
 _SETUPS = {

@@ -3,11 +3,11 @@ import subprocess
 from contextlib import contextmanager
 from threading import Thread
 
-from hearthwise.live.broker import Broker
-from hearthwise.live.service import Service
-from hearthwise.live.tenant import Tenant
-from hearthwise.live.topics import Topics
-from hearthwise.pipeline import build
+from hearthwise.knowledge.pipeline import build
+from hearthwise.service.mqtt.broker import Broker
+from hearthwise.service.mqtt.topics import Topics
+from hearthwise.service.runtime.served_home import ServedHome
+from hearthwise.service.runtime.service import Service
 from support.commands import HEARTHWISE
 from support.mosquitto import PATIENCE
 
@@ -66,20 +66,20 @@ def listening(url, home):
 @contextmanager
 def serving(home, url, *, discovery=None, **options):
     """Run a service in a thread, and yield a listener once it is online. Afterwards it has heard all."""
-    with Tenant(build(home), **options) as tenant:
-        service = Service.of_one(tenant, url, discovery=discovery)
-        with running(service, tenant, url) as listener:
+    with ServedHome(build(home), **options) as served:
+        service = Service.of_one(served, url, discovery=discovery)
+        with running(service, served, url) as listener:
             yield listener
 
 
 @contextmanager
-def running(service, tenant, url):
+def running(service, served, url):
     thread = Thread(target=service.run)
-    with listening(url, tenant.name) as listener:
+    with listening(url, served.name) as listener:
         thread.start()
         try:
             listener.status("online")
-            listener.tenant = tenant
+            listener.served = served
             yield listener
         finally:
             listener.broker.flush()

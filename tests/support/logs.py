@@ -6,9 +6,9 @@ import sqlite3
 from contextlib import closing
 from datetime import UTC, datetime
 
-from hearthwise.clock import DAY, SECOND, local
-from hearthwise.home import Sensor
-from hearthwise.readings import Reading
+from hearthwise.domain.home import Sensor
+from hearthwise.domain.readings import Reading
+from hearthwise.domain.time import DAY, SECOND, local
 from support.messages import STAMP, home_of
 
 HOME = home_of(

@@ -4,7 +4,7 @@ import json
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from hearthwise.home import Home, Sensor
+from hearthwise.domain.home import Home, Sensor
 
 STAMP = 1_772_435_704_000
 """2026-03-02T07:15:04Z."""

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from hearthwise.clock import SECOND
-from hearthwise.radio.fingerprints import Visit
-from hearthwise.radio.reports import Report
-from hearthwise.radio.tables import append_visit
+from hearthwise.domain.time import SECOND
+from hearthwise.recognisers.radio.fingerprints import Visit
+from hearthwise.recognisers.radio.reports import SignalReport
+from hearthwise.recognisers.radio.tables import append_visit
 
 PLACES = {"kitchen": (0, 0), "hall": (5, 0), "living": (10, 0), "bedroom": (5, 6)}
 RECEIVERS = {"kitchen": (-1, 1), "living": (11, 1), "bedroom": (5, 7)}
@@ -17,7 +17,7 @@ def heard(room, start, seconds, *, seed=0):
     """A report each second from every receiver, of a tag in the middle of a room."""
     noise = np.random.default_rng([seed, *map(ord, room)]).normal
     return [
-        Report(
+        SignalReport(
             start + n * SECOND, name, round(noise(-45 - 30 * math.log10(math.dist(PLACES[room], place)), 3))
         )
         for n in range(seconds)

@@ -7,7 +7,7 @@ from http.client import HTTPConnection
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from hearthwise.clock import iso, local
+from hearthwise.domain.time import iso, local
 from support.homes import both, script, some, write_home
 from support.mosquitto import PATIENCE
 
@@ -85,17 +85,17 @@ class Served(NamedTuple):
     url: str
 
     @property
-    def tenant(self):
-        return self.listener.tenant
+    def served(self):
+        return self.listener.served
 
     def live(self, text):
         """Publish a script, and wait until the service has stored it."""
-        readings, zone = script(text), self.tenant.history.timezone
+        readings, zone = script(text), self.served.history.timezone
         for each in readings:
             value = "unavailable" if each.value is None else each.value
             self.listener.send(each.sensor, value, iso(local(each.time, zone)))
-        eventually(lambda: (self.tenant.history.period() or (0, 0))[1] >= readings[-1].time)
-        self.tenant.acknowledge("nothing").result(PATIENCE)  # By now it has also told its listeners.
+        eventually(lambda: (self.served.history.period() or (0, 0))[1] >= readings[-1].time)
+        self.served.acknowledge("nothing").result(PATIENCE)  # By now it has also told its listeners.
 
     def api(self, path, method="GET", body=None, **headers):
         return call(self.url, f"/api/v1/{path}", method, body, **headers)

@@ -1,7 +1,7 @@
 """One home with a wearable, which the tests of fusion share, and scripted days in it."""
 
-from hearthwise.events import activity_events
-from hearthwise.fusion.files import Stretch, told
+from hearthwise.domain.events import activity_events
+from hearthwise.recognisers.fusion.files import Stretch, told
 from support.homes import at, script, start, write_home
 
 SENSORS = {

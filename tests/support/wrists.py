@@ -3,18 +3,16 @@
 import json
 from functools import cache
 from importlib import import_module
-from pathlib import Path
 
 import numpy as np
-import pytest
 
-from hearthwise.live.recording import write_samples
-from hearthwise.wearable import training
-from hearthwise.wearable.mixer import mixed
-from hearthwise.wearable.model_file import read_model, write_model
-from hearthwise.wearable.recogniser import Recogniser
-from hearthwise.wearable.samples import Recording, Samples, Stretch
-from hearthwise.wearable.segments import merged
+from hearthwise.recognisers.wearable import training
+from hearthwise.recognisers.wearable.model_file import read_model, write_model
+from hearthwise.recognisers.wearable.recogniser import Recogniser
+from hearthwise.recognisers.wearable.segments import merged
+from hearthwise.recognisers.wearable.signals.mixer import mixed
+from hearthwise.recognisers.wearable.signals.samples import Recording, Samples, Stretch
+from hearthwise.service.capture.recording import write_samples
 from hearthwise_sim.body import act
 
 POSTURES = ("Walking", 20), ("Standing", 20), ("StandToSit", 2.5), ("Sitting", 20)
@@ -130,6 +128,4 @@ def without(samples, device, start, end=np.inf):
 
 
 def benchmark(name):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
-        return import_module(name)
+    return import_module(f"benchmarks.{name}")

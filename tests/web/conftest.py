@@ -3,10 +3,10 @@ from contextlib import ExitStack
 
 import pytest
 
-from hearthwise.inputs.home_file import read_home
-from hearthwise.live.clocks import ReadingsClock
+from hearthwise.inputs.config.home_file import read_home
+from hearthwise.service.queries.registry import HomeRegistry
+from hearthwise.service.runtime.clocks import ReadingsClock
 from hearthwise.web import server
-from hearthwise.web.desks import Desks
 from support.browser import chromium, find_chromium
 from support.live import serving
 from support.mosquitto import PATIENCE
@@ -27,8 +27,8 @@ def serve(small_home, mosquitto, tmp_path):
             options = {"clock": ReadingsClock(), "state": tmp_path / "state"}
             listener = stack.enter_context(serving(home, mosquitto.url, **options))
             site = server.Site("127.0.0.1", 0, token)
-            stack.enter_context((desks := Desks()).open(listener.tenant))
-            return Served(listener, stack.enter_context(server.serving(desks, site, home.name)))
+            stack.enter_context((registry := HomeRegistry()).open(listener.served))
+            return Served(listener, stack.enter_context(server.serving(registry, site, home.name)))
 
         start.stop = stack.close
         yield start

@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from hearthwise.inputs.labels import Label, read_labels
-from hearthwise.readings import Outage
-from hearthwise.web.corrections import to_csv
+from hearthwise.domain.readings import Outage
+from hearthwise.inputs.logs.labels import Label, read_labels
+from hearthwise.service.queries.corrections import to_csv
 from support.commands import hearthwise
 from support.homes import at, script
 from support.journals import feed

@@ -3,9 +3,9 @@ import socket
 
 import pytest
 
-from hearthwise.errors import InputError
+from hearthwise.domain.errors import InputError
+from hearthwise.service.queries.registry import HomeRegistry
 from hearthwise.web import server
-from hearthwise.web.desks import Desks
 from hearthwise.web.server import TOKEN_VARIABLE, Site
 from support.commands import hearthwise
 from support.live import started
@@ -58,7 +58,7 @@ def test_an_address_that_cannot_be_used_costs_only_the_page(home, caplog, monkey
         raise PermissionError(13, "Permission denied")
 
     monkeypatch.setattr(socket, "create_server", refuse)
-    with server.serving(Desks(), Site("127.0.0.1", 80), None) as url:
+    with server.serving(HomeRegistry(), Site("127.0.0.1", 80), None) as url:
         assert url is None
     assert "going on without the page" in caplog.text
 

@@ -16,7 +16,7 @@ def test_those_who_need_attention_come_first_and_lead_to_their_own_page(page, mo
     with (
         hearing(mosquitto.url) as heard,
         fleet_of(homes, mosquitto.url, tmp_path / "state") as fleet,
-        server.serving(fleet.desks, server.Site("127.0.0.1", 0, TOKEN), None) as url,
+        server.serving(fleet.registry, server.Site("127.0.0.1", 0, TOKEN), None) as url,
     ):
         heard.status_of(NAME, "online")
         assert {call(url, path).status for path in ("/api/v1/homes", "/homes/a/api/v1/now", "/metrics")} == {

@@ -6,7 +6,7 @@ from threading import Thread
 
 from playwright.sync_api import expect
 
-from hearthwise.clock import iso, local
+from hearthwise.domain.time import iso, local
 from support.commands import hearthwise
 from support.homes import script
 from support.web import ESCAPE, MARKUP, NAME, SPARE, teatimes
@@ -80,7 +80,7 @@ def test_what_was_called_normal_is_not_reported_again(home, page):
     button(page, "This was normal").click()
     expect(page.get_by_role("article")).to_have_count(0)
     home.live("260:00-260:04 kettle; 260:20 fridge off")
-    assert len(list(home.tenant.history.alerts())) == 1
+    assert len(list(home.served.history.alerts())) == 1
 
 
 def test_correcting_adding_and_taking_back(home, page):
@@ -158,7 +158,7 @@ def test_a_token_is_asked_for_once(serve, page):
 
 def test_another_site_can_neither_read_nor_post(home, page, tmp_path):
     home.live("08:00 window on; 08:01 fridge off")
-    [alert] = home.tenant.present.alerts
+    [alert] = home.served.present.alerts
     handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as other:
         Thread(target=other.serve_forever, args=(0.01,), daemon=True).start()
@@ -168,7 +168,7 @@ def test_another_site_can_neither_read_nor_post(home, page, tmp_path):
     assert page.evaluate(attempt, [f"{home.url}api/v1/now", {}]) == "refused"
     blind = {"method": "POST", "mode": "no-cors"}
     page.evaluate(attempt, [f"{home.url}api/v1/alerts/{alert.id}/acknowledge", blind])
-    assert not home.tenant.present.alerts[0].acknowledged
+    assert not home.served.present.alerts[0].acknowledged
 
 
 def test_a_report_is_one_file_with_the_labels_beside_the_output(small_home, page, tmp_path):

@@ -5,10 +5,10 @@ from threading import Thread
 
 import pytest
 
-from hearthwise.errors import InputError
-from hearthwise.journal.history import History
-from hearthwise.live import webhook
-from hearthwise.live.webhook import Target, Webhook
+from hearthwise.domain.errors import InputError
+from hearthwise.inputs.journal.history import History
+from hearthwise.service.integrations import webhook
+from hearthwise.service.integrations.webhook import Target, Webhook
 from support.homes import script
 from support.journals import feed
 from support.live import listening, started

@@ -1,4 +1,7 @@
-"""The `hearthwise` command. Each command imports what it needs when it runs, so `--help` is quick."""
+"""The `hearthwise` command. Each command imports what it needs when it runs, so `--help` is quick.
+
+It may import every other package, and none imports it.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ from importlib import import_module
 
 import click
 
-from hearthwise.errors import HearthwiseError
+from hearthwise.domain.errors import HearthwiseError
 
 # Each name is a module of this package that defines a click command of the same name.
 _COMMANDS: tuple[str, ...] = (

@@ -11,7 +11,7 @@ from hearthwise.cli.log_options import LOG, log_options, open_logs
 from hearthwise.cli.options import home_option, learned_option, start
 
 if TYPE_CHECKING:
-    from hearthwise.inputs.source import ReadOptions
+    from hearthwise.inputs.logs.source import ReadOptions
 
 
 @click.command()
@@ -24,7 +24,7 @@ def check(logs: tuple[Path, ...], home_file: Path, learned: Path | None, read_op
 
     With a log, also point out sensors that look inverted, stuck or silent.
     """
-    from hearthwise.reports.checkup import knowledge_report, sensor_report
+    from hearthwise.analysis.reports.checkup import knowledge_report, sensor_report
 
     pipeline = start(home_file, learned=learned)
     lines = list(knowledge_report(pipeline.home, pipeline.model))

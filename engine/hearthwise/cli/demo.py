@@ -16,14 +16,14 @@ import click
 
 from hearthwise.cli.run import on_interrupt, web_option
 from hearthwise.cli.watch import event_line
-from hearthwise.clock import format_duration, instant
-from hearthwise.events import ActivityEvent
-from hearthwise.wording import lasted, printable
+from hearthwise.domain.events import ActivityEvent
+from hearthwise.domain.time import format_duration, instant
+from hearthwise.domain.wording import lasted, printable
 
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from hearthwise.live.broker import Message
+    from hearthwise.service.mqtt.broker import Message
     from hearthwise_sim.demonstration import Demonstration
 
 
@@ -42,7 +42,7 @@ def demo(duration: float | None, web: str) -> None:
     on_interrupt(sys.exit)
     from rich.console import Console
 
-    from hearthwise.web.desks import Desks
+    from hearthwise.service.queries.registry import HomeRegistry
     from hearthwise.web.server import Site, serving
 
     site = Site.parse(web)
@@ -56,8 +56,8 @@ def demo(duration: float | None, web: str) -> None:
         console.print(f"A simulated resident lives in a cottage with {len(show.home.sensors)} sensors.")
         console.print(f"From {WORN[0]:%H:%M} to {WORN[1]:%H:%M} they also wear an accelerometer on a belt.")
         console.print(f"Time runs at least {SPEED} times as fast. Ctrl-C stops it.")
-        show.tenant.keep((desks := Desks()).open(show.tenant))
-        if page := show.tenant.keep(serving(desks, site, show.home.name)):
+        show.served.keep((registry := HomeRegistry()).open(show.served))
+        if page := show.served.keep(serving(registry, site, show.home.name)):
             console.print(f"Open {page} to see the day, and the reasons.", style="bold")
         console.print(f"To listen in: hearthwise watch --json --broker '{url}'\n", style="dim")
         if duration is not None:
@@ -74,7 +74,7 @@ def _follow(show: Demonstration, messages: Iterable[Message], console: Console) 
     from rich.panel import Panel
     from rich.text import Text
 
-    from hearthwise.live.subscriber import read_events
+    from hearthwise.service.mqtt.subscriber import read_events
 
     ended: list[ActivityEvent] = []
     rows = dict.fromkeys(("time", "sensor", "engine believes", "resident is"), "")

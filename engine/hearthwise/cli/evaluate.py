@@ -12,12 +12,12 @@ from hearthwise.cli.learn import labels_option, show_progress
 from hearthwise.cli.log_options import LOG, log_options, open_labels
 from hearthwise.cli.options import FILE, check_out, home_option, learned_option, moment, start
 from hearthwise.cli.wearable_options import Worn, open_fused, wearable_options
-from hearthwise.clock import DAY, NEVER
-from hearthwise.errors import InputError, did_you_mean
-from hearthwise.readings import Reading
+from hearthwise.domain.errors import InputError, did_you_mean
+from hearthwise.domain.readings import Reading
+from hearthwise.domain.time import DAY, NEVER
 
 if TYPE_CHECKING:
-    from hearthwise.inputs.source import ReadOptions
+    from hearthwise.inputs.logs.source import ReadOptions
 
 
 @click.command()
@@ -53,9 +53,9 @@ def evaluate(
     read_options: ReadOptions,
 ) -> None:
     """Score the inferred activities against labels."""
-    from hearthwise.evaluation import tables
-    from hearthwise.evaluation.scores import Output
-    from hearthwise.evaluation.truth import labelled_period, truth_of
+    from hearthwise.analysis.evaluation import tables
+    from hearthwise.analysis.evaluation.scores import Output
+    from hearthwise.analysis.evaluation.truth import labelled_period, truth_of
 
     if train_days and learned:
         raise click.UsageError("--train-days learns by itself, so it does not go with --learned")
@@ -80,7 +80,7 @@ def evaluate(
         click.echo(f"warning: no ontology has the labelled activity {name!r}{hint}", err=True)
     methods: dict[str, Output] = {}
     if train_days:
-        from hearthwise.learning.comparison import compare
+        from hearthwise.analysis.learning.comparison import compare
 
         training = (period[0], max(begin, readings[0].time) + train_days * DAY)
         if not training[0] < training[1] < period[1]:
@@ -92,6 +92,6 @@ def evaluate(
     result = tables.figures(truth, output, period, zone, methods)
     click.echo(json.dumps(result) if as_json else "\n".join(tables.text(result, by_day=by_day)))
     if plot:
-        from hearthwise.evaluation.plot import plot as draw
+        from hearthwise.analysis.evaluation.plot import plot as draw
 
         draw(truth, output.settled, period, zone, plot)

@@ -12,7 +12,7 @@ from hearthwise.cli.options import home_option, learned_option, moment, reasoner
 from hearthwise.cli.wearable_options import Worn, open_fused, wearable_options
 
 if TYPE_CHECKING:
-    from hearthwise.inputs.source import ReadOptions
+    from hearthwise.inputs.logs.source import ReadOptions
 
 
 @click.command()
@@ -37,7 +37,7 @@ def explain(
     read_options: ReadOptions,
 ) -> None:
     """Say why an activity was, or was not, recognised at a moment of a log."""
-    from hearthwise.reports.explanation import explanation
+    from hearthwise.analysis.reports.explanation import explanation
 
     pipeline = start(home_file, reasoner=reasoner, learned=learned)
     time = moment(at, pipeline.home.timezone, "--at")

@@ -10,10 +10,10 @@ import click
 from hearthwise.cli.log_options import LOG, log_options
 from hearthwise.cli.options import FILE, check_out, home_option, learned_option, moment, start
 from hearthwise.cli.wearable_options import Worn, open_fused, wearable_options
-from hearthwise.clock import NEVER
+from hearthwise.domain.time import NEVER
 
 if TYPE_CHECKING:
-    from hearthwise.inputs.source import ReadOptions
+    from hearthwise.inputs.logs.source import ReadOptions
 
 _FORMATS = {".ttl": "turtle", ".nt": "nt", ".rdf": "xml", ".owl": "xml"}
 
@@ -38,7 +38,7 @@ def export(
     read_options: ReadOptions,
 ) -> None:
     """Write the ontology, populated with a period's readings, intervals and episodes, as RDF."""
-    from hearthwise.reports.export import populated
+    from hearthwise.analysis.reports.export import populated
 
     if out.suffix.lower() not in _FORMATS:
         raise click.BadParameter(f"its name must end in {', '.join(_FORMATS)}", param_hint="--out")

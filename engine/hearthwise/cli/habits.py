@@ -19,12 +19,12 @@ from hearthwise.cli.options import (
     start,
     state_option,
 )
-from hearthwise.errors import InputError
+from hearthwise.domain.errors import InputError
 
 if TYPE_CHECKING:
-    from hearthwise.inputs.source import ReadOptions
-    from hearthwise.journal.history import History
-    from hearthwise.pipeline import Pipeline
+    from hearthwise.inputs.journal.history import History
+    from hearthwise.inputs.logs.source import ReadOptions
+    from hearthwise.knowledge.pipeline import Pipeline
 
 
 @click.command()
@@ -49,10 +49,10 @@ def habits(
     read_options: ReadOptions,
 ) -> None:
     """Show the habits learned from logs, or else by `run`. To change the latter, stop `run` first."""
-    from hearthwise.events import AlertEvent
-    from hearthwise.habits.profile import blank
-    from hearthwise.reports.baselines import baseline_lines
-    from hearthwise.reports.care import habit_lines
+    from hearthwise.analysis.reports.baselines import baseline_lines
+    from hearthwise.analysis.reports.care import habit_lines
+    from hearthwise.core.habits.profile import blank
+    from hearthwise.domain.events import AlertEvent
 
     if logs and (state or normal or reset):
         raise click.UsageError("--state, --normal and --reset are for what `run` has learned, not for logs")
@@ -81,11 +81,11 @@ def habits(
 
 def _amend(pipeline: Pipeline, record: History, normal: Sequence[str], *, reset: bool) -> None:
     """Feed the feedback to the engine as `run` would, so that the journal stays the whole story."""
-    from hearthwise.clock import NEVER
-    from hearthwise.habits.profile import blank
-    from hearthwise.journal.writer import Journal
-    from hearthwise.live.recovery import KeptEngine
-    from hearthwise.readings import HabitsReset, Input, MarkedNormal
+    from hearthwise.core.habits.profile import blank
+    from hearthwise.domain.readings import HabitsReset, Input, MarkedNormal
+    from hearthwise.domain.time import NEVER
+    from hearthwise.service.journal.recovery import JournalledEngine
+    from hearthwise.service.journal.writer import Journal
 
     known = {*(record.habits() or blank())["unusual"], *record.baselines().withheld}
     if unknown := [each for each in normal if each not in known]:
@@ -97,7 +97,7 @@ def _amend(pipeline: Pipeline, record: History, normal: Sequence[str], *, reset:
     words: list[Input] = [MarkedNormal(-NEVER, each) for each in normal]
     # Only `run` knows how many days it keeps, so nothing is pruned here.
     with closing(Journal(record.path.parent, pipeline.home, keep_days=NEVER)) as journal:
-        engine = KeptEngine(pipeline, journal)
+        engine = JournalledEngine(pipeline, journal)
         engine.take([*words, HabitsReset(-NEVER)] if reset else words)
         with journal.transaction():
             engine.store()

@@ -13,13 +13,13 @@ from typing import IO, TYPE_CHECKING
 import click
 
 from hearthwise.cli.options import FILE, check_out, moment, open_history, state_option
-from hearthwise.clock import NEVER, iso, local
+from hearthwise.domain.time import NEVER, iso, local
 
 if TYPE_CHECKING:
     from datetime import datetime
 
-    from hearthwise.events import Event
-    from hearthwise.journal.history import History
+    from hearthwise.domain.events import Event
+    from hearthwise.inputs.journal.history import History
 
 
 @click.command()
@@ -81,9 +81,9 @@ def _events(
 
 
 def _write_timeline(events: Iterator[Event], file: IO[str]) -> None:
-    from hearthwise.events import activity_events
-    from hearthwise.reports.timeline import timeline
-    from hearthwise.wording import printable
+    from hearthwise.analysis.reports.timeline import timeline
+    from hearthwise.domain.events import activity_events
+    from hearthwise.domain.wording import printable
 
     found = list(events)
     for line in timeline(found):
@@ -96,7 +96,7 @@ def _write_timeline(events: Iterator[Event], file: IO[str]) -> None:
 
 
 def _write_log(record: History, since: int, until: int, file: IO[str]) -> None:
-    from hearthwise.readings import Reading
+    from hearthwise.domain.readings import Reading
     from hearthwise_sim.simulation import spell
 
     writer = csv.writer(file, lineterminator="\n")

@@ -13,11 +13,11 @@ import click
 
 from hearthwise.cli.log_options import LOG, log_options, print_report
 from hearthwise.cli.options import FILE
-from hearthwise.errors import InputError
+from hearthwise.domain.errors import InputError
 
 if TYPE_CHECKING:
-    from hearthwise.drafting.survey import Survey
-    from hearthwise.inputs.source import ReadOptions
+    from hearthwise.inputs.drafting.survey import Survey
+    from hearthwise.inputs.logs.source import ReadOptions
 
 
 @click.command()
@@ -45,11 +45,11 @@ def init(
     read_options: ReadOptions,
 ) -> None:
     """Draft a home file from logs or from a broker, marking each guess."""
-    from hearthwise.drafting.draft import draft_home
-    from hearthwise.drafting.guessing import Guess
-    from hearthwise.drafting.survey import Survey
-    from hearthwise.inputs.home_schema import check_name, check_zone
-    from hearthwise.inputs.report import Report, counted
+    from hearthwise.inputs.config.home_schema import check_name, check_zone
+    from hearthwise.inputs.drafting.draft import draft_home
+    from hearthwise.inputs.drafting.guessing import Guess
+    from hearthwise.inputs.drafting.survey import Survey
+    from hearthwise.inputs.files.report import Report, counted
 
     if not logs and not broker:
         raise click.UsageError("give a log, or --broker")
@@ -85,7 +85,7 @@ def _checked(value: str | None, check: Callable[[str], str], option: str) -> str
 
 
 def _listen(url: str, seconds: float, survey: Survey) -> None:
-    from hearthwise.live.broker import Broker
+    from hearthwise.service.mqtt.broker import Broker
 
     with Broker(url) as broker:
         click.echo(f"listening to {broker.address} for {seconds:g} s", err=True)
@@ -99,7 +99,7 @@ def _listen(url: str, seconds: float, survey: Survey) -> None:
 
 
 def _local_zone() -> str:
-    from hearthwise.inputs.home_schema import check_zone
+    from hearthwise.inputs.config.home_schema import check_zone
 
     for name in (os.environ.get("TZ", "").lstrip(":"), Path("/etc/localtime").resolve().as_posix()):
         with suppress(ValueError):

@@ -10,10 +10,10 @@ import click
 
 from hearthwise.cli.log_options import LOG, log_options, open_labels, open_logs
 from hearthwise.cli.options import FILE, check_out, home_option, moment, start
-from hearthwise.clock import NEVER
+from hearthwise.domain.time import NEVER
 
 if TYPE_CHECKING:
-    from hearthwise.inputs.source import ReadOptions
+    from hearthwise.inputs.logs.source import ReadOptions
 
 labels_option = click.option(
     "--labels",
@@ -43,9 +43,9 @@ def learn(
     read_options: ReadOptions,
 ) -> None:
     """Fit the activities to one home, from some labelled days."""
-    from hearthwise.evaluation.truth import labelled_period, truth_of
-    from hearthwise.learning import learner
-    from hearthwise.wording import printable
+    from hearthwise.analysis.evaluation.truth import labelled_period, truth_of
+    from hearthwise.analysis.learning import learner
+    from hearthwise.domain.wording import printable
 
     pipeline = start(home_file)
     home, zone = pipeline.home, pipeline.home.timezone

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from hearthwise.home import Home
-    from hearthwise.inputs.labels import Label
-    from hearthwise.inputs.logs import Log
-    from hearthwise.inputs.report import Report
-    from hearthwise.inputs.source import ReadOptions
-    from hearthwise.inputs.times import DateOrder
+    from hearthwise.domain.home import Home
+    from hearthwise.inputs.files.report import Report
+    from hearthwise.inputs.files.times import DateOrder
+    from hearthwise.inputs.logs.labels import Label
+    from hearthwise.inputs.logs.reader import Log
+    from hearthwise.inputs.logs.source import ReadOptions
 
 LOG = click.Path(dir_okay=False, allow_dash=True, path_type=Path)
 """The type of an argument that names a log. `-` is standard input."""
@@ -34,7 +34,7 @@ def log_options(command: Callable[..., None]) -> Callable[..., None]:
         start_date: datetime | None,
         **others: Any,
     ) -> None:
-        from hearthwise.inputs.source import ReadOptions
+        from hearthwise.inputs.logs.source import ReadOptions
 
         if start_date and not 1974 <= start_date.year < 2150:
             raise click.BadParameter("the year must be from 1974 to 2149", param_hint="--start-date")
@@ -50,8 +50,8 @@ def log_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def open_logs(paths: Sequence[Path], home: Home, options: ReadOptions) -> Log:
     """Read logs, and say on standard error what was left out."""
-    from hearthwise.inputs.logs import read_logs
-    from hearthwise.inputs.report import Report
+    from hearthwise.inputs.files.report import Report
+    from hearthwise.inputs.logs.reader import read_logs
 
     log = read_logs(paths, home, options=options, report=Report())
     print_report(log.report)
@@ -60,8 +60,8 @@ def open_logs(paths: Sequence[Path], home: Home, options: ReadOptions) -> Log:
 
 def open_labels(paths: Path | Sequence[Path], zone: tzinfo, options: ReadOptions) -> list[Label]:
     """Read one or more files of labels, and say on standard error what was left out."""
-    from hearthwise.inputs.labels import read_labels
-    from hearthwise.inputs.report import Report
+    from hearthwise.inputs.files.report import Report
+    from hearthwise.inputs.logs.labels import read_labels
 
     report = Report()
     files = [paths] if isinstance(paths, Path) else paths

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hearthwise.errors import InputError, JournalError
+from hearthwise.domain.errors import InputError, JournalError
 
 if TYPE_CHECKING:
-    from hearthwise.journal.history import History
-    from hearthwise.pipeline import Pipeline
+    from hearthwise.inputs.journal.history import History
+    from hearthwise.knowledge.pipeline import Pipeline
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 
@@ -76,8 +76,8 @@ def check_homes(home_file: Path | None, homes: Path | None, ray: str | None, lea
 
 def start(home_file: Path, *, reasoner: str = "matcher", learned: Path | None = None) -> Pipeline:
     """Start a home's engine, and print the warnings about its knowledge to standard error."""
-    from hearthwise.inputs.home_file import read_home
-    from hearthwise.pipeline import build
+    from hearthwise.inputs.config.home_file import read_home
+    from hearthwise.knowledge.pipeline import build
 
     pipeline = build(read_home(home_file), reasoner=reasoner, learned=learned)
     for warning in pipeline.model.warnings:
@@ -87,9 +87,9 @@ def start(home_file: Path, *, reasoner: str = "matcher", learned: Path | None = 
 
 def open_history(home_file: Path | None, state: Path | None) -> History:
     """Open the journal in `state`, or else in the home's usual folder."""
-    from hearthwise.inputs.home_file import read_home
-    from hearthwise.journal.history import History
-    from hearthwise.journal.writer import default_folder
+    from hearthwise.inputs.config.home_file import read_home
+    from hearthwise.inputs.journal.history import History
+    from hearthwise.service.journal.writer import default_folder
 
     name = read_home(home_file).name if home_file else None
     if not (place := state or (name and default_folder(name))):
@@ -102,7 +102,7 @@ def open_history(home_file: Path | None, state: Path | None) -> History:
 
 def moment(text: str, zone: tzinfo, option: str) -> int:
     """Read the time that an option gives."""
-    from hearthwise.inputs.values import parse_time
+    from hearthwise.inputs.files.values import parse_time
 
     try:
         return parse_time(text, zone)

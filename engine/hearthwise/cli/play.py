@@ -16,9 +16,9 @@ from hearthwise.cli.run import broker_option
 from hearthwise.cli.wearable_options import Worn, wearable_options
 
 if TYPE_CHECKING:
-    from hearthwise.fusion.files import WornFile
-    from hearthwise.home import Home
-    from hearthwise.inputs.source import ReadOptions
+    from hearthwise.domain.home import Home
+    from hearthwise.inputs.logs.source import ReadOptions
+    from hearthwise.recognisers.fusion.files import WornFile
     from hearthwise_sim.broadcasts import Broadcast
 
 
@@ -49,7 +49,7 @@ def play(
     logs: tuple[Path, ...], home_file: Path, broker: str, speed: float, worn: Worn, read_options: ReadOptions
 ) -> None:
     """Publish a log to an MQTT broker, each reading with its own time."""
-    from hearthwise.inputs.home_file import read_home
+    from hearthwise.inputs.config.home_file import read_home
     from hearthwise_sim import player
 
     home = read_home(home_file)
@@ -60,9 +60,9 @@ def play(
 
 
 def _broadcasts(file: WornFile, home: Home, options: ReadOptions) -> Iterator[Broadcast]:
-    from hearthwise.fusion.files import read_content
-    from hearthwise.fusion.narrator import batches
-    from hearthwise.inputs.report import Report
+    from hearthwise.inputs.files.report import Report
+    from hearthwise.recognisers.fusion.adapter import batches
+    from hearthwise.recognisers.fusion.files import read_content
     from hearthwise_sim.broadcasts import of_labels, of_samples
 
     report = Report()

@@ -9,12 +9,12 @@ import click
 
 from hearthwise.cli.options import FILE, check_out, home_option
 from hearthwise.cli.run import broker_option
-from hearthwise.clock import SECOND
-from hearthwise.errors import InputError, about, did_you_mean
-from hearthwise.wording import printable
+from hearthwise.domain.errors import InputError, about, did_you_mean
+from hearthwise.domain.time import SECOND
+from hearthwise.domain.wording import printable
 
 if TYPE_CHECKING:
-    from hearthwise.radio.fingerprints import Method
+    from hearthwise.recognisers.radio.fingerprints import Method
 
 survey_argument = click.argument("survey_file", metavar="SURVEY", type=FILE)
 method_option = click.option(
@@ -44,12 +44,12 @@ def survey(
     home_file: Path, broker: str, tag_id: str, rooms: tuple[str, ...], duration: int, out: Path
 ) -> None:
     """Guide you through the rooms, and record how the tag is heard in each."""
-    from hearthwise.inputs.home_file import read_home
-    from hearthwise.live.broker import Broker
-    from hearthwise.live.surveying import listen
-    from hearthwise.radio.fingerprints import Visit
-    from hearthwise.radio.payloads import topic_of
-    from hearthwise.radio.tables import append_visit, check_appendable
+    from hearthwise.inputs.config.home_file import read_home
+    from hearthwise.recognisers.radio.fingerprints import Visit
+    from hearthwise.recognisers.radio.payloads import topic_of
+    from hearthwise.recognisers.radio.tables import append_visit, check_appendable
+    from hearthwise.service.capture.surveying import listen
+    from hearthwise.service.mqtt.broker import Broker
 
     home = read_home(home_file)
     for kind, name, known in [("tag", tag_id, home.tags), *(("room", room, home.rooms) for room in rooms)]:
@@ -79,9 +79,9 @@ def survey(
 @click.option("--out", type=FILE, required=True, help="Where to write the fingerprints.")
 def train(survey_file: Path, method: Method, out: Path) -> None:
     """Make fingerprints of the rooms in SURVEY: seconds,room,receiver,rssi."""
-    from hearthwise.radio.fingerprints import Fingerprints
-    from hearthwise.radio.model_files import write_fingerprints
-    from hearthwise.radio.tables import read_survey
+    from hearthwise.recognisers.radio.fingerprints import Fingerprints
+    from hearthwise.recognisers.radio.model_files import write_fingerprints
+    from hearthwise.recognisers.radio.tables import read_survey
 
     check_out(out, survey_file)
     visits = read_survey(survey_file)
@@ -99,9 +99,9 @@ def train(survey_file: Path, method: Method, out: Path) -> None:
 @click.option("--blocks", type=click.IntRange(2, 100), default=4, show_default=True, help="Of each visit.")
 def evaluate(survey_file: Path, method: Method, fingerprints: Path | None, blocks: int) -> None:
     """Score single scans of SURVEY, leaving out one stretch of time after another."""
-    from hearthwise.radio import scoring
-    from hearthwise.radio.model_files import read_fingerprints
-    from hearthwise.radio.tables import read_survey
+    from hearthwise.recognisers.radio import scoring
+    from hearthwise.recognisers.radio.model_files import read_fingerprints
+    from hearthwise.recognisers.radio.tables import read_survey
 
     visits = read_survey(survey_file)
     if fingerprints:
@@ -125,9 +125,9 @@ def evaluate(survey_file: Path, method: Method, fingerprints: Path | None, block
 @click.option("--out", type=FILE, required=True, help="Where to write the calibration.")
 def calibrate(table: Path, out: Path) -> None:
     """Fit distance to strength. DISTANCES has distance,rssi, in metres and dBm."""
-    from hearthwise.radio.model_files import write_calibration
-    from hearthwise.radio.ranging import Calibration, errors_left_out
-    from hearthwise.radio.tables import read_distances
+    from hearthwise.recognisers.radio.model_files import write_calibration
+    from hearthwise.recognisers.radio.ranging import Calibration, errors_left_out
+    from hearthwise.recognisers.radio.tables import read_distances
 
     check_out(out, table)
     measured = read_distances(table)
@@ -151,9 +151,9 @@ def calibrate(table: Path, out: Path) -> None:
 @click.option("--calibration", type=FILE, help="A file that `calibrate` wrote, to give the distance too.")
 def bearing(table: Path, calibration: Path | None) -> None:
     """Say in which direction a tag lies. SWEEP has heading,rssi over one full turn on the spot."""
-    from hearthwise.radio.model_files import read_calibration
-    from hearthwise.radio.ranging import sweep
-    from hearthwise.radio.tables import read_sweep
+    from hearthwise.recognisers.radio.model_files import read_calibration
+    from hearthwise.recognisers.radio.ranging import sweep
+    from hearthwise.recognisers.radio.tables import read_sweep
 
     curve, turn = calibration and read_calibration(calibration), read_sweep(table)
     with about(table):

@@ -23,9 +23,9 @@ from hearthwise.cli.replay_many import replay_many
 from hearthwise.cli.wearable_options import Worn, open_fused, wearable_options
 
 if TYPE_CHECKING:
-    from hearthwise.events import Event
-    from hearthwise.inputs.logs import Log
-    from hearthwise.inputs.source import ReadOptions
+    from hearthwise.domain.events import Event
+    from hearthwise.inputs.logs.reader import Log
+    from hearthwise.inputs.logs.source import ReadOptions
 
 LONG_LOG = 20_000
 
@@ -76,7 +76,7 @@ def replay(
         replay_many(homes, logs, out, ray, read_options, reasoner)
         return
     assert home_file is not None
-    from hearthwise.reports.timeline import Summary, timeline
+    from hearthwise.analysis.reports.timeline import Summary, timeline
 
     if label_files and not report_file:
         raise click.UsageError("--labels is for --report; `evaluate` scores against labels")
@@ -87,9 +87,9 @@ def replay(
     for each in filter(None, (out, report_file)):
         check_out(each, home_file, learned, *logs, *label_files, *worn.paths(home), *home.ontologies)
     if report_file:
-        from hearthwise.web.report import Report
+        from hearthwise.web.report import HtmlReport
 
-        report = Report(
+        report = HtmlReport(
             pipeline, open_labels(label_files, home.timezone, read_options) if label_files else None
         )
     log, summary = open_fused(logs, pipeline, read_options, worn), Summary()

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import click
 
 from hearthwise.cli.options import check_out
-from hearthwise.errors import HearthwiseError, InputError
-from hearthwise.wording import printable
+from hearthwise.domain.errors import HearthwiseError, InputError
+from hearthwise.domain.wording import printable
 
 if TYPE_CHECKING:
-    from hearthwise.inputs.source import ReadOptions
+    from hearthwise.inputs.logs.source import ReadOptions
 
 
 def replay_many(
@@ -25,9 +25,9 @@ def replay_many(
     reasoner: str,
 ) -> None:
     """Replay each home, print a line for it, and write all events to `out`, home after home."""
-    from hearthwise.hosting.bulk import Job, logs_of, replay_home
-    from hearthwise.inputs.home_file import read_home
-    from hearthwise.inputs.home_folder import LAYOUT, home_files
+    from hearthwise.inputs.config.home_file import read_home
+    from hearthwise.inputs.config.home_folder import LAYOUT, home_files
+    from hearthwise.service.hosting.bulk import Job, logs_of, replay_home
 
     if any(str(each) == "-" for each in logs):
         raise click.UsageError("standard input is for one home")
@@ -43,7 +43,7 @@ def replay_many(
     failed, names, aside = 0, set(), str(out) == "-"
     with ExitStack() as stack:
         if ray:
-            from hearthwise.hosting.cluster import connected, replay_homes
+            from hearthwise.service.hosting.cluster import connected, replay_homes
 
             stack.enter_context(connected(ray))
         file = stack.enter_context(click.open_file(out, "w", encoding="utf-8")) if out else None

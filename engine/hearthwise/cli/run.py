@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING
 import click
 
 from hearthwise.cli.options import check_homes, homes_options, learned_option, reasoner_option
-from hearthwise.errors import HearthwiseError
+from hearthwise.domain.errors import HearthwiseError
 
 if TYPE_CHECKING:
-    from hearthwise.hosting.cluster import Cluster
+    from hearthwise.service.hosting.cluster import Cluster
 
 _log = logging.getLogger(__name__)
 
@@ -115,12 +115,12 @@ def run(
     if actors and not ray:
         raise click.UsageError("--actors is for --ray")
     on_interrupt(sys.exit)
-    from hearthwise.hosting.fleet import Fleet
-    from hearthwise.hosting.settings import Settings
-    from hearthwise.hosting.single import Single
-    from hearthwise.journal.writer import KEEP_DAYS
-    from hearthwise.live.logs import log_to_standard_error
-    from hearthwise.live.webhook import Target
+    from hearthwise.service.hosting.fleet import Fleet
+    from hearthwise.service.hosting.settings import Settings
+    from hearthwise.service.hosting.single import Single
+    from hearthwise.service.integrations.webhook import Target
+    from hearthwise.service.journal.writer import KEEP_DAYS
+    from hearthwise.service.runtime.logs import log_to_standard_error
     from hearthwise.web.server import Site, serving
 
     gc.freeze()  # A full collection would otherwise walk all that is imported, while readings wait.
@@ -133,7 +133,7 @@ def run(
         with ExitStack() as stack:
             host: Single | Fleet | Cluster
             if homes and ray:
-                from hearthwise.hosting import cluster
+                from hearthwise.service.hosting import cluster
 
                 stack.enter_context(cluster.connected(ray))
                 host = cluster.Cluster(homes, settings, actors, as_json=log == "json")
@@ -142,8 +142,8 @@ def run(
             elif home_file:
                 host = Single(home_file, settings)
             stack.callback(host.close)
-            only = host.tenant.name if isinstance(host, Single) else None
-            stack.enter_context(serving(host.desks, site, only, webhook=target is not None))
+            only = host.served.name if isinstance(host, Single) else None
+            stack.enter_context(serving(host.registry, site, only, webhook=target is not None))
             on_interrupt(host.stop)
             host.run()
     except HearthwiseError as error:

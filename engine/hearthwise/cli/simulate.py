@@ -11,10 +11,10 @@ import click
 
 from hearthwise.cli.options import FILE, home_option
 from hearthwise.cli.wearable_options import wearable_paths
-from hearthwise.clock import instant, parse_duration
-from hearthwise.errors import InputError, did_you_mean
-from hearthwise.home import Home
-from hearthwise.readings import Reading
+from hearthwise.domain.errors import InputError, did_you_mean
+from hearthwise.domain.home import Home
+from hearthwise.domain.readings import Reading
+from hearthwise.domain.time import instant, parse_duration
 
 _FAULTS = (
     "drop=CHANCE, chatter=CHANCE, delay=DURATION, stuck=SENSOR, dead=SENSOR, timer=SENSOR, vacuum=SENSOR, "
@@ -76,7 +76,7 @@ def simulate(
     worn: tuple[time, time],
 ) -> None:
     """Write the log of simulated residents who live in a home, and its true labels."""
-    from hearthwise.inputs.home_file import read_home
+    from hearthwise.inputs.config.home_file import read_home
     from hearthwise_sim import simulation
 
     home = read_home(home_file)

@@ -19,7 +19,7 @@ from hearthwise.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from hearthwise.inputs.source import ReadOptions
+    from hearthwise.inputs.logs.source import ReadOptions
 
 
 @click.command()
@@ -40,8 +40,8 @@ def summary(
     read_options: ReadOptions,
 ) -> None:
     """Sum up each day against the person's usual, from logs or else from what `run` has recorded."""
-    from hearthwise.reports.care import summary_lines
-    from hearthwise.reports.summaries import summarise
+    from hearthwise.analysis.reports.care import summary_lines
+    from hearthwise.analysis.reports.summaries import summarise
 
     if logs and state:
         raise click.UsageError("give logs or --state, not both")

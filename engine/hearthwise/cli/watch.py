@@ -7,8 +7,8 @@ import sys
 import click
 
 from hearthwise.cli.run import broker_option, on_interrupt
-from hearthwise.events import AlertEvent, Event
-from hearthwise.wording import detail, printable
+from hearthwise.domain.events import AlertEvent, Event
+from hearthwise.domain.wording import detail, printable
 
 _COLOURS = {"started": "green", "updated": "cyan", "ended": "blue", "retracted": "yellow"}
 _COLOURS |= {"paused": "bright_black", "resumed": "green"}
@@ -22,9 +22,9 @@ _COLOURS |= {"alert": "red", "acknowledged": "magenta", "cleared": "blue"}
 def watch(broker: str, name: str | None, as_json: bool) -> None:
     """Print the activities and alerts on an MQTT broker as they happen."""
     on_interrupt(sys.exit)
-    from hearthwise.live.broker import Broker
-    from hearthwise.live.subscriber import read_events
-    from hearthwise.live.topics import Topics
+    from hearthwise.service.mqtt.broker import Broker
+    from hearthwise.service.mqtt.subscriber import read_events
+    from hearthwise.service.mqtt.topics import Topics
 
     topics = Topics.of(name).events
     with Broker(broker) as connection:

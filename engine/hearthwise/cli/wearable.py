@@ -15,11 +15,11 @@ import click
 from hearthwise.cli.options import FILE
 from hearthwise.cli.run import broker_option, on_interrupt
 from hearthwise.cli.wearable_options import positive, rate_option, units_option
-from hearthwise.errors import InputError
-from hearthwise.wording import printable
+from hearthwise.domain.errors import InputError
+from hearthwise.domain.wording import printable
 
 if TYPE_CHECKING:
-    from hearthwise.wearable.scoring import Score
+    from hearthwise.recognisers.wearable.scoring import Score
 
 _METHODS = (
     "posture, activity, adaptive-window, fixed-window, phase-space, five-features, time-frequency, "
@@ -35,7 +35,7 @@ def _vector(_context: click.Context, _option: click.Parameter, text: str | None)
 
 
 def _sensors(_context: click.Context, _option: click.Parameter, text: str | None) -> tuple[str, ...]:
-    from hearthwise.wearable.samples import ACCELEROMETER, check_sensors
+    from hearthwise.recognisers.wearable.signals.samples import ACCELEROMETER, check_sensors
 
     try:
         return ACCELEROMETER if text is None else check_sensors(each.strip() for each in text.split(","))
@@ -115,10 +115,10 @@ def classify(
     out: Path,
 ) -> None:
     """Label a file of samples: columns x, y and z, gravity included."""
-    from hearthwise.wearable.index_file import write_segments
-    from hearthwise.wearable.model_file import read_model
-    from hearthwise.wearable.recogniser import recognise
-    from hearthwise.wearable.sample_file import read_samples
+    from hearthwise.recognisers.wearable.model_file import read_model
+    from hearthwise.recognisers.wearable.recogniser import recognise
+    from hearthwise.recognisers.wearable.signals.index_file import write_segments
+    from hearthwise.recognisers.wearable.signals.sample_file import read_samples
 
     _check_out(out, samples_file, model_file)
     model = read_model(model_file)
@@ -152,10 +152,10 @@ def train(
     **options: Any,
 ) -> None:
     """Learn from the stretches that INDEX lists: file,start,end,label and, best, person."""
-    from hearthwise.wearable import training
-    from hearthwise.wearable.index_file import read_index
-    from hearthwise.wearable.model_file import write_model
-    from hearthwise.wearable.samples import slowest_for
+    from hearthwise.recognisers.wearable import training
+    from hearthwise.recognisers.wearable.model_file import write_model
+    from hearthwise.recognisers.wearable.signals.index_file import read_index
+    from hearthwise.recognisers.wearable.signals.samples import slowest_for
 
     _check_out(out, index)
     slowest = slowest_for(options["model_rate"])
@@ -190,11 +190,11 @@ def evaluate(
     **options: Any,
 ) -> None:
     """Score a model or a method on the stretches that INDEX lists, by label and by person."""
-    from hearthwise.wearable import training
-    from hearthwise.wearable.index_file import read_index
-    from hearthwise.wearable.model_file import read_model
-    from hearthwise.wearable.samples import ACCELEROMETER, slowest_for
-    from hearthwise.wearable.scoring import Score
+    from hearthwise.recognisers.wearable import training
+    from hearthwise.recognisers.wearable.model_file import read_model
+    from hearthwise.recognisers.wearable.scoring import Score
+    from hearthwise.recognisers.wearable.signals.index_file import read_index
+    from hearthwise.recognisers.wearable.signals.samples import ACCELEROMETER, slowest_for
 
     if not method and (_given(options) or sensors != ACCELEROMETER):
         raise click.UsageError("--sensors and the options of a method need --method; a model knows its own")
@@ -241,13 +241,13 @@ def record(
     index: Path | None,
 ) -> None:
     """Save labelled samples from MQTT, for `train`."""
-    from hearthwise.live.broker import Broker
-    from hearthwise.live.recording import collect, write_samples
-    from hearthwise.wearable.index_file import append_to_index, check_appendable
-    from hearthwise.wearable.labels import check_name
-    from hearthwise.wearable.payloads import PayloadDecoder
-    from hearthwise.wearable.sample_file import read_samples
-    from hearthwise.wearable.samples import Stretch
+    from hearthwise.recognisers.wearable.labels import check_name
+    from hearthwise.recognisers.wearable.signals.index_file import append_to_index, check_appendable
+    from hearthwise.recognisers.wearable.signals.payloads import PayloadDecoder
+    from hearthwise.recognisers.wearable.signals.sample_file import read_samples
+    from hearthwise.recognisers.wearable.signals.samples import Stretch
+    from hearthwise.service.capture.recording import collect, write_samples
+    from hearthwise.service.mqtt.broker import Broker
 
     index = index or out.with_name("index.csv")
     try:

@@ -13,14 +13,14 @@ import click
 
 from hearthwise.cli.log_options import open_logs, print_report
 from hearthwise.cli.options import moment
-from hearthwise.errors import did_you_mean
+from hearthwise.domain.errors import did_you_mean
 
 if TYPE_CHECKING:
-    from hearthwise.fusion.files import WornFile
-    from hearthwise.home import Home
-    from hearthwise.inputs.logs import Log
-    from hearthwise.inputs.source import ReadOptions
-    from hearthwise.pipeline import Pipeline
+    from hearthwise.domain.home import Home
+    from hearthwise.inputs.logs.reader import Log
+    from hearthwise.inputs.logs.source import ReadOptions
+    from hearthwise.knowledge.pipeline import Pipeline
+    from hearthwise.recognisers.fusion.files import WornFile
 
 
 def positive(_context: click.Context, _option: click.Parameter, number: float | None) -> float | None:
@@ -47,7 +47,7 @@ class Worn:
 
     def files(self, home: Home) -> list[WornFile]:
         """Return the files, each with its wearable."""
-        from hearthwise.fusion.files import WornFile
+        from hearthwise.recognisers.fusion.files import WornFile
 
         start = moment(self.start, home.timezone, "--wearable-start") if self.start else None
         return [
@@ -103,9 +103,9 @@ def wearable_paths(arguments: Sequence[str], home: Home) -> dict[str, Path]:
 
 def open_fused(logs: Sequence[Path], pipeline: Pipeline, options: ReadOptions, worn: Worn) -> Log:
     """Read logs, with the opinions of the wearables' files among their `inputs`."""
-    from hearthwise.fusion.files import read_opinions
-    from hearthwise.fusion.whereabouts import Whereabouts
-    from hearthwise.inputs.report import Report
+    from hearthwise.inputs.files.report import Report
+    from hearthwise.recognisers.fusion.files import read_opinions
+    from hearthwise.recognisers.fusion.whereabouts import Whereabouts
 
     files, report = worn.files(pipeline.home), Report()
     log = open_logs(logs, pipeline.home, options)

@@ -1,1 +1,4 @@
-"""Readers of users' files and payloads. They know formats, and nothing of reasoning."""
+"""From users' files and devices' payloads to a home and its readings.
+
+It imports `domain` and `core`.
+"""

@@ -12,17 +12,17 @@ from weakref import WeakValueDictionary
 
 from pydantic import TypeAdapter, ValidationError
 
-from hearthwise.home import Home
+from hearthwise.domain.compiled import CompiledModel
+from hearthwise.domain.home import Home
 from hearthwise.knowledge import store
 from hearthwise.knowledge.shipped import library_files, vocabulary_files
-from hearthwise.model import Model
 
-_MODEL = TypeAdapter(Model)
-_IN_USE: WeakValueDictionary[str, Model] = WeakValueDictionary()
+_MODEL = TypeAdapter(CompiledModel)
+_IN_USE: WeakValueDictionary[str, CompiledModel] = WeakValueDictionary()
 """Homes with the same sensors and ontologies share one model."""
 
 
-def load_model(home: Home, *, reference: bool = False, learned: Path | None = None) -> Model:
+def load_model(home: Home, *, reference: bool = False, learned: Path | None = None) -> CompiledModel:
     """Return the home's compiled knowledge. With `reference`, HermiT classifies every interval."""
     paths = [*home.ontologies, *([learned] if learned else [])]
     sensors = [(s.id, s.kind, s.room, s.object, s.above, s.reliability) for s in home.sensors.values()]
@@ -46,8 +46,8 @@ def load_model(home: Home, *, reference: bool = False, learned: Path | None = No
             _IN_USE[name] = model
             return model
 
-    from hearthwise.knowledge.compiler import compile_model
-    from hearthwise.knowledge.sources import load_sources
+    from hearthwise.knowledge.compiler.model import compile_model
+    from hearthwise.knowledge.parsing.sources import load_sources
 
     # Hashing comes first, so that a file edited during the compilation is compiled again next time.
     before = {str(path.resolve()): _hash(path) for path in paths}
@@ -62,8 +62,12 @@ def load_model(home: Home, *, reference: bool = False, learned: Path | None = No
 
 @cache
 def _shipped_hash() -> str:
-    here = Path(__file__).parent
-    code = [*sorted(here.glob("*.py")), here.parent / "model.py", here.parent / "clock.py"]
+    top = Path(__file__).parents[1]
+    code = [
+        path
+        for part in ("domain", "core/matching", "knowledge")
+        for path in sorted((top / part).rglob("*.py"))
+    ]
     return "".join(map(_hash, [*code, *vocabulary_files(), *library_files()]))
 
 

@@ -1,1 +1,4 @@
-"""The carer's page: served beside a live home with its JSON API, or written as a report of a replay."""
+"""The carer's page and its HTTP API.
+
+It imports `service` and all that that may.
+"""

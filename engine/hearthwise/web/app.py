@@ -14,11 +14,11 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
-from hearthwise.errors import HearthwiseError, InputError
-from hearthwise.inputs.values import parse_json
+from hearthwise.domain.errors import HearthwiseError, InputError
+from hearthwise.inputs.files.values import parse_json
+from hearthwise.service.queries.home import NotFoundError
+from hearthwise.service.queries.registry import HomeDirectory
 from hearthwise.web import metrics, page
-from hearthwise.web.desk import NotFoundError
-from hearthwise.web.desks import Reception
 from hearthwise.web.guard import Guard, refusal
 from hearthwise.web.overview import overview
 
@@ -26,15 +26,15 @@ API = "/api/v1"
 LARGEST_BODY = 4096
 
 
-def application(reception: Reception, only: str | None, token: str | None, *, webhook: bool) -> ASGIApp:
+def application(directory: HomeDirectory, only: str | None, token: str | None, *, webhook: bool) -> ASGIApp:
     """Make the page and the API of the `only` home or, without one, of many under `/homes/NAME/`.
 
     Starlette runs each plain function in a worker thread.
     """
-    html, measures = page.render(), metrics.Metrics(reception, webhook=webhook)
+    html, measures = page.render(), metrics.Metrics(directory, webhook=webhook)
 
     def ask(request: Request, question: str, *arguments: object) -> Any:
-        return reception.ask(only or request.path_params["home"], question, *arguments)
+        return directory.ask(only or request.path_params["home"], question, *arguments)
 
     def answering(question: str) -> Callable[[Request], Response]:
         return lambda request: JSONResponse(ask(request, question))
@@ -47,7 +47,7 @@ def application(reception: Reception, only: str | None, token: str | None, *, we
         return endpoint
 
     def health(_: Request) -> Response:
-        online = reception.glance().online
+        online = directory.status().online
         return JSONResponse({"status": "online" if online else "offline"}, 200 if online else 503)
 
     def labels(request: Request) -> Response:
@@ -74,7 +74,7 @@ def application(reception: Reception, only: str | None, token: str | None, *, we
     if not only:
         front = page.render_overview()
         routes.append(Route("/", lambda _: HTMLResponse(front)))
-        routes.append(Route(f"{API}/homes", lambda _: JSONResponse(overview(reception.glance()))))
+        routes.append(Route(f"{API}/homes", lambda _: JSONResponse(overview(directory.status()))))
     handlers = dict.fromkeys((HearthwiseError, HTTPException, ClientDisconnect), _explain)
     return Guard(Starlette(routes=routes, exception_handlers=handlers), token)
 

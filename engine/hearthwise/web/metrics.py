@@ -10,9 +10,9 @@ from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector, CollectorRegistry
 
-from hearthwise.errors import HearthwiseError
-from hearthwise.events import Severity
-from hearthwise.web.desks import Reception
+from hearthwise.domain.errors import HearthwiseError
+from hearthwise.domain.events import Severity
+from hearthwise.service.queries.registry import HomeDirectory
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
@@ -20,8 +20,8 @@ CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 class Metrics(Collector):
     """Looks at the homes whenever it is asked. It says nothing of what a resident is doing."""
 
-    def __init__(self, reception: Reception, *, webhook: bool) -> None:
-        self._reception = reception
+    def __init__(self, directory: HomeDirectory, *, webhook: bool) -> None:
+        self._directory = directory
         self._webhook = webhook
         self._registry = CollectorRegistry()
         self._registry.register(self)
@@ -31,7 +31,7 @@ class Metrics(Collector):
         return generate_latest(self._registry)
 
     def collect(self) -> Iterator[Metric]:
-        glance = self._reception.glance()
+        status = self._directory.status()
         online = _gauge("online", "Whether the broker is connected.")
         messages = CounterMetricFamily("hearthwise_messages", "Messages from sensors.", labels=["home"])
         rejected = CounterMetricFamily(
@@ -40,14 +40,14 @@ class Metrics(Collector):
         waiting = _gauge("webhook_waiting", "Events not yet delivered.")
         alerts = _gauge("alerts_open", "Open alerts.", "severity", "acknowledged")
         sensors = _gauge("sensor_working", "Whether a sensor works.", "sensor")
-        for home in glance.homes:
+        for home in status.homes:
             name = home.present.home
             online.add_metric([name], home.online)
             messages.add_metric([name], home.messages)
             rejected.add_metric([name], home.rejected)
             if self._webhook:
                 with suppress(HearthwiseError):  # It may just have gone.
-                    waiting.add_metric([name], self._reception.ask(name, "undelivered"))
+                    waiting.add_metric([name], self._directory.ask(name, "undelivered"))
             kinds = [(each.severity, each.acknowledged) for each in home.present.alerts]
             for severity in get_args(Severity):
                 for seen in (False, True):
@@ -55,7 +55,7 @@ class Metrics(Collector):
             for sensor, health in home.present.health.items():
                 sensors.add_metric([name, sensor], health == "working")
         yield from (each for each in (online, messages, rejected, waiting, alerts, sensors) if each.samples)
-        yield GaugeMetricFamily("hearthwise_homes_broken", "Homes that are not served.", len(glance.problems))
+        yield GaugeMetricFamily("hearthwise_homes_broken", "Homes that are not served.", len(status.problems))
 
 
 def _gauge(name: str, text: str, *labels: str) -> GaugeMetricFamily:

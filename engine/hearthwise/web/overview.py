@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from typing import get_args
 
-from hearthwise.events import Severity
-from hearthwise.live.present import alert_summary
-from hearthwise.web.desks import Glance, HomeGlance
-from hearthwise.web.view import Json
+from hearthwise.domain.events import Severity
+from hearthwise.service.queries.registry import HomeStatus, ServiceStatus
+from hearthwise.service.queries.view import Json
+from hearthwise.service.runtime.state import alert_summary
 
 NEEDS = ("urgent", "unwatched", "warning", "seen", "upkeep", "nothing")
 """What a home can need, most pressing first."""
 
 
-def overview(glance: Glance) -> Json:
+def overview(status: ServiceStatus) -> Json:
     """Describe all homes. Among equals, the one with the oldest alert comes first."""
-    lines = [(_line(home), home.present.alerts) for home in glance.homes]
+    lines = [(_line(home), home.present.alerts) for home in status.homes]
     blank = {"served": False, "online": False, "alerts": [], "activities": [], "room": None, "faulty": []}
     lines += [
         ({"name": file, "needs": "unwatched", **blank, "problem": problem}, ())
-        for file, problem in glance.problems.items()
+        for file, problem in status.problems.items()
     ]
     lines.sort(
         key=lambda each: (
@@ -28,10 +28,10 @@ def overview(glance: Glance) -> Json:
             each[0]["name"],
         )
     )
-    return {"online": glance.online, "homes": [line for line, _ in lines]}
+    return {"online": status.online, "homes": [line for line, _ in lines]}
 
 
-def _line(home: HomeGlance) -> Json:
+def _line(home: HomeStatus) -> Json:
     present = home.present
     alerts = sorted(
         present.alerts, key=lambda each: (each.acknowledged, -get_args(Severity).index(each.severity))

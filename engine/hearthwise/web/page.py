@@ -9,7 +9,7 @@ from hashlib import sha256
 from importlib.resources import files
 from string import Template
 
-from hearthwise.web.view import Json
+from hearthwise.service.queries.view import Json
 
 _STYLES = ("base", "parts")
 _SCRIPTS = (

@@ -7,22 +7,23 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from typing import TypeVar
 
-from hearthwise.clock import local
-from hearthwise.evaluation.spans import Span
-from hearthwise.evaluation.truth import named
-from hearthwise.events import ActivityEvent, Event
-from hearthwise.inputs.labels import Label
-from hearthwise.journal.history import Alert
-from hearthwise.live.present import Present
-from hearthwise.pipeline import Pipeline
-from hearthwise.readings import Input, Outage, Reading
-from hearthwise.reports.summaries import summarise
-from hearthwise.web import page, view
+from hearthwise.analysis.evaluation.spans import Span
+from hearthwise.analysis.evaluation.truth import named
+from hearthwise.analysis.reports.summaries import summarise
+from hearthwise.domain.events import ActivityEvent, Event
+from hearthwise.domain.readings import Input, Outage, Reading
+from hearthwise.domain.time import local
+from hearthwise.inputs.journal.history import Alert
+from hearthwise.inputs.logs.labels import Label
+from hearthwise.knowledge.pipeline import Pipeline
+from hearthwise.service.queries import view
+from hearthwise.service.runtime.state import HomeState
+from hearthwise.web import page
 
 _T = TypeVar("_T")
 
 
-class Report:
+class HtmlReport:
     """Replays a log through a fresh pipeline, and then writes the page."""
 
     def __init__(self, pipeline: Pipeline, labels: Sequence[Label] | None = None) -> None:
@@ -62,7 +63,7 @@ class Report:
         """Write the page, once the replay has finished."""
         pipeline, zone = self._pipeline, self._zone
         period = None if self._first is None else (self._first, pipeline.now)
-        present, habits = Present.of(pipeline), pipeline.network.habits
+        present, habits = HomeState.of(pipeline), pipeline.network.habits
         still_open = [each for each in self._alerts.values() if each.cleared is None]
         return page.render(
             {

@@ -14,9 +14,9 @@ from threading import Thread
 
 import uvicorn
 
-from hearthwise.errors import InputError
+from hearthwise.domain.errors import InputError
+from hearthwise.service.queries.registry import HomeDirectory
 from hearthwise.web.app import application
-from hearthwise.web.desks import Reception
 from hearthwise.web.guard import is_loopback
 
 TOKEN_VARIABLE = "HEARTHWISE_WEB_TOKEN"
@@ -57,7 +57,7 @@ class Site:
 
 @contextmanager
 def serving(
-    reception: Reception, site: Site | None, only: str | None, *, webhook: bool = False
+    directory: HomeDirectory, site: Site | None, only: str | None, *, webhook: bool = False
 ) -> Iterator[str | None]:
     """Serve the page of the `only` home, or of many. Yield its address, or `None` if there is none."""
     if site is None:
@@ -74,7 +74,7 @@ def serving(
         if site.port not in (0, port):
             _log.warning("port %d is taken, so the page uses %d", site.port, port)
         config = uvicorn.Config(
-            application(reception, only, site.token, webhook=webhook),
+            application(directory, only, site.token, webhook=webhook),
             log_config=None,
             log_level=logging.ERROR,
             access_log=False,

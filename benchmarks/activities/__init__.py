@@ -1,0 +1,1 @@
+"""Activities and alerts in real homes."""

@@ -1,0 +1,1 @@
+"""Wearables and radio, on public recordings."""

@@ -1,0 +1,130 @@
+"""One run of the engine over the training days, with a record of when each condition held."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import product
+from typing import NamedTuple
+
+from hearthwise.analysis.evaluation.spans import Span, merged
+from hearthwise.core.matching.graph import Graph, Node, Support
+from hearthwise.core.matching.timing import Held, Lingering
+from hearthwise.core.sensing.records import Record, Records
+from hearthwise.domain.compiled import Activity
+from hearthwise.domain.readings import Reading
+from hearthwise.domain.time import MINUTE, NEVER, SECOND
+from hearthwise.knowledge.pipeline import Pipeline
+
+HELD = (0, 30 * SECOND, 3 * MINUTE, 20 * MINUTE)
+LINGERS = (0, 2 * MINUTE, 10 * MINUTE)
+
+
+class Entry(NamedTuple):
+    """A change of one node."""
+
+    time: int
+    value: Support | None
+    last: int
+
+
+class Candidate(NamedTuple):
+    """Evidence that the library lacks: one sensor in use, or the routine expecting an activity."""
+
+    subject: str
+    at_least: int = 0
+    lingers: int = 0
+    is_routine: bool = False
+
+
+class Probe(Node):
+    """Records each change of its input."""
+
+    __slots__ = ("trace",)
+    memory = ("trace",)
+
+    def __init__(self, graph: Graph, source: Node) -> None:
+        super().__init__(graph)
+        self.trace: list[Entry] = []
+        self.connect([source])
+
+    def update(self, now: int) -> None:
+        source = self.inputs[0]
+        if source.value != (self.trace[-1].value if self.trace else None):
+            self.trace.append(Entry(now, source.value, source.last))
+
+
+class _Collector(Records):
+    __slots__ = ("records",)
+    memory = (*Records.memory, "records")
+    records: list[Record]
+
+    def take(self, record: Record) -> None:
+        self.records.append(record)
+
+
+@dataclass
+class Traces:
+    """Traces by number. Those of the model's nodes have those nodes' numbers."""
+
+    period: Span
+    entries: dict[int, list[Entry]]
+    records: list[Record]
+    candidates: dict[int, Candidate] = field(default_factory=dict)
+    _spans: dict[int, list[Span]] = field(default_factory=dict)
+
+    def add(self, candidate: Candidate, trace: list[Entry]) -> None:
+        """Add a candidate's trace. Their numbers are negative."""
+        number = -1 - len(self.candidates)
+        self.candidates[number], self.entries[number] = candidate, trace
+
+    def spans(self, number: int) -> list[Span]:
+        """Return when a condition really held."""
+        if number not in self._spans:
+            self._spans[number] = merged(_spans(self.entries[number]), self.period)
+        return self._spans[number]
+
+
+def needed(activity: Activity) -> list[int]:
+    """Return the nodes whose traces a rehearsal of an activity plays."""
+    steps = [step for chain in activity.chains for step in chain.steps]
+    specs = (*activity.evidence, *steps, *activity.ended_by, *activity.retracted_by, *activity.cues)
+    return list(dict.fromkeys(spec.node for spec in specs))
+
+
+def record(
+    pipeline: Pipeline, readings: Iterable[Reading], period: Span, *, candidates: bool = True
+) -> Traces:
+    """Run a fresh pipeline up to the end of the period. `candidates` adds traces of each sensor's use."""
+    network, graph = pipeline.network, pipeline.network.graph
+    used = {number for each in pipeline.activities.values() for number in needed(each)}
+    probes = {number: Probe(graph, network.nodes[number]) for number in sorted(used)}
+    offers = {}
+    for (name, sensor), at_least, lingers in product(
+        network.senses.sensors.items(), HELD if candidates else (), LINGERS
+    ):
+        node: Node = sensor
+        for kind, duration in ((Held, at_least), (Lingering, lingers)):
+            if duration:
+                source, node = node, kind(graph, duration)
+                node.connect([source])
+        offers[Candidate(name, at_least, lingers)] = Probe(graph, node)
+    collector = network.senses.records = _Collector(graph, pipeline.home.timezone, network.senses.sensors)
+    collector.records = []
+    for _ in pipeline.follow(readings):
+        pass
+    pipeline.process([], period[1])
+    traces = Traces(period, {number: probe.trace for number, probe in probes.items()}, collector.records)
+    for candidate, probe in offers.items():
+        traces.add(candidate, probe.trace)
+    return traces
+
+
+def _spans(trace: list[Entry]) -> Iterator[Span]:
+    held = None
+    for entry in trace:
+        if held is not None and entry.value is None:
+            yield held.since, entry.last
+        held = entry.value
+    if held is not None:
+        yield held.since, min(held.until, NEVER)

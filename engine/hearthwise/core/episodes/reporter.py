@@ -1,0 +1,234 @@
+"""Names each episode by the most specific class that its evidence supports, and tells of it in events."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from hashlib import sha256
+
+from hearthwise.core.belief.assessment import Finding
+from hearthwise.core.episodes import pauses
+from hearthwise.core.episodes.cues import Cues
+from hearthwise.core.episodes.episode import Episode, EpisodeTracker
+from hearthwise.core.matching.graph import Graph, Node
+from hearthwise.domain.compiled import Activity, Refinement
+from hearthwise.domain.events import ActivityEvent, Event, EventType, Evidence
+from hearthwise.domain.home import Home
+from hearthwise.domain.time import NEVER, SECOND, local
+
+NEWSWORTHY_RISE = 0.05
+"""A rise in belief smaller than this waits for the next event."""
+LEAST_PAUSE = 10 * SECOND
+"""Evidence that is back sooner has only flickered."""
+COVERED_SHARE = 0.8
+"""An episode gives way to one of a subclass that covers this share of it."""
+
+
+class Reporter(Node):
+    """Turns what one activity's tracker does into events, which it appends to `outbox`."""
+
+    __slots__ = (
+        "activities", "activity", "cues", "early", "finer", "firm", "home", "identity", "met", "on_start",
+        "outbox", "refinements", "sensors", "stopped", "subject", "tentative", "told", "tracker",
+    )  # fmt: skip
+    memory = ("early", "firm", "identity", "met", "sensors", "stopped", "subject", "told")
+
+    def __init__(
+        self,
+        graph: Graph,
+        tracker: EpisodeTracker,
+        cues: Cues,
+        home: Home,
+        activities: Mapping[str, Activity],
+        outbox: list[Event],
+    ) -> None:
+        super().__init__(graph)
+        self.tracker = tracker
+        self.activity = tracker.belief.activity
+        self.cues = cues
+        self.tentative = {each.name for each in self.activity.evidence if each.tentative}
+        self.home = home
+        self.activities = activities
+        self.outbox = outbox
+        self.refinements: list[tuple[Refinement, Node]] = []
+        self.finer: list[EpisodeTracker] = []
+        """The trackers of subclasses that have episodes of their own."""
+        self.on_start: Callable[[tuple[str, ...], float, int, int], None] = lambda *_: None
+        """Told of the sensors, the belief and the start of each episode that is announced."""
+        self.subject = -NEVER
+        """Which episode the rest is about."""
+        self.met: frozenset[str] = frozenset()
+        self.sensors: dict[str, frozenset[str]] = {}
+        self.told: ActivityEvent | None = None
+        self.early: Episode | None = None
+        """What was announced on a cue, until its evidence confirms it."""
+        self.stopped = NEVER
+        """When the evidence stopped, if it has."""
+        self.identity = -NEVER
+        """What the id of the latest episode was made from."""
+        self.firm = False
+        """Whether any evidence of the episode has been more than tentative."""
+
+    def update(self, now: int) -> None:
+        self.report(now)
+
+    def report(self, now: int, *, cut_short: bool = False) -> None:
+        """Tell whatever has changed."""
+        tracker, cues = self.tracker, self.cues
+        episode, closed = tracker.episode, tracker.closed
+        if closed is not None and closed.opened == self.subject:
+            self._conclude(closed, now, cut_short=cut_short)
+        if episode is not None:
+            if episode.opened != self.subject:
+                self.subject, self.met, self.sensors, self.firm = episode.opened, frozenset(), {}, False
+            if tracker.belief.value is not None:
+                self._observe()
+        if cues.nodes:
+            self._heed_cues(episode, now, cut_short=cut_short)
+        if episode is not None and episode.confirmed:
+            if self.told is None and self.firm and not any(each.value for each in self.finer):
+                self._start(episode, now)
+            elif self.told is not None and self.early:
+                self.early = None
+                self._tell("resumed" if self.told.type == "paused" else "updated", episode, now)
+        if self.told is not None and (current := self.early or episode) is not None:
+            self._follow(current, now)
+
+    def _start(self, episode: Episode, now: int) -> None:
+        self.identity = max(episode.opened, self.identity + 1)
+        self._tell("started", episode, now)
+        if support := self.tracker.value:
+            self.on_start(support.sensors, support.mass, episode.start, now)
+
+    def _conclude(self, closed: Episode, now: int, *, cut_short: bool) -> None:
+        stands = closed.stands and not self._covered(closed, now)
+        if closed.confirmed:
+            self.cues.resolve(borne_out=None if cut_short else stands)
+            if self.stopped != NEVER and not cut_short:
+                pauses.learn(self.cues.learned, self.activity.name, None)
+            if self.told is None and stands and not self.firm:
+                self._start(closed, now)
+            if self.told is not None:
+                self._tell("ended" if stands else "retracted", closed, now, cut_short=cut_short)
+            self.told = self.early = None
+        self.subject, self.met, self.stopped = -NEVER, frozenset(), NEVER
+
+    def _heed_cues(self, episode: Episode | None, now: int, *, cut_short: bool) -> None:
+        """Announce an episode ahead of its evidence, and take that back if none comes."""
+        tracker, cues = self.tracker, self.cues
+        barred = cut_short or bool(tracker.belief.stopper) or tracker.spent
+        if cues.pending and (barred or (episode is None and not cues.hold_on())):
+            cues.resolve(borne_out=None if cut_short else False)
+            if self.early is not None:
+                self._tell("retracted", self.early._replace(end=now), now, cut_short=cut_short)
+                self.told = self.early = None
+        is_known = episode is not None and episode.confirmed and self.firm
+        busy = tracker.lone and any(
+            each.value and each.belief.value for each in (*tracker.rivals, *self.finer)
+        )
+        if (sure := cues.note(counts=not (barred or is_known or busy))) and self.told is None:
+            since, assessment = sure
+            self.early = Episode(now, since, since, assessment)
+            self._start(self.early, now)
+
+    def _follow(self, episode: Episode, now: int) -> None:
+        """Tell of a pause, its end, a rise in belief or another class."""
+        assert self.told is not None
+        due = self._pause_due(now)
+        if self.told.type == "paused":
+            if now < due:
+                self._tell("resumed", episode, now)
+        elif now >= due:
+            self._tell("paused", episode, now)
+        elif episode.peak.mass.true >= self.told.belief + NEWSWORTHY_RISE or (
+            self.met and self._names(episode, now)[0] != self.told.activity
+        ):
+            self._tell("updated", episode, now)
+        if now < due:
+            self.wake(due)
+
+    def _pause_due(self, now: int) -> int:
+        """Return when the evidence counts as having stopped, or `NEVER` while it goes on."""
+        support, episode = self.tracker.belief.value, self.tracker.episode
+        if episode is None or (self.early and self.cues.hold_on()):
+            return NEVER
+        stopped, longest = support.until if support else episode.paused, self.activity.timing.pauses_after
+        if stopped != self.stopped:
+            if stopped > self.stopped:
+                pauses.learn(self.cues.learned, self.activity.name, now - self.stopped)
+            self.stopped = stopped
+        if stopped == NEVER:
+            return NEVER
+        if support is None and longest == NEVER:
+            longest = LEAST_PAUSE
+        return min(NEVER, stopped + pauses.wait(self.cues.learned, self.activity.name, longest))
+
+    def _observe(self) -> None:
+        for refinement, node in self.refinements:
+            if node.value is not None and refinement.activity not in self.met:
+                self.met |= {refinement.activity}
+        for finding in self.tracker.belief.assessment.findings:
+            if not self.firm and finding.state == "seen" and finding.action not in self.tentative:
+                self.firm = True
+            known = self.sensors.get(finding.action, frozenset())
+            if not known.issuperset(finding.sensors):
+                self.sensors[finding.action] = known.union(finding.sensors)
+
+    def _names(self, episode: Episode, now: int) -> list[str]:
+        """Return the episode's classes, the one to report first."""
+        support = self.tracker.belief.value
+        lasted = min(episode.end, episode.paused, support.until if support else now, now) - episode.start
+        # "At most" cannot be known until the episode is over.
+        longest = lasted if episode.end != NEVER else NEVER
+        fitting = [
+            each.activity
+            for each, _ in self.refinements
+            if each.activity in self.met and each.at_least <= lasted and longest <= each.at_most
+        ]
+        return [*fitting, self.activity.name]
+
+    def _covered(self, episode: Episode, now: int) -> bool:
+        spans = [each for t in self.finer for each in (t.episode, t.closed) if each and each.confirmed]
+        return any(
+            min(each.end, episode.end) - max(each.start, episode.start)
+            >= COVERED_SHARE * (episode.end - episode.start)
+            for each in spans
+            if each.stands
+        )
+
+    def _tell(self, kind: EventType, episode: Episode, now: int, *, cut_short: bool = False) -> None:
+        name, *others = self._names(episode, now)
+        ancestors, zone, mass = self.activities[name].ancestors, self.home.timezone, episode.peak.mass
+        self.told = ActivityEvent(
+            type=kind,
+            id=event_id(self.home.name, self.activity.name, self.identity),
+            home=self.home.name,
+            activity=name,
+            ancestors=ancestors,
+            also=tuple(other for other in others if other not in ancestors),
+            at=local(now, zone),
+            start=local(episode.start, zone),
+            end=None if episode.end == NEVER else local(episode.end, zone),
+            belief=round(mass.true, 4),
+            plausibility=round(mass.plausibility, 4),
+            evidence=tuple(
+                evidence_of(each._replace(sensors=tuple(sorted(self.sensors.get(each.action, each.sensors)))))
+                if each.sensors
+                else evidence_of(each)
+                for each in episode.peak.findings
+            ),
+            cut_short=cut_short,
+        )
+        self.outbox.append(self.told)
+
+
+def event_id(*parts: object) -> str:
+    """Make an id that is the same on every run over the same input."""
+    return sha256("\n".join(map(str, parts)).encode()).hexdigest()[:16]
+
+
+def evidence_of(finding: Finding) -> Evidence:
+    """Put a finding in the form that events carry."""
+    true, false, unknown = (round(part, 4) for part in finding.mass)
+    return Evidence(
+        action=finding.action, state=finding.state, sensors=finding.sensors, mass=(true, false, unknown)
+    )

@@ -1,0 +1,115 @@
+"""The alerts of care rules. One clears when its cause is known to be gone, never for lack of knowledge."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from hearthwise.core.belief.assessment import Finding
+from hearthwise.core.episodes.alerts import Alerter
+from hearthwise.core.episodes.episode import EpisodeTracker
+from hearthwise.core.episodes.routine import Occasions
+from hearthwise.core.matching.graph import Graph
+from hearthwise.core.presence.senses import Senses
+from hearthwise.domain.compiled import Activity
+from hearthwise.domain.events import AlertEvent, Event
+from hearthwise.domain.masses import active
+from hearthwise.domain.time import NEVER
+
+
+class RuleAlerter(Alerter):
+    """The alerts of a care rule. It is weighed like an activity, and each episode is one alert."""
+
+    __slots__ = ("about_silence", "blind", "judged", "occasions", "rule", "senses", "tracker")
+    memory = (*Alerter.memory, "blind", "judged")
+
+    def __init__(
+        self, graph: Graph, senses: Senses, outbox: list[Event], rule: Activity, tracker: EpisodeTracker
+    ) -> None:
+        super().__init__(graph, senses.home, outbox)
+        self.senses = senses
+        self.rule = rule
+        self.tracker = tracker
+        self.occasions = Occasions(rule, senses.learned, senses.home.timezone)
+        self.about_silence = False
+        """Whether the rule rests on the person's silence. Ignorance never ends that."""
+        self.judged = -NEVER
+        """The latest episode that has been raised, or found to be routine."""
+        self.blind = False
+        """Whether the open alert's episode ended when its sensors were unknown."""
+
+    def update(self, now: int) -> None:
+        episode, belief, silence = self.tracker.episode, self.tracker.belief, self.senses.silence
+        for key, alert in list(self.open.items()):
+            if episode is not None and (self.blind or episode.opened == self.judged):
+                self.judged, self.blind = episode.opened, False
+            elif not belief.stopper and self.senses.is_unknown(() if self.about_silence else _sensors(alert)):
+                self.blind = True
+            else:
+                self.blind = False
+                self.clear(key)
+        if episode is None or not episode.confirmed or episode.opened == self.judged:
+            return
+        self.judged, key = episode.opened, str(episode.opened)
+        if self.occasions.usual_length("", episode.start) is None:
+            since = min(episode.start, silence.last_seen) if self.about_silence else episode.start
+            self.raise_alert(key, self.rule, since, episode.peak.findings, silence.words())
+            if self.about_silence:
+                silence.alerted(self.open[key].id)
+        self.occasions.note("", episode.start, now)
+
+
+class StateAlerter(Alerter):
+    """The alerts of a rule with `forEach`: one for each sensor. Its inputs are the states that set it off."""
+
+    __slots__ = ("lapsed", "lasting", "occasions", "rule", "senses")
+    memory = (*Alerter.memory, "lapsed", "lasting")
+
+    def __init__(self, graph: Graph, senses: Senses, outbox: list[Event], rule: Activity) -> None:
+        super().__init__(graph, senses.home, outbox)
+        self.senses = senses
+        self.rule = rule
+        self.occasions = Occasions(rule, senses.learned, senses.home.timezone)
+        self.lapsed: dict[str, int] = {}
+        """When the cause of an open alert went away. If it is back within a pause, the alert goes on."""
+        self.lasting: dict[str, int] = {}
+        """When each cause began that has lasted long enough for an alert."""
+
+    def update(self, now: int) -> None:
+        timing, present, senses = self.rule.timing, set(), self.senses
+        if senses.is_unknown(()):
+            return  # That is one cause, and has one alert.
+        for support in filter(None, (node.value for node in self.inputs)):
+            present.add(key := ",".join(support.sensors))
+            due = support.since + timing.at_least
+            if now >= due:
+                self.lasting[key] = support.since
+                due = support.since + (self.occasions.usual_length(key, support.since) or 0)
+            if now < due:
+                self.wake(due)
+            elif key not in self.open:
+                finding = Finding(self.rule.label, "seen", support.sensors, active(support.mass))
+                self.raise_alert(key, self._rule_for(key), support.since, [finding], senses.silence.words())
+        for key in self.open.keys() | self.lasting.keys():
+            if key not in present and senses.is_unknown(key.split(",")):
+                present.add(key)
+        for key in [key for key in self.lasting if key not in present]:
+            self.occasions.note(key, self.lasting.pop(key), now)
+        self.lapsed = {key: self.lapsed.get(key, now) for key in self.open if key not in present}
+        for key, lapsed in list(self.lapsed.items()):
+            if now < lapsed + timing.pause:
+                self.wake(lapsed + timing.pause)
+            else:
+                del self.lapsed[key]
+                self.clear(key)
+
+    def _rule_for(self, key: str) -> Activity:
+        sensor, severity = self.senses.sensors.get(key), self.rule.care.minor_severity
+        return (
+            replace(self.rule, severity=severity)
+            if severity and sensor and sensor.profile.minor
+            else self.rule
+        )
+
+
+def _sensors(alert: AlertEvent) -> list[str]:
+    return [sensor for each in alert.evidence if each.state == "seen" for sensor in each.sensors]

@@ -1,0 +1,166 @@
+"""Nodes that depend only on what holds now."""
+
+from __future__ import annotations
+
+from hearthwise.core.matching.graph import DROP, Graph, Node, Support, make_support, united
+from hearthwise.domain.home import Rule
+from hearthwise.domain.masses import active, combine
+from hearthwise.domain.time import NEVER
+
+# These nodes run several times for each reading, so they compare in place of calling `min` and `max`.
+_LONG_AGO = -NEVER
+_NO_SENSORS: tuple[str, ...] = ()
+
+
+class Always(Node):
+    """Holds in every interval."""
+
+    __slots__ = ()
+
+    def update(self, now: int) -> None:
+        self.hold(Support(1.0, (), self.graph.began))
+
+
+class AnyOf(Node):
+    """Alternatives. The strongest speaks for all, so two sensors for one thing do not count twice."""
+
+    __slots__ = ("weights",)
+
+    def __init__(self, graph: Graph, weights: tuple[float, ...] = ()) -> None:
+        super().__init__(graph)
+        self.weights = weights
+
+    def update(self, now: int) -> None:
+        mass, sensors, newest, since, until = -1.0, _NO_SENSORS, 0, NEVER, _LONG_AGO
+        weights = iter(self.weights) if self.weights else None
+        for node in self.inputs:
+            weight = next(weights) if weights else 1.0
+            if node.value is None:
+                continue
+            its_mass, its_sensors, its_since, its_until, _ = node.value
+            its_mass *= weight
+            if its_mass > mass or (its_mass == mass and its_since > newest):
+                mass, sensors, newest = its_mass, its_sensors, its_since
+            if its_since < since:
+                since = its_since
+            if its_until > until:
+                until = its_until
+        held = self.value
+        if since != NEVER:
+            if held is not None and held.since < since:
+                since = held.since
+            self.hold(make_support((mass, sensors, since, until, ())))
+        elif held is not None:
+            self.drop(_last_of(self.inputs, _LONG_AGO))
+
+
+class FirstOf(Node):
+    """Alternatives in order of preference."""
+
+    __slots__ = ()
+
+    def update(self, now: int) -> None:
+        for node in self.inputs:
+            if node.value is not None:
+                self.hold(node.value)
+                return
+        self.drop(_last_of(self.inputs, _LONG_AGO))
+
+
+class AllOf(Node):
+    """Conditions that must all hold. The whole is as sure as its weakest part.
+
+    It is merely remembered only when all its sensed parts are, so "seated, having cooked lately" lasts as
+    long as the sitting does.
+    """
+
+    __slots__ = ("remembered",)
+    memory = ("remembered",)
+
+    def __init__(self, graph: Graph) -> None:
+        super().__init__(graph)
+        self.remembered: tuple[int, ...] = ()
+        """The ranks of the inputs that held only by being remembered."""
+
+    def update(self, now: int) -> None:
+        gate, ended = None, NEVER
+        for node in self.inputs:
+            if node.value is None:
+                if gate is None or node.last < gate.last:  # The longest absent is the least likely to return.
+                    gate = node
+                last = now if node.rank in self.remembered else node.last
+                if last < ended:
+                    ended = last
+        self.gate = gate
+        if gate is None:
+            self._conjoin()
+        elif self.value is not None:
+            self.drop(ended)
+
+    def _conjoin(self) -> None:
+        weakest, sensors, since, until = 1.0, _NO_SENSORS, _LONG_AGO, _LONG_AGO
+        self.remembered = ()
+        for node in self.inputs:
+            assert node.value is not None
+            its_mass, its_sensors, its_since, its_until, _ = node.value
+            if its_mass < weakest:
+                weakest = its_mass
+            if its_since > since:
+                since = its_since
+            if its_until != NEVER:
+                self.remembered += (node.rank,)
+            if its_sensors:
+                sensors = united(sensors, its_sensors) if sensors else its_sensors
+                if its_until > until:
+                    until = its_until
+        if self.value is not None:
+            since = self.value.since
+        until = NEVER if not sensors else until if until > since else since
+        self.hold(make_support((self.mass(weakest), sensors, since, until, ())))
+
+    def mass(self, weakest: float) -> float:
+        """Return the mass of the whole, given that of its weakest part."""
+        return weakest
+
+
+class Intersection(AllOf):
+    """An OWL intersection. Each sensed context is evidence for it, through its evidential mapping."""
+
+    __slots__ = ("rule", "weights")
+
+    def __init__(self, graph: Graph, weights: tuple[float, ...], rule: Rule) -> None:
+        super().__init__(graph)
+        self.weights = weights
+        self.rule = rule
+
+    def mass(self, weakest: float) -> float:
+        parts = zip([node.value for node in self.inputs], self.weights, strict=True)
+        sensed = [active(part.mass * weight) for part, weight in parts if part and part.sensors]
+        return combine(sensed, self.rule).true if sensed else 1.0
+
+
+class NoneOf(Node):
+    """None of the inputs is known to hold. This is the absence of evidence, not OWL's complement."""
+
+    __slots__ = ()
+
+    def update(self, now: int) -> None:
+        gate, oldest = None, NEVER
+        for node in self.inputs:
+            if node.value is not None:
+                if self.value is not None:
+                    self.drop(node.value.since)
+                if node.value.since < oldest:  # The longest present is the least likely to go.
+                    gate, oldest = node, node.value.since
+        self.gate = gate
+        if gate is not None:
+            self.heeds = DROP
+        elif self.value is None:
+            self.hold(make_support((1.0, (), _last_of(self.inputs, self.graph.began), NEVER, ())))
+
+
+def _last_of(nodes: list[Node], last: int) -> int:
+    for node in nodes:
+        if node.last > last:
+            last = node.last
+    return last

@@ -1,0 +1,206 @@
+"""Nodes that depend on the passing of time. Each keeps its own deadline, so nothing ticks."""
+
+from __future__ import annotations
+
+from datetime import datetime, time, timedelta, tzinfo
+
+from hearthwise.core.matching.graph import RISE, Graph, Node, Support, make_support
+from hearthwise.domain.time import MINUTE, NEVER, instant, local, minute_of_day
+
+MINUTES_A_DAY = 24 * 60
+
+
+class MinuteOfDay(Node):
+    """The time of day, rounded down to the last minute at which any definition changes its mind."""
+
+    __slots__ = ("marks", "minute", "zone")
+    memory = ("minute",)
+
+    def __init__(self, graph: Graph, marks: list[int], zone: tzinfo) -> None:
+        super().__init__(graph)
+        self.marks = sorted({0, *marks})
+        self.zone = zone
+        self.minute = -1
+
+    def update(self, now: int) -> None:
+        minute = minute_of_day(now, self.zone)
+        mark = max(each for each in self.marks if each <= minute)
+        if mark != self.minute:
+            self.minute = mark
+            self.graph.touch(self.users)
+        # Daylight saving moves the clock on the hour, so look again then at the latest.
+        following = min([minute - minute % 60 + 60, *(each for each in self.marks if each > minute)])
+        self.wake(now - now % MINUTE + (following - minute) * MINUTE)
+
+
+class TimeOfDay(Node):
+    """Holds from minute `low` of the day up to, but not in, minute `high`."""
+
+    __slots__ = ("high", "low")
+
+    def __init__(self, graph: Graph, low: int, high: int) -> None:
+        super().__init__(graph)
+        self.low, self.high = low, high
+
+    def update(self, now: int) -> None:
+        clock = self.inputs[0]
+        assert isinstance(clock, MinuteOfDay)
+        if not self.low <= clock.minute < self.high:
+            self.drop(now)
+        elif self.value is None:
+            self.hold(Support(1.0, (), now))
+
+
+class DayOfWeek(Node):
+    """Holds on some days of the week. Monday is 0."""
+
+    __slots__ = ("days", "zone")
+
+    def __init__(self, graph: Graph, days: tuple[float, ...], zone: tzinfo) -> None:
+        super().__init__(graph)
+        self.days, self.zone = days, zone
+
+    def update(self, now: int) -> None:
+        moment = local(now, self.zone)
+        if moment.weekday() not in self.days:
+            self.drop(now)
+        elif self.value is None:
+            self.hold(Support(1.0, (), now))
+        self.wake(instant(datetime.combine(moment.date() + timedelta(days=1), time()), self.zone))
+
+
+class Held(Node):
+    """The input has held for `duration`."""
+
+    __slots__ = ("duration",)
+
+    def __init__(self, graph: Graph, duration: int) -> None:
+        super().__init__(graph)
+        self.duration = duration
+
+    def update(self, now: int) -> None:
+        source = self.inputs[0]
+        if source.value is None:
+            self.drop(source.last)
+        elif self.value is not None or now >= source.value.since + self.duration:
+            self.hold(source.value)
+        else:
+            self.wake(source.value.since + self.duration)
+        if self.value is None:
+            self.heeds = RISE
+
+
+class Lingering(Node):
+    """The input holds, or did less than `duration` ago."""
+
+    __slots__ = ("duration",)
+
+    def __init__(self, graph: Graph, duration: int) -> None:
+        super().__init__(graph)
+        self.duration = duration
+
+    def update(self, now: int) -> None:
+        source, held = self.inputs[0], self.value
+        if source.value is not None:
+            mass, sensors, since, until, _ = source.value
+            since = held.since if held is not None and held.since < since else since
+            self.hold(make_support((mass, sensors, since, until, ())))
+        elif held is not None:
+            if now < source.last + self.duration:
+                self.hold(make_support((held.mass, held.sensors, held.since, source.last, ())))
+                self.wake(source.last + self.duration)
+            else:
+                self.drop(source.last)
+
+
+class Latch(Node):
+    """Holds while its first input does, and then on until any of the others holds."""
+
+    __slots__ = ()
+
+    def update(self, now: int) -> None:
+        source, held = self.inputs[0], self.value
+        self.gate = source
+        if source.value is not None:
+            mass, sensors, since, _, _ = source.value
+            self.hold(make_support((mass, sensors, since if held is None else held.since, NEVER, ())))
+        elif held is not None:
+            released = NEVER
+            for node in self.inputs:
+                if node.value is not None and node.value.since < released:
+                    released = node.value.since
+            if released == NEVER:
+                self.gate, self.heeds = None, RISE
+            else:
+                self.drop(max(released, source.last))
+
+
+class Predecessor(Node):
+    """The input held between `low` and `high` ago, on `count` separate occasions.
+
+    `low` is at least a millisecond, so the answer depends on the past alone, and a definition may
+    refer to itself through this node.
+    """
+
+    __slots__ = ("count", "high", "low", "spans")
+    memory = ("spans",)
+
+    def __init__(self, graph: Graph, low: int, high: int, count: int) -> None:
+        super().__init__(graph)
+        self.low, self.high, self.count = max(low, 1), high, count
+        self.spans: list[tuple[int, int, Support]] = []
+
+    def update(self, now: int) -> None:
+        self._record(self.inputs[0].value, now)
+        spans = self.spans
+        while spans and spans[0][1] + self.high <= now:
+            del spans[0]
+        ripe = [span for span in spans if span[0] + self.low <= now]
+        if self.high == NEVER:
+            del spans[: max(0, len(ripe) - self.count)]
+        if len(ripe) >= self.count:
+            best = max(reversed(ripe), key=lambda span: len(span[2].steps))[2]
+            self.hold(Support(best.mass, best.sensors, best.since, NEVER, best.steps))
+        else:
+            self.drop(now)
+        for begin, end, _ in spans:
+            self.wake(begin + self.low if begin + self.low > now else end + self.high)
+
+    def _record(self, support: Support | None, now: int) -> None:
+        spans = self.spans
+        if spans and spans[-1][1] == NEVER:
+            begin, _, earlier = spans[-1]
+            if support is not None and len(support.steps) == len(earlier.steps):
+                return
+            spans[-1] = (begin, now, earlier)
+        if support is not None:
+            spans.append((now, NEVER, support))
+
+
+class Step(Node):
+    """One of an activity's ordered steps is under way. Its support lists the earlier ones that match.
+
+    The first input is the step's action. Each other input looks back at one earlier step, so a step
+    that no sensor saw can be skipped.
+    """
+
+    __slots__ = ("number",)
+
+    def __init__(self, graph: Graph, number: int) -> None:
+        super().__init__(graph)
+        self.number = number
+
+    def update(self, now: int) -> None:
+        action = self.inputs[0].value
+        if action is None:
+            self.drop(self.inputs[0].last)
+            return
+        steps, since = ((self.number, action.mass, action.sensors),), action.since
+        matches = [node.value for node in self.inputs[1:] if node.value is not None]
+        if self.value is not None:  # What matched when the step began still does, however long it takes.
+            matches.append(self.value._replace(steps=self.value.steps[:-1]))
+        earlier = max(
+            reversed(matches), key=lambda match: len(match.steps), default=action._replace(steps=())
+        )
+        since = min(since, earlier.since)
+        self.hold(Support(action.mass, action.sensors, since, action.until, (*earlier.steps, *steps)))

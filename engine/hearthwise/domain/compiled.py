@@ -1,0 +1,262 @@
+"""Compiled knowledge: what `knowledge` makes of a home and its ontologies, and the engine runs.
+
+It is plain data, so it can be cached as JSON, and a warm start needs neither RDF nor Java.
+Nodes refer to each other by their place in `CompiledModel.nodes`, which is also the order of evaluation.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from hearthwise.domain.events import Severity
+from hearthwise.domain.time import NEVER
+
+Triple = tuple[float, float, float]
+RoutineCounts = dict[str, dict[str, dict[str, int]]]
+"""For each activity, and for each field of a record, how often each value was seen. See `sensing.routine`."""
+ROUTINE = "routine"
+"""The name under which the learned routine gives evidence."""
+BEYOND_LEASH, UNHEARD = "#beyond", "#unheard"
+"""The labels of a tag with a leash, other than the rooms. No room can be called so."""
+NO_ACTIVITY = "Activity"
+"""The routine's state for all the time that has no label."""
+Measure = Literal["time", "count"]
+Habit = Literal["place", "time", "duration", "order"]
+Aspect = Literal[
+    "on",
+    "off",
+    "in_use",
+    "triggered",
+    "working",
+    "silent",
+    "faulty",
+    "band",
+    "occupied",
+    "life",
+    "alone",
+    "label",
+    "vacant",
+    "presence",
+]
+PresenceState = Literal[
+    "at_home", "up_and_about", "at_rest", "at_door", "out", "turned_up", "unobserved", "unheard", "still",
+    "unusual_silence", "overdue_silence", "unexplained_silence",
+]  # fmt: skip
+"""The states of the belief about who is in. Each is the `label` of a `State`."""
+NodeKind = Literal[
+    "state", "always", "never", "clock", "time_of_day", "any", "first", "all", "intersection", "none",
+    "held", "lingering", "latch", "predecessor", "step", "judge", "judged", "belief", "episode", "reporter",
+    "alerter", "days", "change",
+]  # fmt: skip
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    """A state individual: something that an interval can have as a fluent."""
+
+    iri: str
+    aspect: Aspect
+    owner: str
+    """The sensor, room or recogniser whose state it is."""
+    mass: float | None = None
+    """A reliability of its own, in place of its sensor's."""
+    low: float | None = None
+    high: float | None = None
+    """A band is the numbers strictly between `low` and `high` (`None`: no bound), or one number if equal."""
+    label: str = ""
+    """What a recogniser calls it."""
+    shows_life: bool = False
+    """Whether it breaks a silence, as walking does."""
+
+
+@dataclass(frozen=True, slots=True)
+class SensorProfile:
+    """How a sensor behaves, from the annotations of the classes that HermiT found it to be in."""
+
+    reliability: float = 1.0
+    holds_for: int = 0
+    stale_after: int = NEVER
+    off_after: int = NEVER
+    stuck_after: int = NEVER
+    dead_after: int = NEVER
+    chatter_limit: float = float(NEVER)
+    both_edges: bool = False
+    locates: float = 0.0
+    keeps_resident: bool = False
+    needs_resident: bool = False
+    watches_room: bool = False
+    leads_outside: bool = False
+    bridged_for: int = 0
+    shows_person: float | None = None
+    """How strongly one firing shows a person. `None` if only the start of an activity on it does."""
+    shows_person_at_most: float = 1.0
+    senses_motion: bool = False
+    roams: bool = False
+    minor: bool = False
+    steadiness: float = 0.0
+    loses_for: int = 0
+    usual_silence: int = 0
+    """Of the bed or seat that it watches, if it does."""
+
+
+@dataclass(frozen=True, slots=True)
+class RoomProfile:
+    """What is expected of a room, from the annotations of its classes."""
+
+    unseen_stay: int = NEVER
+    """How long someone may stay there with no sensor noticing. `NEVER` for a room to rest in."""
+    usual_silence: int = NEVER
+    quiet_hours: tuple[int, int] = (0, 0)
+    """From and to which minute of the day no silence there is unusual."""
+    leads_outside: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class NodeSpec:
+    """One node of the matcher. Which fields matter depends on its `kind`."""
+
+    kind: NodeKind
+    inputs: tuple[int, ...] = ()
+    name: str = ""
+    """A state's, class's or property's IRI, or an activity's name."""
+    weights: tuple[float, ...] = ()
+    low: int = 0
+    high: int = NEVER
+    """`low` and `high` bound a gap or a time of day. `low` alone is a duration, or the number of a step."""
+    count: int = 1
+    """How many predecessors are needed. For a judged class: how many opinions the matcher has, 1 or 0."""
+    facts: tuple[str, ...] = ()
+    """For a judge: what each input asserts in the ABox when it holds."""
+
+
+@dataclass(frozen=True, slots=True)
+class EvidenceSpec:
+    """An action or condition that bears on an activity."""
+
+    name: str
+    node: int
+    mapping: tuple[Triple, Triple, Triple]
+    """The evidential mapping: a row each for the action being true, false and unknown."""
+    required: bool = False
+    tentative: bool = False
+    """An episode that rests on it alone is not announced before it is over, unless a cue speaks for it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Chain:
+    """Ordered steps, earliest first. A step's node holds the best match that ends in that step."""
+
+    steps: tuple[EvidenceSpec, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Refinement:
+    """A finer class for the episodes of an activity, which applies if `node` holds at any time in one."""
+
+    activity: str
+    node: int
+    at_least: int = 0
+    at_most: int = NEVER
+
+
+@dataclass(frozen=True, slots=True)
+class Timing:
+    """How an activity's belief becomes episodes."""
+
+    threshold: float = 0.5
+    at_least: int = 0
+    at_most: int = NEVER
+    pause: int = 0
+    lead_in: int = 0
+    lead_out: int = 0
+    pauses_after: int = NEVER
+    """How long after its evidence has stopped `paused` is told. `NEVER`: once that is forgotten."""
+
+
+@dataclass(frozen=True, slots=True)
+class Care:
+    """The part that an activity or rule has in summaries and habits."""
+
+    measure: Measure | None = None
+    day_ends: int = 24 * 60
+    """The minute at which its day ends in a summary."""
+    habitual: bool = True
+    """Whether habits are learned of the activity."""
+    habit: Habit | None = None
+    """For a rule: the kind of habit whose breach it reports."""
+    routine_after: int = 0
+    """For a rule: on how many days its cause must have come before it is routine. 0 for never."""
+    routine_within: int = NEVER
+    """How near to the same time of day."""
+    recurs_within: int = 0
+    """For a rule: a cause that is back within this time is the same one."""
+    minor_severity: Severity | None = None
+    """For a rule: its severity when it is about a minor sensor."""
+
+
+@dataclass(frozen=True, slots=True)
+class Activity:
+    """An activity class. It has episodes of its own, refines another's, or only groups its subclasses."""
+
+    name: str
+    iri: str
+    label: str
+    ancestors: tuple[str, ...]
+    supported: bool = False
+    """Whether this home's sensors could ever show it."""
+    needs: tuple[str, ...] = ()
+    """If not: sensors, any one of which would."""
+    evidence: tuple[EvidenceSpec, ...] = ()
+    chains: tuple[Chain, ...] = ()
+    ended_by: tuple[EvidenceSpec, ...] = ()
+    retracted_by: tuple[EvidenceSpec, ...] = ()
+    cues: tuple[EvidenceSpec, ...] = ()
+    """What may show it early. The strength of each is the prior for how often an episode bears it out."""
+    rivals: tuple[str, ...] = ()
+    refinements: tuple[Refinement, ...] = ()
+    """In order of preference as the episode's name."""
+    timing: Timing = Timing()
+    severity: Severity | None = None
+    """Only a care rule has one. A rule is defined like an activity, but its episodes are alerts."""
+    message: str = ""
+    care: Care = Care()
+
+
+@dataclass(frozen=True, slots=True)
+class IntervalClass:
+    """A named class of intervals, and who decides its members."""
+
+    iri: str
+    name: str
+    node: int
+    path: Literal["matcher", "hermit", "population"]
+    asserted: int | None = None
+    """The node that holds when population asserts the class, if it ever does."""
+
+
+@dataclass(frozen=True, slots=True, weakref_slot=True)
+class CompiledModel:
+    """Everything that the engine knows about one home."""
+
+    states: tuple[State, ...]
+    profiles: dict[str, SensorProfile]
+    rooms: dict[str, RoomProfile]
+    unlisted_silence: int
+    """The usual silence of the rooms to rest in that every home has, and this home's file does not list."""
+    nodes: tuple[NodeSpec, ...]
+    activities: dict[str, Activity]
+    """Care rules too."""
+    classes: tuple[IntervalClass, ...]
+    gaps: dict[str, tuple[int, int]]
+    """The least and greatest gap of each subproperty of `hasPredecessor`."""
+    ontology: str = ""
+    """N-Triples of the axioms and the home, if HermiT has to classify intervals."""
+    patience: float = 1.0
+    """The factor on every limit of silence."""
+    warnings: tuple[str, ...] = ()
+    routine: RoutineCounts = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
+    """The hash of each file that went into it."""
+    digest: str = ""
+    """The hash of all else, but for the warnings."""

@@ -1,0 +1,1 @@
+"""The home file, and folders of them."""

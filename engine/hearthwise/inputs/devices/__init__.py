@@ -1,0 +1,1 @@
+"""From devices' MQTT messages to readings."""

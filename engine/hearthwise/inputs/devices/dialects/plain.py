@@ -1,0 +1,87 @@
+"""Hearthwise's own payloads, and what every dialect builds on."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from datetime import tzinfo
+from typing import ClassVar
+
+from hearthwise.domain.errors import did_you_mean
+from hearthwise.domain.home import Sensor
+from hearthwise.domain.readings import Value
+from hearthwise.inputs.files.values import parse_time, parse_value, scalar_text
+
+
+class MissingValueError(ValueError):
+    """The payload holds nothing at the sensor's path."""
+
+
+def follow(payload: object, path: str) -> object:
+    """Return what is at `path` in decoded JSON.
+
+    >>> follow({"ENERGY": {"Power": [3, 1850]}}, "ENERGY.Power[1]")
+    1850
+    """
+    steps = re.sub(r"\[(\d+)]", r".\1", path).removeprefix("$").removeprefix(".").split(".")
+    for number, step in enumerate(steps):
+        if isinstance(payload, dict) and (rest := ".".join(steps[number:])) in payload:
+            return payload[rest]  # A key may itself hold dots.
+        if isinstance(payload, dict) and step in payload:
+            payload = payload[step]
+        elif isinstance(payload, list) and step.isdecimal() and int(step) < len(payload):
+            payload = payload[int(step)]
+        elif payload is None and number:
+            return None
+        else:
+            hint = did_you_mean(step, payload) if isinstance(payload, dict) else ""
+            raise MissingValueError(f"the payload has no {path!r}{hint}")
+    return payload
+
+
+class Dialect:
+    """A bare value, `{"value": ..., "time": ...}`, or any JSON by `path`. The others refine this."""
+
+    names: ClassVar[tuple[str, ...]] = ("plain",)
+    """What a home file calls it."""
+    precedence: ClassVar[int] = 0
+    """Where a topic has the shape of several, the lowest wins."""
+    shape: ClassVar[re.Pattern[str] | None] = None
+    """What the family's topics look like by default. The group `device` is the device's name."""
+    time_key: ClassVar[str] = "time"
+    zoneless: ClassVar[bool] = False
+    """Its times have no offset, and the device's zone is often left unset."""
+
+    def device(self, topic: str) -> str | None:
+        """Return the name of the device that reports on `topic`, if the topic has this dialect's shape."""
+        match = self.shape and self.shape.fullmatch(topic)
+        return match["device"] if match else None
+
+    def suits(self, sensor: Sensor, topic: str) -> bool:
+        """Say whether, of all the topics of the device that a sensor is named after, this is the sensor's."""
+        return False
+
+    def availability(self, topic: str) -> Sequence[str]:
+        """Return the topics that say whether what reports on `topic` is online."""
+        return ()
+
+    def values(self, sensor: Sensor, payload: object) -> Sequence[Value]:
+        """Return what the payload says of the sensor, if anything, or raise `ValueError`."""
+        if sensor.path:
+            payload = follow(payload, sensor.path)
+        elif isinstance(payload, dict):
+            if "value" not in payload:
+                raise MissingValueError(f'the payload has no "value"; give the sensor {sensor.id} a `path`')
+            payload = payload["value"]
+        return (parse_value(scalar_text(payload), kind=sensor.kind),)
+
+    def time(self, sensor: Sensor, payload: object, zone: tzinfo, now: int) -> int:
+        """Return the time that the payload carries, or else `now`."""
+        if isinstance(payload, dict) and (time := payload.get(self.time_key)) is not None:
+            try:
+                return parse_time(scalar_text(time), zone)
+            except ValueError:
+                # In a device's own JSON it may be an uptime, or a clock that is not yet set.
+                if sensor.topic is None or (type(self) is Dialect and not sensor.path):
+                    raise
+        return now

@@ -1,0 +1,1 @@
+"""Reading a journal. `service.journal` writes it."""

@@ -1,0 +1,1 @@
+"""Sensor logs and labels, in any known format."""

@@ -1,0 +1,183 @@
+"""Sensor logs: any number of files, in any known format, as one stream of readings in time order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from heapq import merge
+from itertools import repeat, tee
+from operator import itemgetter, length_hint
+from pathlib import Path
+
+from hearthwise.domain.errors import InputError, did_you_mean
+from hearthwise.domain.home import Home, Sensor
+from hearthwise.domain.readings import Input, Reading, Value
+from hearthwise.inputs.devices.dialects import is_housekeeping, recognise
+from hearthwise.inputs.devices.entities import Matcher, without_domain
+from hearthwise.inputs.devices.router import Router
+from hearthwise.inputs.files.report import Report
+from hearthwise.inputs.logs.formats.recognition import log_content
+from hearthwise.inputs.logs.ordering import Fields, Sorter
+from hearthwise.inputs.logs.source import DEFAULTS, Description, Message, ReadOptions, Record, Source
+
+MAX_NAMES = 100_000
+"""How many different unknown sensors the logs may name."""
+_MAX_REMEMBERED = 10_000
+
+
+class Log:
+    """The readings of a home's sensors, in time order. The files have been read and checked in full."""
+
+    def __init__(self, sorter: Sorter, report: Report, others: Sequence[Input] = ()) -> None:
+        self.report = report
+        self._others = list(others)
+        self.count = sorter.count
+        self.first = sorter.first
+        """The time of the first reading, if there is one."""
+        self.last = sorter.last
+        # Iterators of the standard library make the readings and count them, at half the cost of a loop.
+        self._left = repeat(Reading, self.count)
+        self._readings: Iterator[Reading] = map(tuple.__new__, self._left, sorter)
+
+    @property
+    def progress(self) -> float:
+        """The fraction of the readings that has been taken."""
+        return (self.count - length_hint(self._left)) / self.count if self.count else 1.0
+
+    def add(self, others: Iterable[Input]) -> None:
+        """Put further inputs among those of `inputs`, such as the opinions of a wearable's file."""
+        self._others += others
+
+    def inputs(self) -> Iterable[Input]:
+        """Return the readings with all else that a journal holds, such as outages and opinions."""
+        others = sorted(self._others, key=itemgetter(0))
+        return merge(self._readings, others, key=itemgetter(0)) if others else self._readings
+
+    def preview(self) -> Iterable[Input]:
+        """Return what `inputs` would, and keep what is taken of it in memory for `inputs` to give again."""
+        self._readings, ahead = tee(self._readings)
+        return merge(ahead, sorted(self._others, key=itemgetter(0)), key=itemgetter(0))
+
+    def __iter__(self) -> Iterator[Reading]:
+        return self._readings
+
+    def __next__(self) -> Reading:
+        return next(self._readings)
+
+
+def read_logs(
+    paths: Sequence[Path], home: Home, *, options: ReadOptions = DEFAULTS, report: Report | None = None
+) -> Log:
+    """Read and merge logs. Any `InputError` is raised here, before the first reading is handed out.
+
+    Skipped rows and unknown sensors are counted in `report` or, without one, logged as a warning.
+    """
+    account = report or Report()
+    reader, sorter = _Reader(home), Sorter()
+    for path in paths:
+        source = Source(path, home.timezone, options, account)
+        before = sorter.count
+        sorter.add(reader.readings(source))
+        source.finish("reading", found=sorter.count > before)
+        if sorter.count == before:
+            account.note(f"{source.file.name} has no readings of this home's sensors")
+    if reader.first_unknown and not sorter.count:
+        first = reader.first_unknown
+        cause = f"no name in the log is a sensor's id or `entity`: {first.cause}"
+        raise InputError(cause, file=first.file, line=first.line)
+    if report is None:
+        account.log()
+    return Log(sorter, account, reader.others)
+
+
+class _Reader:
+    """Turns the names and values in files into those of the home."""
+
+    def __init__(self, home: Home) -> None:
+        self.first_unknown: InputError | None = None
+        self.others: list[Input] = []
+        self._home = home
+        self._matcher = Matcher(home)
+        self._router = Router(home, arrival_is_true=True)
+
+    def readings(self, source: Source) -> Iterator[Fields]:
+        records, messages, inputs = log_content(source)
+        if inputs:
+            return self._from_journal(source, inputs)
+        return (
+            self._from_messages(source, messages) if messages else self._from_records(source, records or ())
+        )
+
+    def _from_records(self, source: Source, records: Iterable[Record]) -> Iterator[Fields]:
+        sensors = self._by_position(source)
+        meanings: dict[tuple[str, str], list[tuple[str, Value]]] = {}
+        for line, time, name, text in records:
+            meaning = meanings.get((name, text))
+            if meaning is None:
+                if name not in sensors:
+                    aliases = source.descriptions.get(name, Description()).aliases
+                    sensors[name] = self._matcher.match(name.strip(), aliases)
+                if not sensors[name]:
+                    self._unknown(source, line, name.strip())
+                    continue
+                try:
+                    meaning = [(each.id, source.value(text, each.kind)) for each in sensors[name]]
+                except ValueError as error:
+                    source.skip(line, f"{name.strip()}: {error}")
+                    continue
+                if len(meanings) < _MAX_REMEMBERED:
+                    meanings[name, text] = meaning
+            for sensor, value in meaning:
+                yield time, sensor, value, False
+
+    def _from_journal(self, source: Source, inputs: Iterable[Input]) -> Iterator[Fields]:
+        for each in inputs:
+            if not isinstance(each, Reading):
+                self.others.append(each)
+            elif each.sensor in self._home.sensors:
+                yield each.time, each.sensor, each.value, each.retained
+            else:
+                self._unknown(source, None, each.sensor)
+
+    def _by_position(self, source: Source) -> dict[str, Sequence[Sensor]]:
+        """Match numbered columns to the sensors in order, if they are as many and none names a column."""
+        names = source.columns
+        if len(names) != len(self._home.sensors) or not names:
+            return {}
+        if any(self._matcher.match(name, source.descriptions[name].aliases) for name in names):
+            return {}
+        source.report.note("the log's columns have no names, so they are the home file's sensors in order")
+        return {name: [sensor] for name, sensor in zip(names, self._home.sensors.values(), strict=True)}
+
+    def _from_messages(self, source: Source, messages: Iterable[Message]) -> Iterator[Fields]:
+        for line, time, topic, payload, retained in messages:
+            if not self._router.knows(topic) and not is_housekeeping(topic):
+                self._adopt(topic)
+            if self._router.knows(topic):
+                try:
+                    readings = self._router.decode(topic, payload, retained=retained, now=time)
+                    yield from ((each.time, each.sensor, each.value, each.retained) for each in readings)
+                except InputError as error:
+                    source.skip(line, error)
+            elif not is_housekeeping(topic):
+                self._unknown(source, line, topic)
+
+    def _adopt(self, topic: str) -> None:
+        """Give a device's topic to the sensor of the same name, if that has none."""
+        dialect = recognise(topic)
+        if name := dialect.device(topic):
+            for sensor in self._matcher.match(name):
+                if not sensor.topic and dialect.suits(sensor, topic):
+                    self._router.add(sensor, topic)
+
+    def _unknown(self, source: Source, line: int | None, name: str) -> None:
+        if not name:
+            source.skip(line, "the sensor's name is empty")
+            return
+        if self.first_unknown is None:
+            hint = did_you_mean((without_domain(name) or name)[:100], self._home.sensors)
+            self.first_unknown = source.file.error(f"the home has no sensor {name[:100]!r}{hint}", line)
+        if source.options.strict:
+            raise self.first_unknown
+        source.report.unknown[name] += 1
+        if len(source.report.unknown) > MAX_NAMES:
+            raise source.file.error(f"it names more than the limit of {MAX_NAMES:,} unknown sensors", line)

@@ -1,0 +1,104 @@
+"""One log or label file that is being read, and what its format's reader needs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date, tzinfo
+from functools import cache, cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from hearthwise.domain.errors import InputError
+from hearthwise.domain.home import Kind
+from hearthwise.domain.readings import Value
+from hearthwise.inputs.files.report import Report, counted
+from hearthwise.inputs.files.text import TextFile
+from hearthwise.inputs.files.times import AmbiguousDateError, DateOrder, TimeReader, find_date_order
+from hearthwise.inputs.files.values import IN_DOUBT, find_decimal_mark, parse_value
+
+Record = tuple[int | None, int, str, str]
+"""A row of a log: its line, its time, the sensor's name and the value, both as written."""
+
+
+class Message(NamedTuple):
+    """An MQTT message in a log."""
+
+    line: int
+    time: int
+    topic: str
+    payload: bytes
+    retained: bool = False
+
+
+class Description(NamedTuple):
+    """What a file says about a sensor besides its name."""
+
+    aliases: tuple[str, ...] = ()
+    """Other names that the home file may know it by."""
+    words: str = ""
+    """Anything else that hints at what it is."""
+    device_class: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ReadOptions:
+    """How to read logs and labels. Each field settles something that a file may not say."""
+
+    strict: bool = False
+    """Stop at the first bad row or unknown sensor, instead of counting it."""
+    encoding: str | None = None
+    date_order: DateOrder | None = None
+    start_date: date | None = None
+    """The date of day 1, for files that have no dates."""
+
+
+DEFAULTS = ReadOptions()
+
+
+class Source:
+    """The reader of a format takes lines from `file` and times from `times`, and gives bad rows to `skip`."""
+
+    def __init__(self, path: Path, zone: tzinfo, options: ReadOptions, report: Report) -> None:
+        self.file = file = TextFile(path, encoding=options.encoding)
+        self.zone = zone
+        self.options = options
+        self.report = report
+        order = cache(lambda: options.date_order or find_date_order(line for _, line in file.lines()))
+        self.times = TimeReader(zone, date_order=order, serials=True)
+        self.decimal_comma = False
+        self.values: Callable[[], Iterable[str]] = tuple
+        """Goes through the file's values again, to see how it writes numbers."""
+        self.descriptions: dict[str, Description] = {}
+        self.columns: tuple[str, ...] = ()
+        """The names made up for the sensors of a file that only numbers them."""
+        self._skipped = 0
+        self._first_problem: InputError | None = None
+
+    def skip(self, line: int | None, cause: str | ValueError | InputError) -> None:
+        """Count a bad row or, if that is not allowed, raise its error."""
+        problem = self.file.error(cause.cause if isinstance(cause, InputError) else str(cause), line)
+        if self.options.strict or isinstance(cause, AmbiguousDateError):
+            raise problem from None
+        self._skipped += 1
+        self._first_problem = self._first_problem or problem
+        self.report.skip(problem)
+
+    def value(self, text: str, kind: Kind | None = None) -> Value:
+        """Read a value, or raise `ValueError`. The file's other numbers say what 2.400 or 2,400 is."""
+        doubt = IN_DOUBT.fullmatch(text)
+        if doubt and (self.decimal_comma or doubt[1] == ",") and self._decimal_mark:
+            text = text.replace(doubt[1], "." if doubt[1] == self._decimal_mark else "")
+        return parse_value(text, kind=kind, decimal_comma=self.decimal_comma)
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        return find_decimal_mark(self.values())
+
+    def finish(self, what: str, *, found: bool) -> None:
+        """Close the account of this file. One with bad rows and no usable `what` is an error."""
+        for doubt in sorted(self.times.doubts):
+            self.report.note(f"{self.file.name}: {doubt}")
+        if not found and (first := self._first_problem):
+            cause = f"{first.cause} (the file has {counted(self._skipped, 'bad row')} and no usable {what})"
+            raise self.file.error(cause, first.line)

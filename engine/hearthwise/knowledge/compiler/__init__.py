@@ -1,0 +1,1 @@
+"""From HermiT's classification to the matcher's nodes."""

@@ -1,0 +1,1 @@
+"""Asking HermiT, and making sense of its answers."""

@@ -1,0 +1,1 @@
+"""From ontology files to axioms, conditions and definitions, as told."""

@@ -1,0 +1,297 @@
+"""A home's ontologies as one: their axioms and annotations, as told, before any reasoning."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from math import inf
+from typing import TypeVar
+
+import networkx as nx
+from rdflib import OWL, RDF, RDFS, Graph, Literal, URIRef
+from rdflib.term import Node
+
+from hearthwise.domain.errors import OntologyError, did_you_mean, located
+from hearthwise.domain.home import Home
+from hearthwise.domain.time import DAY, NEVER, parse_duration
+from hearthwise.knowledge.parsing.axioms import read_axioms
+from hearthwise.knowledge.parsing.expressions import Construct, Tree, flattened, operands
+from hearthwise.knowledge.parsing.sources import Source
+from hearthwise.knowledge.parsing.terms import check_terms
+from hearthwise.knowledge.vocabulary import HW, LEARNED_FORMAT, SWRL, local_name
+
+T = TypeVar("T")
+SORTS = (HW.Interval, HW.State, HW.Sensor, HW.Room, HW.Object)
+"""The disjoint classes at the top of the vocabulary."""
+CONDITION_KEYS = (
+    HW.when,
+    HW.whenAny,
+    HW.without,
+    HW.between,
+    HW.onDays,
+    HW.levelOf,
+    HW.homeHas,
+    HW.homeLacks,
+)
+LONGEST_DURATION = 3660 * DAY
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_TIMES = re.compile(r"\s*(\d\d?):([0-5]\d)\s*[-\u2013]\s*(\d\d?):([0-5]\d)\s*")
+
+
+class Ontology:
+    """What the sources say. Where two give a setting, the later one wins."""
+
+    def __init__(self, sources: list[Source], home: Home) -> None:
+        self.sources = sources
+        self.home = home
+        self.warnings: list[str] = []
+        check_terms(sources, home, self.warnings)
+        self.graph = Graph()
+        for source in sources:
+            self.graph += source.graph
+            if not source.graph:
+                self.warnings.append(located("it says nothing at all", str(source.path), None))
+        for header, version in self.graph.subject_objects(HW.learnedFormat):
+            if str(version) != str(LEARNED_FORMAT):
+                cause = (
+                    f"its format is {version}, and this version of Hearthwise reads {LEARNED_FORMAT}; upgrade"
+                )
+                raise self.error(cause, header, HW.learnedFormat)
+        self.axioms = read_axioms(sources, self.warnings)
+        self.rules = [
+            (axiom, axiom.statement)
+            for axiom in self.axioms
+            if isinstance(axiom.statement, Construct) and axiom.statement.get(RDF.type) == SWRL.Imp
+        ]
+        self.told: dict[tuple[Tree, URIRef], list[Tree]] = defaultdict(list)
+        """The values of each subject and predicate."""
+        self.hierarchy: nx.DiGraph[URIRef] = nx.DiGraph()
+        """From each class or property to those that it is told to be under."""
+        for axiom in self.axioms:
+            if not isinstance(axiom.statement, Construct):
+                self._index(*axiom.statement)
+        self._sorts: dict[Tree, URIRef | None] = {}
+        self.home_classes: dict[str, URIRef] = {}
+        """The class for each room and object name of the home file."""
+        for room, name in home.rooms.items():
+            self._resolve(name, HW.Room, "rooms", room)
+        for sensor in home.sensors.values():
+            if sensor.object:
+                self._resolve(sensor.object, HW.Object, "sensors", sensor.id, "object")
+        for tag in home.tags.values():
+            if tag.object:
+                self._resolve(tag.object, HW.Object, "tags", tag.id, "object")
+
+    def ancestors(self, term: URIRef) -> set[URIRef]:
+        """Return `term` and all that it is told to be under."""
+        return {term} | (nx.descendants(self.hierarchy, term) if term in self.hierarchy else set())
+
+    def descendants(self, term: URIRef) -> set[URIRef]:
+        """Return `term` and all that is told to be under it."""
+        return {term} | (nx.ancestors(self.hierarchy, term) if term in self.hierarchy else set())
+
+    def reported(self) -> set[URIRef]:
+        """Return the activities and the care rules."""
+        return (self.descendants(HW.Activity) | self.descendants(HW.Alert)) - {HW.Activity, HW.Alert}
+
+    def definitions(self, term: Tree) -> list[Tree]:
+        """Return what a class is told to be equivalent to."""
+        return self.told.get((term, OWL.equivalentClass), [])
+
+    def sort_of(self, tree: Tree) -> URIRef | None:
+        """Return which of `SORTS` the members of a class are, if the axioms show it."""
+        if tree not in self._sorts:
+            self._sorts[tree] = None  # Ends the recursion through a cyclic definition.
+            sort = self._find_sort(tree)
+            if sort is None:
+                del self._sorts[tree]
+                return None
+            self._sorts[tree] = sort
+        return self._sorts[tree]
+
+    def is_timed(self, term: Node) -> bool:
+        """Say whether a condition, rather than an OWL definition, stands on `term`."""
+        return any((term, key, None) in self.graph for key in CONDITION_KEYS)
+
+    def is_shipped(self, term: URIRef) -> bool:
+        """Say whether a shipped file defines `term`."""
+        return term.startswith(HW)
+
+    def was_learned(self, node: Node) -> bool:
+        """Say whether a file that `learn` wrote says anything about `node`."""
+        return any(
+            (node, None, None) in s.graph and (None, HW.learnedFormat, None) in s.graph for s in self.sources
+        )
+
+    def values(self, subject: Node, key: URIRef) -> list[Node]:
+        """Return the values that the last file to give any gives."""
+        for source in reversed(self.sources):
+            if found := list(source.graph.objects(subject, key)):
+                return found
+        return []
+
+    def setting(self, subject: Node, key: URIRef, read: Callable[[str], T], default: T) -> T:
+        """Return an annotation's one value. `read` raises `ValueError` for a bad one."""
+        values = sorted(self.values(subject, key), key=str)
+        if not values:
+            return default
+        try:
+            if len(values) > 1:
+                raise ValueError("it has more than one value")
+            if not isinstance(values[0], Literal):
+                raise ValueError("it needs a plain value, not a term")
+            return read(str(values[0]))
+        except ValueError as error:
+            raise self.error(f"{local_name(key)}: {error}", subject, key, values[-1]) from None
+
+    def error(
+        self, cause: str, subject: Node, key: URIRef | None = None, value: Node | None = None
+    ) -> OntologyError:
+        """Make an error that points at what a file says about `subject`."""
+        source = next(
+            (s for s in reversed(self.sources) if (subject, key, value) in s.graph), self.sources[-1]
+        )
+        owner = subject
+        for _ in range(10):
+            if isinstance(owner, URIRef):
+                break
+            owner = next(source.graph.subjects(None, owner), owner)
+        words = [local_name(term) for term in (owner, key) if isinstance(term, URIRef)]
+        words += [str(value).strip()] if isinstance(value, Literal) and str(value).strip() else []
+        prefix = f"{local_name(owner)}: " if isinstance(owner, URIRef) else ""
+        return OntologyError(prefix + cause, file=source.path, line=source.line_of(*words))
+
+    def warn(self, cause: str, subject: Node, key: URIRef | None = None, value: Node | None = None) -> None:
+        """Note something that is accepted, but that the user should know."""
+        error = self.error(cause, subject, key, value)
+        if (message := located(error.cause, error.file, error.line)) not in self.warnings:
+            self.warnings.append(message)
+
+    def gaps(self) -> dict[URIRef, tuple[int, int]]:
+        """Return the least and greatest gap of `hasPredecessor` and of each of its subproperties."""
+        family = self.descendants(HW.hasPredecessor)
+        for key in (HW.minGap, HW.maxGap):
+            for prop in set(self.graph.subjects(key)) - (family - {HW.hasPredecessor}):
+                raise self.error(f"{local_name(key)} belongs on a subproperty of hasPredecessor", prop, key)
+        gaps = {}
+        for prop in sorted(family):
+            line = self.ancestors(prop)
+            low = max(self.setting(each, HW.minGap, duration, 0) for each in line)
+            high = min(self.setting(each, HW.maxGap, duration, NEVER) for each in line)
+            if low >= high:
+                raise self.error("its least gap is not below its greatest", prop, HW.maxGap)
+            if high != NEVER and (prop, RDF.type, OWL.TransitiveProperty) in self.graph:
+                raise self.error("a property with a greatest gap cannot be transitive", prop, HW.maxGap)
+            gaps[prop] = (low, high)
+        return gaps
+
+    def _index(self, subject: Tree, predicate: URIRef, value: Tree) -> None:
+        self.told[subject, predicate].append(value)
+        if not isinstance(subject, URIRef):
+            return
+        if predicate in (RDFS.subClassOf, OWL.equivalentClass, RDFS.subPropertyOf, OWL.equivalentProperty):
+            parents = [each for each in flattened(value, OWL.intersectionOf) if isinstance(each, URIRef)]
+            self.hierarchy.add_edges_from((subject, parent) for parent in parents)
+        if predicate == OWL.equivalentProperty and isinstance(value, URIRef):
+            self.hierarchy.add_edge(value, subject)
+
+    def _find_sort(self, tree: Tree) -> URIRef | None:
+        related: Iterable[Tree] = ()
+        if isinstance(tree, URIRef):
+            if tree in SORTS:
+                return tree
+            if self.is_timed(tree):
+                return HW.Interval
+            related = [*self.told.get((tree, RDFS.subClassOf), ()), *self.definitions(tree)]
+        elif isinstance(tree, Construct):
+            prop, negated = tree.get(OWL.onProperty), tree.get(OWL.complementOf)
+            if isinstance(prop, URIRef):
+                line = sorted(self.ancestors(prop))
+                related = [domain for each in line for domain in self.told.get((each, RDFS.domain), ())]
+            elif negated is not None:
+                related = [negated]
+            else:
+                related = (*operands(tree, OWL.intersectionOf), *operands(tree, OWL.unionOf))
+        return next(filter(None, map(self.sort_of, related)), None)
+
+    def _resolve(self, name: str, sort: URIRef, *key: str) -> None:
+        classes = {*self.graph.subjects(RDF.type, OWL.Class), *self.graph.subjects(RDFS.subClassOf)}
+        named = sorted((c for c in classes if isinstance(c, URIRef)), key=lambda c: (self.is_shipped(c), c))
+        fitting = [each for each in named if self.sort_of(each) == sort]
+        untold = [each for each in named if self.sort_of(each) is None]
+        matches = [each for each in fitting + untold if name in (str(each), local_name(each))]
+        matches += [each for each in fitting if local_name(each).casefold() == name.casefold()]
+        if not matches:
+            hint = did_you_mean(name, map(local_name, fitting))
+            hint = hint or f"; add a subclass of {local_name(sort)} in an ontology of your own"
+            raise self.home.error(
+                f"no ontology has the {local_name(sort).lower()} class {name!r}{hint}", *key
+            )
+        self.home_classes[name] = matches[0]
+        self._sorts[matches[0]] = sort
+
+
+def duration(text: str) -> int:
+    """Read a duration."""
+    if (length := parse_duration(text)) > LONGEST_DURATION:
+        raise ValueError(f"{text!r} is longer than ten years")
+    return length
+
+
+def fraction(text: str) -> float:
+    """Read a number from 0 to 1."""
+    try:
+        if 0.0 <= (number := float(text)) <= 1.0:
+            return number
+    except ValueError:
+        pass
+    raise ValueError(f"{text!r} is not a number from 0 to 1")
+
+
+def minutes_of_day(text: str) -> tuple[int, int]:
+    """Read a range of the day, as its first minute and the one after its last."""
+    match = _TIMES.fullmatch(text)
+    start, end = (int(match[n]) * 60 + int(match[n + 1]) for n in (1, 3)) if match else (0, 0)
+    if start == end or max(start, end) > 1440:
+        raise ValueError(f"{text!r} is not a range of times; write it like '22:00-07:00'")
+    return start, end
+
+
+def days_of_week(text: str) -> tuple[int, ...]:
+    """Read days and ranges of days. Monday is 0.
+
+    >>> days_of_week("Wed, saturday-Mon")
+    (0, 2, 5, 6)
+    """
+    days: set[int] = set()
+    for part in text.lower().replace("\u2013", "-").split(","):
+        words = [word.strip() for word in part.split("-")]
+        ends = [n for word in words for n, day in enumerate(_DAYS) if len(word) > 1 and day.startswith(word)]
+        if len(ends) != len(words) or len(ends) > 2:
+            raise ValueError(f"{text!r} is not a list of days; write it like 'Mon-Fri' or 'Sat, Sun'")
+        days |= {(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)}
+    return tuple(sorted(days))
+
+
+def amount(text: str) -> float:
+    """Read a number above 0."""
+    with suppress(ValueError):
+        if 0 < float(text) < inf:
+            return float(text)
+    raise ValueError(f"{text!r} is not a number above 0")
+
+
+def count(text: str) -> int:
+    """Read a whole number above 0."""
+    if not text.isdecimal() or int(text) < 1:
+        raise ValueError(f"{text!r} is not a whole number above 0")
+    return int(text)
+
+
+def flag(text: str) -> bool:
+    """Read true or false."""
+    if text.lower() not in ("true", "false", "1", "0"):
+        raise ValueError(f"{text!r} is neither true nor false")
+    return text.lower() in ("true", "1")

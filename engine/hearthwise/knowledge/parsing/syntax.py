@@ -1,0 +1,120 @@
+"""One ontology file to RDF: Turtle, N-Triples, RDF/XML or OWL/XML, told apart by content."""
+
+from __future__ import annotations
+
+import logging
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.parsers import expat
+from xml.sax import SAXParseException
+
+from rdflib import OWL, Graph, URIRef
+from rdflib.plugins.parsers.notation3 import BadSyntax
+
+from hearthwise.domain.errors import OntologyError
+from hearthwise.knowledge.parsing.owl_xml import read_owl_xml
+
+MAX_TEXT = 16 * 2**20
+MAX_ENTITY = 500
+MAX_XML_DEPTH = 200
+
+_XML_START = re.compile(r"\s*<(\?xml|!|[\w:.-]+\s+[\w:.-]+\s*=)")
+_XML_DECLARATION = re.compile(r"^\s*<\?xml[^>]*\?>")
+_OTHER_SYNTAX = re.compile(r"^\s*(Prefix\(|Ontology\(|Prefix:|Ontology:)|\A\s*(\{|\[\s*\{)", re.MULTILINE)
+_NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|\\^`\ud800-\udfff]')
+_PLACE = re.compile(r":(\d+):\d+: (.*)", re.DOTALL)
+
+# rdflib logs a traceback for each malformed literal; those that matter are reported where they are read.
+logging.getLogger("rdflib.term").setLevel(logging.CRITICAL)
+
+
+def parse(text: str, path: Path, *, limit: int = MAX_TEXT) -> Graph:
+    """Parse a file's text. Nothing that it names is opened."""
+    if len(text) > limit:
+        raise OntologyError(f"it is larger than the limit of {limit // 2**20} MiB for an ontology", file=path)
+    base = path.resolve().as_uri()
+    try:
+        if _XML_START.match(text):
+            graph = _parse_xml(_XML_DECLARATION.sub("", text), path, base)
+        else:
+            graph = Graph().parse(data=text + "\n", format="turtle", publicID=base)
+    except OntologyError:
+        raise
+    except BadSyntax as error:
+        if _OTHER_SYNTAX.search(text):
+            cause = "this syntax is not read; save it as Turtle, RDF/XML, OWL/XML or N-Triples"
+            raise OntologyError(cause, file=path) from None
+        before = error._str.decode(errors="replace")[: error._i] if error._i >= 0 else text.rstrip()
+        raise OntologyError(f"bad Turtle: {error._why}", file=path, line=before.count("\n") + 1) from None
+    except SAXParseException as error:
+        raise OntologyError(f"bad XML: {error.getMessage()}", file=path, line=error.getLineNumber()) from None
+    except RecursionError:
+        raise OntologyError("it is nested too deeply", file=path) from None
+    except IndexError:
+        raise OntologyError(
+            "it ends in mid-statement", file=path, line=text.rstrip().count("\n") + 1
+        ) from None
+    except Exception as error:  # On bad input, rdflib's parsers raise anything from AssertionError on.
+        place = _PLACE.search(str(error))
+        cause, line = (place[2], int(place[1])) if place else (str(error), None)
+        raise OntologyError(f"it cannot be read: {cause[:200]}", file=path, line=line) from None
+    for triple in graph:
+        if not isinstance(triple[1], URIRef):
+            raise OntologyError(f"{triple[1].n3()} stands where a property belongs", file=path)
+        for term in triple:
+            if isinstance(term, URIRef) and _NOT_IN_IRI.search(term):
+                line = text.count("\n", 0, max(0, text.find(term[-20:]))) + 1
+                raise OntologyError(
+                    f"{str(term)!r} has a character that no IRI may have", file=path, line=line
+                )
+    return graph
+
+
+def _parse_xml(text: str, path: Path, base: str) -> Graph:
+    if _vet_xml(text, path) == f"{OWL}Ontology":
+        return read_owl_xml(ElementTree.fromstring(text), base)
+    return Graph().parse(data=text, format="xml", publicID=base)
+
+
+def _vet_xml(text: str, path: Path) -> str:
+    """Return the root's name. Refuse entities, apart from the short names that editors give namespaces."""
+    parser = expat.ParserCreate(namespace_separator="")
+    names: list[str] = []
+    depth = size = 0
+
+    def refuse(cause: str) -> OntologyError:
+        return OntologyError(cause, file=path, line=parser.CurrentLineNumber)
+
+    def declared(name: str, is_parameter: bool, value: str | None, *_: object) -> None:
+        if is_parameter or value is None or len(value) > MAX_ENTITY or "&" in value or "<" in value:
+            raise refuse(f"the XML entity {name!r} is refused: one may only abbreviate a short, plain text")
+
+    def grown(data: str) -> None:
+        nonlocal size
+        size += len(data)
+        if size > len(text) + MAX_TEXT:
+            raise refuse("its XML entities expand past the size limit")
+
+    def started(name: str, attributes: dict[str, str]) -> None:
+        nonlocal depth
+        names[:] = names or [name]
+        depth += 1
+        if depth > MAX_XML_DEPTH:
+            raise refuse(f"it is nested more than {MAX_XML_DEPTH} deep")
+        grown("".join(attributes.values()))
+
+    def ended(_: str) -> None:
+        nonlocal depth
+        depth -= 1
+
+    parser.EntityDeclHandler = declared
+    parser.StartElementHandler, parser.EndElementHandler = started, ended
+    parser.CharacterDataHandler = grown
+    try:
+        parser.Parse(text, True)
+    except expat.ExpatError as error:
+        raise OntologyError(
+            f"bad XML: {expat.ErrorString(error.code)}", file=path, line=error.lineno
+        ) from None
+    return names[0]

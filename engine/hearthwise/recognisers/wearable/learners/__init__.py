@@ -1,0 +1,1 @@
+"""The classifiers and streams that the methods share, as plain arrays."""

@@ -1,0 +1,1 @@
+"""The methods that follow posture and activity from one accelerometer."""

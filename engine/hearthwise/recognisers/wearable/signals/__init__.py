@@ -1,0 +1,1 @@
+"""Samples: their files and payloads, their order in time, and whether they can be believed."""

@@ -1,0 +1,124 @@
+"""Whether samples can be believed: right units, gravity included, fast enough, and from a living wearer."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hearthwise.core.hmm import Floats
+from hearthwise.recognisers.wearable.postures.features import length
+from hearthwise.recognisers.wearable.signals.samples import (
+    HOP,
+    SLOWEST,
+    STANDARD_GRAVITY,
+    Integers,
+    device_of,
+    is_accelerometer,
+    slid,
+)
+
+TAKEN_OFF = "the device has been too still for a living wearer, so it is taken to be off"
+NO_GRAVITY = (
+    "gravity is missing from the samples; record total acceleration, not linear acceleration "
+    "(in phyphox: Acceleration with g; in Sensor Logger: also Gravity, or Total Acceleration)"
+)
+_RECENT = 11  # hops over which gravity and the rate are judged
+_LIFELESS = 120  # hops without a sign of life, after which the device is off
+_DEAD_STILL, _NOISY = 0.0005, 0.02  # g, as the spread of the means of hops
+_LAGS = range(1, 7)  # hops; most of a breath
+_WHITE = 55  # white noise exceeds this Box-Pierce statistic (18 degrees of freedom) once in 80,000
+
+
+def measures(hops: Floats) -> Floats:
+    """Return, for each hop, the length of its mean and the mean of its lengths: both 1 g at rest."""
+    found: Floats = np.array([length(hops.sum(axis=1)), length(hops).sum(axis=1)]).T / hops.shape[1]
+    return found
+
+
+def gravity_problem(steady: float, total: float) -> str | None:
+    """Say what is wrong, given the medians of `measures` over some time.
+
+    >>> gravity_problem(9.8, 9.9)
+    'gravity measures 9.8 g; the samples seem to be in m/s2, not in g'
+    """
+    if 0.6 < steady < 1.6:
+        return None
+    if steady > 0.85 * total:
+        if 0.8 < steady / STANDARD_GRAVITY < 1.25:
+            return f"gravity measures {steady:.1f} g; the samples seem to be in m/s2, not in g"
+        if 0.85 < steady * STANDARD_GRAVITY < 1.15:
+            found = steady * STANDARD_GRAVITY
+            return f"gravity measures {found:.1f} m/s2; the samples seem to be in g, not in m/s2"
+        if steady > 1:
+            return f"gravity measures {steady:.3g} g; convert the samples to g or m/s2"
+    return NO_GRAVITY
+
+
+class Wear:
+    """Judges each hop by the time that leads up to it."""
+
+    def __init__(self, slowest: float = SLOWEST) -> None:
+        self._fewest = int(slowest * HOP)
+        self._too_slow = (
+            f"there are fewer than {slowest:g} samples per second; "
+            f"set the device to {slowest / 0.75:g} Hz or more"
+        )
+        self._recent: Floats | None = None
+        self._means = np.empty((0, 3))
+
+    def problems(self, hops: Floats, counts: Integers) -> list[str | None]:
+        """Say for each hop why it cannot be believed, or `None`."""
+        latest = np.column_stack([measures(hops), counts])
+        before = np.tile(latest[0], (_RECENT - 1, 1)) if self._recent is None else self._recent
+        recent = np.concatenate([before, latest])
+        self._recent = recent[1 - _RECENT :]
+        usual = np.sort(slid(recent, _RECENT), axis=1)[:, _RECENT // 2]  # the median
+        return [
+            self._too_slow
+            if count < self._fewest
+            else gravity_problem(steady, total) or (TAKEN_OFF if off else None)
+            for (steady, total, count), off in zip(usual.tolist(), self._lifeless(hops), strict=True)
+        ]
+
+    def _lifeless(self, hops: Floats) -> list[bool]:
+        """A wearer who keeps still breathes and sways, which is slow. A table leaves only white noise."""
+        means = np.concatenate([self._means, hops.sum(axis=1) / hops.shape[1]])
+        self._means = means[1 - _LIFELESS :]
+        if len(means) < _LIFELESS:
+            return [False] * len(hops)
+        windows = slid(means, _LIFELESS).transpose(0, 2, 1).copy()
+        centred = windows - windows.sum(axis=2, keepdims=True) / _LIFELESS
+        squares = centred * centred
+        variance = squares.sum(axis=2) / _LIFELESS + 1e-12
+        spread = np.sqrt(variance.sum(axis=1))
+        off, quiet = spread < _DEAD_STILL, spread < _NOISY
+        if quiet.any():
+            echoes = [np.einsum("wai,wai->wa", centred[..., lag:], centred[..., :-lag]) for lag in _LAGS]
+            pattern = ((np.array(echoes) / variance) ** 2).sum(axis=(0, 2)) / _LIFELESS
+            # A single jolt is as uncorrelated as noise, but stands out from it.
+            off |= quiet & (pattern < _WHITE) & (squares.max(axis=2) < 25 * variance).all(axis=1)
+        return [*[False] * (len(hops) - len(off)), *off.tolist()]
+
+
+class Devices:
+    """Judges each device of a wearable by its accelerometer, so that one may be off while others go on."""
+
+    def __init__(self, sensors: tuple[str, ...], slowest: float) -> None:
+        self._devices = np.repeat([device_of(sensor) for sensor in sensors], 3)
+        self._wear = {
+            3 * place: Wear(slowest) for place, name in enumerate(sensors) if is_accelerometer(name)
+        }
+
+    def screened(self, hops: Floats, counts: Integers) -> tuple[Floats, str | None]:
+        """Return the hops with NaN for what cannot be believed, and what is wrong with the last of them."""
+        hops, latest = hops.copy(), None
+        for first, wear in self._wear.items():
+            own, device = hops[..., first : first + 3], self._devices[first]
+            if not len(present := np.flatnonzero(np.isfinite(own).all(axis=(1, 2)))):
+                continue
+            problems = wear.problems(own[present], counts[present])
+            if any(problems):
+                bad = present[[problem is not None for problem in problems]]
+                hops[bad] = np.where(self._devices == device, np.nan, hops[bad])
+            if problems[-1]:
+                latest = f"{device}: {problems[-1]}" if device else problems[-1]
+        return hops, latest

@@ -1,0 +1,1 @@
+"""Recording a wearable's samples, or a radio survey, from a broker."""

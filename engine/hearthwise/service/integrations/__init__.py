@@ -1,0 +1,1 @@
+"""Telling other systems: Home Assistant and webhooks."""

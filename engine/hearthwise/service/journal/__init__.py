@@ -1,0 +1,1 @@
+"""Writing a home's journal, and carrying on from it."""

@@ -1,0 +1,1 @@
+"""One connection to a broker. It knows of no engine."""

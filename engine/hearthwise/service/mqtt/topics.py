@@ -1,0 +1,43 @@
+"""The MQTT topics of a home."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from hearthwise.domain.errors import InputError
+
+ONLINE, OFFLINE = "online", "offline"
+
+
+def service_status(client: str) -> str:
+    """Return the status topic of a connection that homes share. MQTT gives it only one last will."""
+    return f"hearthwise/service/{client}/status"
+
+
+class Topics(NamedTuple):
+    """The topics under `hearthwise/<home>/`.
+
+    >>> Topics.of("flat").status, Topics.of(None).activity
+    ('hearthwise/flat/status', 'hearthwise/+/activity')
+    """
+
+    sensor: str
+    """The parent of each sensor's own topic."""
+    activity: str
+    alert: str
+    acknowledge: str
+    state: str
+    status: str
+    homeassistant: str
+
+    @property
+    def events(self) -> tuple[str, str]:
+        """The topics that carry events."""
+        return self.activity, self.alert
+
+    @classmethod
+    def of(cls, home: str | None) -> Topics:
+        """Return the topics of a home or, for `None`, filters that match those of every home."""
+        if home is not None and (not home or set(home) & set("/+#\0")):
+            raise InputError(f"{home!r} cannot name a home in an MQTT topic: it is empty, or has / + or #")
+        return cls(*(f"hearthwise/{home or '+'}/{leaf}" for leaf in cls._fields))

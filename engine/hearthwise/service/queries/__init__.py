@@ -1,0 +1,1 @@
+"""What can be asked of live homes, as JSON. It knows nothing of HTTP."""

@@ -1,0 +1,193 @@
+"""What can be asked of a live home, and told to it. It knows nothing of HTTP, and any thread may use it."""
+
+from __future__ import annotations
+
+from concurrent.futures import Future
+from datetime import date, timedelta, tzinfo
+from secrets import token_hex
+from typing import Any
+
+from hearthwise.analysis.evaluation.spans import Span
+from hearthwise.analysis.reports.summaries import Summaries, summarise
+from hearthwise.domain.errors import HearthwiseError, InputError, did_you_mean
+from hearthwise.domain.readings import MarkedNormal
+from hearthwise.domain.time import DAY, MINUTE, NEVER, instant, iso, local
+from hearthwise.inputs.files.values import parse_time
+from hearthwise.service.integrations.webhook import Webhook
+from hearthwise.service.queries import corrections, view
+from hearthwise.service.queries.corrections import Correction, Corrections
+from hearthwise.service.queries.view import Json
+from hearthwise.service.runtime.served_home import ServedHome
+
+TREND_WEEKS = 8
+HEARD_WITHIN = 30 * DAY
+LONGEST_CORRECTION = 31 * DAY
+ADDED = "added-"
+"""How the id of a correction begins, if it is of something that the engine missed."""
+_PATIENCE_S = 20.0
+
+
+class NotFoundError(InputError):
+    """There is no such alert, episode or correction."""
+
+
+class HomeQueries:
+    """Answers in the JSON of `view`. A mistake raises `InputError`, and a failure `HearthwiseError`."""
+
+    def __init__(self, served: ServedHome, webhook: Webhook | None = None) -> None:
+        self.served = served
+        self._webhook = webhook
+        self._history = served.history
+        self._corrections = Corrections(served.history.path.parent)
+        self._revision = token_hex(6)
+        served.listeners.append(self._changed)
+
+    def home(self) -> Json:
+        """Describe the home and its activities."""
+        return view.home(*self.served.knowledge)
+
+    def now(self) -> Json:
+        """Describe the present. `revision` changes whenever a day's answer may have."""
+        revision, served, history = self._revision, self.served, self._history
+        alerts, period = history.alerts(NEVER), self._period()
+        described = view.now(served.present, alerts, history.habits(), period, self._zone, self._unusual())
+        last = history.last_reading()
+        heard = None if last is None else iso(local(last, self._zone))
+        return {**described, "heard": heard, "online": served.online, "revision": revision}
+
+    def day(self, day: date) -> Json:
+        """Describe a day, with its corrections."""
+        history, zone = self._history, self._zone
+        start, end = view.bounds(day, zone)
+        episodes, alerts = list(history.episodes(start, end)), history.alerts(start, end)
+        shown = {each.id for each in episodes}
+        return {
+            **view.day(day, zone, episodes, alerts, history.outages(start, end), self._unusual()),
+            "corrections": [
+                self._described(key, each)
+                for key, each in self._corrections.all().items()
+                if key in shown or (each.start < end and each.end >= start)
+            ],
+        }
+
+    def trends(self) -> Summaries:
+        """Sum up the latest weeks."""
+        home, model = self.served.knowledge
+        if (period := self._period()) is None:
+            return summarise((), model.activities, home.timezone)
+        today = local(period[1], home.timezone).date()
+        monday = today - timedelta(days=today.weekday(), weeks=TREND_WEEKS)
+        since = max(period[0], view.bounds(monday, home.timezone)[0])
+        return summarise(self._history.episodes(since), model.activities, home.timezone, (since, period[1]))
+
+    def sensors(self) -> Json:
+        """Describe the sensors' health."""
+        period = self._period()
+        heard = self._history.last_heard(period[1] - HEARD_WITHIN) if period else {}
+        return view.sensors(self.served.present.health, heard, self._zone)
+
+    def labels(self) -> str:
+        """Write the corrected days as CSV."""
+        found = corrections.labels(self._corrections.all(), self._history)
+        return corrections.to_csv(found, self._zone)
+
+    def undelivered(self) -> int | None:
+        """Return how many events wait for the webhook, if there is one."""
+        return self._webhook.waiting() if self._webhook else None
+
+    def acknowledge(self, alert_id: str) -> None:
+        """Say that someone has seen an open alert."""
+        if all(each.id != alert_id for each in self.served.present.alerts):
+            raise NotFoundError("that alert is not open")
+        self._await(self.served.acknowledge(alert_id))
+
+    def mark_normal(self, alert_id: str) -> None:
+        """Say that what an anomaly reported was normal."""
+        if alert_id not in self._unusual():
+            raise NotFoundError("that is not a recent anomaly, or has been called normal already")
+        self._await(self.served.submit(MarkedNormal(-NEVER, alert_id)))
+
+    def correct(self, fields: Any) -> Json:
+        """Store a correction of the episode `id` or, without one, add what was missed."""
+        if not isinstance(fields, dict) or "activity" not in fields:
+            raise InputError("a correction is an object with `activity`, and perhaps `id`, `start` and `end`")
+        for name, value in fields.items():
+            if name not in ("id", "activity", "start", "end") or not isinstance(value, str | None):
+                raise InputError("a correction has only `id`, `activity`, `start` and `end`, which are text")
+        key, activity, known = fields.get("id"), fields["activity"], self.home()["activities"]
+        if activity is not None and activity not in known:
+            raise InputError(f"there is no activity {activity!r}{did_you_mean(activity, known)}")
+        if key is None and activity is None:
+            raise InputError("say which activity was missed")
+        start, end = (None, None) if key is None else self._span_of(key)
+        if activity is not None:  # A denial keeps the episode's own times, which say what day it labels.
+            start, end = self._time(fields, "start", start), self._time(fields, "end", end)
+        assert start is not None and end is not None
+        self._check(start, end)
+        key, correction = key or ADDED + token_hex(6), Correction(start, end, activity)
+        self._corrections.put(key, correction)
+        self._changed()
+        return self._described(key, correction)
+
+    def take_back(self, key: str) -> None:
+        """Remove a correction."""
+        if key not in self._corrections.all():
+            raise NotFoundError("there is no such correction")
+        self._corrections.put(key, None)
+        self._changed()
+
+    @property
+    def _zone(self) -> tzinfo:
+        return self.served.knowledge[0].timezone
+
+    def _span_of(self, key: str) -> Span:
+        if episode := self._history.episode(key):
+            if episode.end is None:
+                raise InputError("that is still going on; correct it once it is over")
+            return instant(episode.start, self._zone), instant(episode.end, self._zone)
+        if earlier := self._corrections.all().get(key):
+            return earlier.start, earlier.end
+        raise NotFoundError("there is no such episode")
+
+    def _time(self, fields: dict[str, Any], name: str, otherwise: int | None) -> int:
+        if fields.get(name) is None:
+            if otherwise is None:
+                raise InputError(f"the {name} is missing")
+            return otherwise
+        try:
+            return parse_time(fields[name], self._zone)
+        except ValueError as error:
+            raise InputError(f"the {name} cannot be read: {error}") from None
+
+    def _check(self, start: int, end: int) -> None:
+        period = self._period()
+        if end < start:
+            raise InputError("it ends before it starts")
+        if period is None or end < period[0]:
+            raise InputError("nothing was recorded at that time")
+        if end > period[1] + MINUTE:
+            raise InputError("it ends in the future")
+        if end - start > LONGEST_CORRECTION:
+            raise InputError(f"it lasts more than {LONGEST_CORRECTION // DAY} days")
+
+    def _described(self, key: str, correction: Correction) -> Json:
+        start, end = (iso(local(each, self._zone)) for each in correction[:2])
+        return {"id": key, "activity": correction.activity, "start": start, "end": end}
+
+    def _period(self) -> Span | None:
+        period = self._history.period()
+        return period and (period[0], max(period[1], self.served.now))
+
+    def _unusual(self) -> set[str]:
+        habits = self._history.habits()
+        return {*(habits["unusual"] if habits else ()), *self._history.baselines().withheld}
+
+    def _await(self, stored: Future[None]) -> None:
+        try:
+            stored.result(_PATIENCE_S)
+        except TimeoutError:
+            raise HearthwiseError("the service is busy, and has not stored that yet") from None
+        self._changed()
+
+    def _changed(self, *_: object) -> None:
+        self._revision = token_hex(6)

@@ -1,0 +1,359 @@
+"""Homes on one broker connection, for years: store, then acknowledge, then publish from the outbox."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+from heapq import heappop, heappush
+from itertools import count
+from queue import SimpleQueue
+from time import monotonic, sleep
+from typing import Any
+
+from hearthwise.domain.errors import BrokerError, BrokerUnavailableError, DiskError, HearthwiseError
+from hearthwise.domain.time import SECOND
+from hearthwise.inputs.devices.routes import Routes
+from hearthwise.service.mqtt.acks import PendingAcks
+from hearthwise.service.mqtt.broker import Broker, Message, wall_clock
+from hearthwise.service.mqtt.network_loop import LONGEST_RETRY_S
+from hearthwise.service.mqtt.session import Session
+from hearthwise.service.mqtt.topics import OFFLINE, ONLINE, Topics, service_status
+from hearthwise.service.runtime.logs import about_home
+from hearthwise.service.runtime.served_home import ServedHome
+from hearthwise.service.runtime.worker import HomeWorker, WorkerThreads
+
+_log = logging.getLogger("hearthwise.live.service")
+_BATCH = 500
+"""The most messages in one step."""
+_LULL_S = 0.003
+_LONGEST_UNSTORED_S = 15.0
+"""Readings that bring no event are stored in the next lull, or after this long. The broker has them too."""
+_MESSAGES_PER_STORE = 25
+_LOOK_EVERY_S = 1.0
+"""Carried devices time out, and the wall clock may be set, so look at each home this often."""
+_LOOKS_A_SECOND = 60
+_RAREST_LOOK_S = 15.0
+"""Among many homes, one with no carried device is looked at less often."""
+_OUTBOX_WAIT_S = 0.01
+_LONGEST_DRAIN_S = 10.0
+"""A stream that never pauses must not keep the service from starting or stopping."""
+_HELPERS = 4
+
+
+class Service:
+    """Make it, `add` homes, and `run` it once. Its other methods are safe on any thread.
+
+    A home that fails is given up, with its `failure` set, and the others carry on. A full or failing
+    disk ends the service, which would otherwise acknowledge what no home can store.
+    `discovery` is Home Assistant's discovery prefix, or `None` to stay out of Home Assistant.
+    """
+
+    def __init__(
+        self, url: str, session: Session, *, discovery: str | None = None, only: ServedHome | None = None
+    ) -> None:
+        self._session = session
+        self._discovery = discovery
+        status = Topics.of(only.name).status if only else service_status(session.client)
+        self._shared = None if only else status
+        self._broker = Broker(url, will=(status, OFFLINE), session=session.client if session.lasts else None)
+        self._helpers = WorkerThreads(
+            ThreadPoolExecutor(_HELPERS, "hermit"), ThreadPoolExecutor(_HELPERS, "journal")
+        )
+        self._requests: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        self._workers: dict[ServedHome, HomeWorker] = {}
+        self._routes: Routes[HomeWorker] = Routes({})
+        self._rerouting = True
+        self._acks = PendingAcks()
+        self._ready: dict[HomeWorker, None] = {}
+        self._unstored: dict[HomeWorker, float] = {}
+        """Since when, longest first."""
+        self._looks: list[tuple[float, int, HomeWorker]] = []
+        self._next_look: dict[HomeWorker, float] = {}
+        self._order = count()
+        self._stopping = False
+        self._announced = self._failures = 0
+        self._next_try = self._last_message = 0.0
+        if only:
+            self._admit(only)
+
+    @classmethod
+    def of_one(cls, served: ServedHome, url: str, *, discovery: str | None = None) -> Service:
+        """Make the service of one home. Its journal keeps the session, and its failure ends `run`."""
+        journal = served.processor.journal
+
+        def save(session: dict[str, Any]) -> None:
+            with journal.transaction():
+                journal.note("session", session)
+
+        session = Session(journal.fact("session"), save) if served.lasts else Session()
+        return cls(url, session, discovery=discovery, only=served)
+
+    @property
+    def online(self) -> bool:
+        """Whether it is connected, and has taken what the broker kept."""
+        return self._broker.connected and self._announced == self._broker.connections
+
+    def add(self, served: ServedHome) -> None:
+        """Serve a further home. What the broker has kept reaches only those that are added before `run`."""
+        self._request(partial(self._admit, served))
+
+    def remove(self, served: ServedHome) -> Future[None]:
+        """Stop serving a home. The future is done when the home may be closed."""
+        done: Future[None] = Future()
+
+        def remove() -> None:
+            if worker := self._workers.get(served):
+                self._each([worker], HomeWorker.conclude)
+                self._dismiss(worker)
+            done.set_result(None)
+
+        self._request(remove)
+        return done
+
+    def run(self) -> None:
+        """Serve until `stop` is called. A broker that is away is waited for; one that refuses is an error."""
+        with self._helpers.reasoning, self._helpers.storing:
+            try:
+                while not self._stopping:
+                    self._serve()
+                self._finish()
+            finally:
+                for worker in self._workers.values():
+                    worker.abandon(HearthwiseError("the service has stopped"))
+                    worker.served.turn_away()
+                self._broker.close()
+
+    def stop(self) -> None:
+        """Make `run` finish. This is also safe in a signal handler."""
+        self._stopping = True
+        self._broker.wake()
+
+    def _request(self, action: Callable[[], None]) -> None:
+        self._requests.put(action)
+        self._broker.wake()
+
+    def _heed_requests(self) -> None:
+        for _ in range(self._requests.qsize()):
+            self._requests.get()()
+
+    def _admit(self, served: ServedHome) -> None:
+        worker = self._workers[served] = HomeWorker(
+            served, self._broker, self._helpers, self._discovery, self._shared
+        )
+        served.is_online = lambda: self._broker.connected and worker.announced == self._broker.connections
+        served.wake = partial(self._request, partial(self._ready.setdefault, worker, None))
+        self._ready[worker], self._rerouting = None, True
+
+    def _dismiss(self, worker: HomeWorker) -> None:
+        if self._workers.pop(worker.served, None):
+            worker.served.turn_away()
+            self._acks.stored(worker)
+            for each in (self._ready, self._unstored, self._next_look):
+                each.pop(worker, None)
+            self._rerouting = True
+
+    def _call_the_roll(self) -> None:
+        """Say which homes have gone. A shared connection's last will says nothing of each."""
+        if self._shared:
+            for home in self._session.attend(each.name for each in self._workers):
+                self._broker.publish(Topics.of(home).status, OFFLINE, retain=True)
+
+    def _each(self, workers: Iterable[HomeWorker], action: Callable[[HomeWorker], None]) -> None:
+        """Do something for some homes, and give up each in which it fails."""
+        for worker in [*workers]:
+            if worker.served not in self._workers:
+                continue
+            try:
+                with about_home(worker.served.name if self._shared else None):
+                    action(worker)
+            except BrokerUnavailableError:
+                raise
+            except Exception as error:
+                worker.abandon(error)
+                if not self._shared or isinstance(error, DiskError):
+                    raise
+                self._dismiss(worker)
+                worker.served.failure = error
+
+    def _serve(self) -> None:
+        broker = self._broker
+        self._heed_requests()
+        if not broker.connections and monotonic() >= self._next_try:
+            self._connect()
+        if self._rerouting:
+            self._routes = Routes({worker: worker.topics for worker in self._workers.values()})
+        if broker.connected and (self._rerouting or not self.online):
+            with suppress(BrokerUnavailableError):
+                self._go_online()
+        wait = _LULL_S if self._unstored else _LOOK_EVERY_S
+        if self._looks and self.online:
+            wait = min(wait, self._looks[0][0] - monotonic())
+        if self._acks.crowded:  # Until the helpers are done.
+            sleep(_OUTBOX_WAIT_S)
+            self._step([], lull=True)
+        else:
+            messages = broker.receive(0 if self._ready else max(wait, 0), most=_BATCH)
+            if messages:
+                self._last_message = monotonic()
+            self._step(messages, lull=not messages and monotonic() - self._last_message >= _LULL_S)
+
+    def _connect(self) -> None:
+        try:
+            self._broker.connect()
+        except BrokerUnavailableError as error:
+            if not self._failures:
+                _log.warning("%s; trying again until it answers", error)
+            self._next_try = monotonic() + min(2**self._failures, LONGEST_RETRY_S)
+            self._failures = min(self._failures + 1, 10)
+
+    def _go_online(self) -> None:
+        broker, connection = self._broker, self._broker.connections
+        self._session.narrow(broker, self._routes.needed())
+        self._each(self._workers.values(), self._subscribe)
+        self._rerouting = False
+        self._call_the_roll()
+        if self._announced != connection:
+            self._drain()
+            if self._shared:
+                broker.publish(self._shared, ONLINE, retain=True)
+            self._announced = connection
+        if self._rerouting:  # A home came or was edited meanwhile.
+            return
+        fresh = [
+            worker for worker in self._workers.values() if worker.announced != connection or worker.edited
+        ]
+        if len(fresh) > 1:
+            _log.info("%d homes are online at %s", len(fresh), broker.address)
+        for worker in fresh:
+            worker.publisher.announce()
+            if worker.edited:
+                _log.info("the edit of %s is in force", worker.served.name)
+            elif len(fresh) == 1:
+                _log.info("%s is online at %s", worker.served.name, broker.address)
+            worker.announced, worker.edited, self._ready[worker] = connection, False, None
+
+    def _subscribe(self, worker: HomeWorker) -> None:
+        wanted = self._routes.needed(worker.topics)
+        try:
+            self._broker.subscribe(*(each for each in wanted if each not in worker.subscribed))
+        except BrokerError as error:
+            if isinstance(error, BrokerUnavailableError) or not worker.edited:
+                raise
+            _log.error("%s", error)
+        worker.subscribed = set(wanted)
+
+    def _drain(self) -> None:
+        """Take all that the broker has for us. It sends more as we acknowledge."""
+        give_up = monotonic() + _LONGEST_DRAIN_S
+        while monotonic() < give_up:
+            self._heed_requests()
+            if self._acks.crowded:
+                sleep(_OUTBOX_WAIT_S)
+                self._step([], lull=True)
+                continue
+            if not self._broker.waiting:
+                self._step([], lull=True)
+                self._broker.round_trip()
+            if not self._broker.waiting:
+                return
+            self._step(self._broker.receive(0, most=_BATCH))
+
+    def _step(self, messages: Sequence[Message], *, lull: bool = False) -> None:
+        broker, acks, heard, now = self._broker, self._acks, None, monotonic()
+        if self.online:
+            wall = wall_clock()
+            heard = (messages[-1].received if messages else None) if broker.waiting else wall
+        for message in messages:
+            workers = [worker for worker in self._routes.of(message.topic) if worker.served in self._workers]
+            for worker in workers:
+                if not worker.messages:
+                    worker.first_waiting = acks.number
+                worker.messages.append(message)
+                self._ready[worker] = None
+            acks.owe(message, workers)
+        while heard is not None and self._looks and self._looks[0][0] <= now:
+            time, _, worker = heappop(self._looks)
+            if self._next_look.get(worker) == time:
+                del self._next_look[worker]
+                self._ready[worker] = None
+        ready = [*self._ready]
+        self._ready.clear()
+        self._each(ready, partial(self._work, heard))
+        self._store_the_oldest(1 + len(messages) // _MESSAGES_PER_STORE, lull=lull)
+        broker.acknowledge(acks.due())
+
+    def _store_the_oldest(self, most: int, *, lull: bool) -> None:
+        """Few at a time, unless nothing else is to do, or the next event would wait for them all."""
+        overdue = monotonic() - _LONGEST_UNSTORED_S
+        while self._unstored:
+            worker, since = next(iter(self._unstored.items()))
+            is_quiet = lull and not self._broker.waiting
+            if not (is_quiet or self._acks.crowded or (most > 0 and since <= overdue)):
+                return
+            self._each([worker], self._store)
+            most -= 1
+
+    def _work(self, heard: int | None, worker: HomeWorker) -> None:
+        if worker.busy:
+            worker.resume()
+            if not worker.busy and worker.processor.has_unstored:
+                self._store(worker)
+            if worker.busy:
+                return
+            self._acks.stored(worker, worker.first_waiting if worker.messages else None)
+        worker.work(heard)
+        self._rerouting |= worker.edited
+        if worker.busy:
+            self._unstored.pop(worker, None)
+        elif worker.urgent or not worker.processor.has_unstored:
+            self._store(worker)
+        else:
+            self._unstored.setdefault(worker, monotonic())
+            self._plan_look(worker)
+
+    def _store(self, worker: HomeWorker) -> None:
+        self._unstored.pop(worker, None)
+        worker.store(wait=not (self._shared and self.online))
+        if not worker.busy:
+            self._acks.stored(worker, worker.first_waiting if worker.messages else None)
+            self._plan_look(worker)
+
+    def _plan_look(self, worker: HomeWorker) -> None:
+        every = min(max(len(self._workers) / _LOOKS_A_SECOND, _LOOK_EVERY_S), _RAREST_LOOK_S)
+        worker.publisher.counts_every = round(every * SECOND)
+        if worker.publisher.behind:
+            every = _OUTBOX_WAIT_S * every / _LOOK_EVERY_S
+        elif worker.processor.ingest.follows_devices:
+            every = _LOOK_EVERY_S
+        time = monotonic() + min(every, worker.processor.delay(wall_clock()) / SECOND)
+        if time < self._next_look.get(worker, time + 1):
+            self._next_look[worker] = time
+            heappush(self._looks, (time, next(self._order), worker))
+
+    def _finish(self) -> None:
+        broker, workers = self._broker, self._workers.values()
+        self._drain()
+        self._heed_requests()
+        self._ready.update(dict.fromkeys(workers))
+        self._step([], lull=True)
+        self._each(workers, HomeWorker.conclude)
+        for worker in workers:
+            self._acks.stored(worker)
+        broker.acknowledge(self._acks.due())
+        with suppress(BrokerError):
+            while broker.connected:
+                broker.flush()
+                self._each(workers, lambda worker: worker.publisher.tell())
+                if broker.confirmed == broker.published and not any(
+                    worker.publisher.behind for worker in workers
+                ):
+                    self._each(workers, lambda worker: worker.publisher.tell_state(always=True))
+                    break
+        self._each([worker for worker in workers if worker.served.lasts], HomeWorker.pause)
+        if self._shared and broker.connected:
+            for worker in [*workers]:
+                self._dismiss(worker)
+            self._call_the_roll()

@@ -1,0 +1,78 @@
+"""What is going on in a home now, and the `state` topic's account of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from hearthwise.domain.events import ActivityEvent, AlertEvent
+from hearthwise.domain.time import iso
+
+if TYPE_CHECKING:
+    from hearthwise.knowledge.pipeline import Pipeline
+
+
+class HomeState(NamedTuple):
+    """It shares nothing with the engine, so any thread may keep it."""
+
+    home: str
+    activities: tuple[ActivityEvent, ...]
+    alerts: tuple[AlertEvent, ...]
+    rooms: Mapping[str, float]
+    """The belief that a resident is in each room, most likely first."""
+    health: Mapping[str, str]
+    tags: Mapping[str, str | None]
+    """The room of each radio tag."""
+    paused: tuple[ActivityEvent, ...] = ()
+    """The episodes whose evidence has stopped. They are not among `activities`."""
+
+    @classmethod
+    def of(cls, pipeline: Pipeline) -> HomeState:
+        """Look at an engine."""
+        current, alerts = pipeline.current(), tuple(pipeline.alerts())
+        going = tuple(each for each in current if each.type != "paused")
+        paused = tuple(each for each in current if each.type == "paused")
+        return cls(
+            pipeline.home.name, going, alerts, pipeline.rooms(), pipeline.health(), pipeline.tags(), paused
+        )
+
+    @property
+    def room(self) -> str | None:
+        """The likeliest room."""
+        return next((room for room, belief in self.rooms.items() if belief > 0), None)
+
+    def state(self) -> dict[str, Any]:
+        """Return the JSON of the `state` topic, without its counts."""
+        return {
+            "home": self.home,
+            "activities": [*map(_episode_summary, self.activities)],
+            "paused": [*map(_episode_summary, self.paused)],
+            "alerts": [*map(alert_summary, self.alerts)],
+            "room": self.room,
+            "rooms": self.rooms,
+            **({"tags": self.tags} if self.tags else {}),
+        }
+
+
+def alert_summary(alert: AlertEvent) -> dict[str, Any]:
+    """Return an open alert as JSON, without its evidence."""
+    return {
+        "id": alert.id,
+        "rule": alert.rule,
+        "severity": alert.severity,
+        "message": alert.message,
+        "since": iso(alert.since),
+        "acknowledged": alert.acknowledged,
+    }
+
+
+def _episode_summary(event: ActivityEvent) -> dict[str, Any]:
+    return {
+        "id": event.id,
+        "activity": event.activity,
+        "ancestors": event.ancestors,
+        "also": event.also,
+        "start": iso(event.start),
+        "belief": event.belief,
+        "plausibility": event.plausibility,
+    }
