@@ -186,7 +186,7 @@ def _record(pipeline: Pipeline, events: list[Event], period: Span) -> Record:
 def _twin(pipeline: Pipeline, record: Record) -> Pipeline:
     home, names = record.home, sorted({each.activity for each in record.episodes})
     sensors = [Sensor(id=f"{name}_{room}", kind="switch", room=room) for name in names for room in home.rooms]
-    lines = [PREFIXES, 'hw:SwitchSensor hw:holdsFor "0 s" .']
+    lines = [PREFIXES, 'hw:SwitchSensor hw:holdsFor "0 s" ; hw:showsPerson 1 .']
     for name in names:
         any_room = ", ".join(f"s:{name}_{room}" for room in home.rooms)
         lines.append(f':{name} rdfs:subClassOf hw:Activity ; hw:whenAny {any_room} ; hw:pausesUpTo "0 s" .')

@@ -149,24 +149,8 @@ class InferenceGraph:
                 return logic.Intersection(graph, spec.weights, home.combination)
             case "none":
                 return logic.NoneOf(graph)
-            case "clock":
-                return timing.MinuteOfDay(graph, [int(mark) for mark in spec.weights], home.timezone)
-            case "time_of_day":
-                return timing.TimeOfDay(graph, spec.low, spec.high)
-            case "days":
-                return timing.DayOfWeek(graph, spec.weights, home.timezone)
             case "change":
                 return Change(graph, self.senses.sensors[spec.name], spec.weights[0], spec.low)
-            case "held":
-                return timing.Held(graph, spec.low)
-            case "lingering":
-                return timing.Lingering(graph, spec.low)
-            case "latch":
-                return timing.Latch(graph)
-            case "predecessor":
-                return timing.Predecessor(graph, spec.low, spec.high, spec.count)
-            case "step":
-                return timing.Step(graph, spec.low)
             case "judge":
                 return SituationLookup(graph, spec.facts, self.verdicts)
             case "judged":
@@ -190,6 +174,7 @@ class InferenceGraph:
                 cues = Cues(graph, activities[spec.name], self.senses.learned, home.timezone)
                 reporter = Reporter(graph, self.trackers[spec.name], cues, home, activities, self._outbox)
                 return self.reporters.setdefault(spec.name, reporter)
+        return timing.NODES[spec.kind](graph, spec, home.timezone)
 
     def _placed(self) -> frozenset[int]:
         """Return the nodes that rest on where the resident is."""

@@ -44,11 +44,6 @@ PresenceState = Literal[
     "unusual_silence", "overdue_silence", "unexplained_silence",
 ]  # fmt: skip
 """The states of the belief about who is in. Each is the `label` of a `State`."""
-NodeKind = Literal[
-    "state", "always", "never", "clock", "time_of_day", "any", "first", "all", "intersection", "none",
-    "held", "lingering", "latch", "predecessor", "step", "judge", "judged", "belief", "episode", "reporter",
-    "alerter", "days", "change",
-]  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,7 +111,8 @@ class RoomProfile:
 class NodeSpec:
     """One node of the matcher. Which fields matter depends on its `kind`."""
 
-    kind: NodeKind
+    kind: str
+    """`core.inference` makes a node of each kind."""
     inputs: tuple[int, ...] = ()
     name: str = ""
     """A state's, class's or property's IRI, or an activity's name."""

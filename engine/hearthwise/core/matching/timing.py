@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from datetime import datetime, time, timedelta, tzinfo
 
 from hearthwise.core.matching.graph import RISE, Graph, Node, Support, make_support
+from hearthwise.domain.compiled import NodeSpec
 from hearthwise.domain.time import MINUTE, NEVER, instant, local, minute_of_day
 
 MINUTES_A_DAY = 24 * 60
@@ -204,3 +206,16 @@ class Step(Node):
         )
         since = min(since, earlier.since)
         self.hold(Support(action.mass, action.sensors, since, action.until, (*earlier.steps, *steps)))
+
+
+NODES: dict[str, Callable[[Graph, NodeSpec, tzinfo], Node]] = {
+    "clock": lambda graph, spec, zone: MinuteOfDay(graph, [int(mark) for mark in spec.weights], zone),
+    "time_of_day": lambda graph, spec, _: TimeOfDay(graph, spec.low, spec.high),
+    "days": lambda graph, spec, zone: DayOfWeek(graph, spec.weights, zone),
+    "held": lambda graph, spec, _: Held(graph, spec.low),
+    "lingering": lambda graph, spec, _: Lingering(graph, spec.low),
+    "latch": lambda graph, _, __: Latch(graph),
+    "predecessor": lambda graph, spec, _: Predecessor(graph, spec.low, spec.high, spec.count),
+    "step": lambda graph, spec, _: Step(graph, spec.low),
+}
+"""How to make the node of each kind."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import networkx as nx
 
-from hearthwise.domain.compiled import NodeKind, NodeSpec
+from hearthwise.domain.compiled import NodeSpec
 
 MOST_ALTERNATIVES = 12
 _LAST = ("reporter", "alerter")
@@ -42,7 +42,7 @@ class Builder:
         """Give a reserved node its inputs."""
         self.specs[node] = replace(self.specs[node], inputs=tuple(inputs))
 
-    def join(self, kind: NodeKind, inputs: Iterable[int]) -> int:
+    def join(self, kind: str, inputs: Iterable[int]) -> int:
         """Make an `any`, `all` or `none` node."""
         return self.add(NodeSpec(kind, tuple(dict.fromkeys(inputs))))
 
@@ -125,7 +125,7 @@ def _decisive(spec: NodeSpec) -> tuple[int, ...]:
 
 
 def _can_hold(spec: NodeSpec, possible: set[int]) -> bool:
-    if spec.kind in ("state", "always", "clock", "days", "none", "judge"):
+    if spec.kind in ("state", "always", "clock", "none", "judge"):
         return True
     if spec.kind == "judged" and not spec.count:  # The matcher has no opinion.
         return True

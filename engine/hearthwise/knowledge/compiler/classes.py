@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from rdflib import OWL, RDF, BNode, URIRef
 
@@ -50,15 +51,12 @@ class ClassNodes:
             parts.append(builder.join("any", map(self.observed, term.when_any)))
         if term.without:
             parts.append(builder.join("none", map(self.observed, term.without)))
-        if term.days:
-            parts.append(builder.add(NodeSpec("days", weights=term.days)))
+        parts += [builder.add(replace(test, inputs=(builder.always,))) for test in term.tests]
         if term.level_of:
             parts.append(self._change(term))
         node = builder.join("all", parts)
-        if term.at_least:
-            node = builder.add(NodeSpec("held", (node,), low=term.at_least))
-        if term.times:
-            node = builder.add(NodeSpec("predecessor", (node,), high=term.within, count=term.times))
+        for each in term.filters:
+            node = builder.add(replace(each, inputs=(node,)))
         if term.until:
             node = builder.add(NodeSpec("latch", (node, *map(self.observed, term.until))))
         return builder.add(NodeSpec("lingering", (node,), low=term.lingers)) if term.lingers else node

@@ -18,6 +18,7 @@ from hearthwise.domain.compiled import (
     State,
 )
 from hearthwise.domain.home import Sensor, Tag
+from hearthwise.knowledge.literals import flag, fraction
 from hearthwise.knowledge.parsing.expressions import (
     Construct,
     Statement,
@@ -28,7 +29,7 @@ from hearthwise.knowledge.parsing.expressions import (
     some,
     thresholds,
 )
-from hearthwise.knowledge.parsing.ontology import Ontology, flag, fraction
+from hearthwise.knowledge.parsing.ontology import Ontology
 from hearthwise.knowledge.parsing.routine import read_routine
 from hearthwise.knowledge.vocabulary import HW, OBJECT, ROOM, SENSOR, STATE, individual, local_name
 

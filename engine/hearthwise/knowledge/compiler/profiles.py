@@ -13,7 +13,8 @@ from hearthwise.domain.compiled import RoomProfile, SensorProfile
 from hearthwise.domain.home import Sensor
 from hearthwise.domain.time import NEVER
 from hearthwise.knowledge.hermit.reasoner import Inferences
-from hearthwise.knowledge.parsing.ontology import Ontology, count, duration, flag, fraction, minutes_of_day
+from hearthwise.knowledge.literals import count, duration, flag, fraction, minutes_of_day
+from hearthwise.knowledge.parsing.ontology import Ontology
 from hearthwise.knowledge.vocabulary import HW, OBJECT, ROOM, SENSOR, individual
 
 T = TypeVar("T")

@@ -10,7 +10,8 @@ from rdflib import URIRef
 
 from hearthwise.domain.compiled import Care, Habit, Measure
 from hearthwise.domain.events import Severity
-from hearthwise.knowledge.parsing.ontology import Ontology, count, duration, flag
+from hearthwise.knowledge.literals import count, duration, flag
+from hearthwise.knowledge.parsing.ontology import Ontology
 from hearthwise.knowledge.vocabulary import HW
 
 _TIME = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)|(24):(00)")

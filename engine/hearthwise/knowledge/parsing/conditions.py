@@ -8,17 +8,11 @@ from dataclasses import dataclass
 from rdflib import XSD, BNode, Literal, URIRef
 from rdflib.term import Node
 
-from hearthwise.domain.time import format_duration
+from hearthwise.domain.compiled import NodeSpec
+from hearthwise.knowledge.literals import amount, duration, minutes_of_day
 from hearthwise.knowledge.parsing.expressions import Tree, all_of, any_of, has_value, numbers, some
-from hearthwise.knowledge.parsing.ontology import (
-    CONDITION_KEYS,
-    Ontology,
-    amount,
-    count,
-    days_of_week,
-    duration,
-    minutes_of_day,
-)
+from hearthwise.knowledge.parsing.ontology import CONDITION_KEYS, Ontology
+from hearthwise.knowledge.parsing.operators import FILTERS, TESTS, Operator
 from hearthwise.knowledge.vocabulary import HW, ROOM, SENSOR, STATE, local_name
 
 MAX_DEPTH = 20
@@ -26,18 +20,17 @@ MAX_DEPTH = 20
 
 @dataclass(frozen=True)
 class Condition:
-    """All of `when`, one of `when_any` and none of `without`; held, counted, latched, then remembered."""
+    """All of `when`, one of `when_any` and none of `without`; filtered, latched, then remembered."""
 
     when: tuple[Term, ...] = ()
     when_any: tuple[Term, ...] = ()
     without: tuple[Term, ...] = ()
-    days: tuple[int, ...] = ()
+    tests: tuple[NodeSpec, ...] = ()
     level_of: tuple[Tree, ...] = ()
     """The working states of the sensors whose level must change."""
     change: float = 0.0
-    at_least: int = 0
-    times: int = 0
     within: int = 0
+    filters: tuple[NodeSpec, ...] = ()
     until: tuple[Term, ...] = ()
     lingers: int | None = None
 
@@ -105,33 +98,33 @@ def read_condition(ontology: Ontology, node: Node, depth: int = 0) -> Condition:
         return [_state_of(ontology, URIRef(str(value)), HW.Working) for value in values]
 
     between: Tree | None = ontology.setting(node, HW.between, _time_range, None)
-    at_least = ontology.setting(node, HW.forAtLeast, duration, None)
-    is_fixed = at_least is not None or any(
+    is_fixed = ontology.setting(node, HW.forAtLeast, duration, None) is not None or any(
         (owner, HW.lastsAtLeast, None) in source.graph
         for owner in ontology.graph.subjects(HW.evidence, node)
         for source in ontology.sources
         if not source.shipped and (node, HW.longEnoughWhen, None) not in source.graph
     )
     long_enough = [] if is_fixed else terms(HW.longEnoughWhen)
-    level_of, times = sensed(HW.levelOf), ontology.setting(node, HW.times, count, 0)
+    level_of = sensed(HW.levelOf)
+    given = {
+        op: value for op in (*TESTS, *FILTERS) if (value := ontology.setting(node, op.key, op.read, None))
+    }
     rise, fall = (ontology.setting(node, key, amount, 0.0) for key in (HW.risesBy, HW.fallsBy))
     within = ontology.setting(node, HW.within, duration, 0)
     if bool(level_of) != bool(rise) + bool(fall):
         raise ontology.error("levelOf goes with one of risesBy and fallsBy", node)
-    if bool(within) != bool(level_of) + bool(times):
-        raise ontology.error(
-            "within goes with one of levelOf and times; for both, nest one condition in another", node
-        )
+    if bool(within) != bool(level_of) + sum(op.windowed for op in given):
+        keys = " and ".join(["levelOf", *(local_name(op.key) for op in (*TESTS, *FILTERS) if op.windowed)])
+        raise ontology.error(f"within goes with one of {keys}; for both, nest one condition in another", node)
     return Condition(
         when=(*terms(HW.when), *sensed(HW.homeHas), *([between] if between else []), *long_enough),
         when_any=tuple(terms(HW.whenAny)),
         without=(*terms(HW.without), *sensed(HW.homeLacks)),
-        days=ontology.setting(node, HW.onDays, days_of_week, ()),
+        tests=tuple(op.node(given[op], within) for op in TESTS if op in given),
         level_of=tuple(level_of),
         change=rise - fall,
-        at_least=at_least or 0,
-        times=times,
         within=within,
+        filters=tuple(op.node(given[op], within) for op in FILTERS if op in given),
         until=tuple(terms(HW.until)),
         lingers=ontology.setting(node, HW.lingers, duration, None),
     )
@@ -159,18 +152,20 @@ def name_condition(ontology: Ontology, node: Node) -> str:
             sorted(str(v) if isinstance(v, Literal) else name_condition(ontology, v) for v in values)
         )
 
-    held = ontology.setting(node, HW.forAtLeast, duration, 0)
+    def worded(op: Operator) -> tuple[str, str]:
+        value = ontology.setting(node, op.key, op.read, None)
+        return f"{op.words} ", "" if not value else op.show(value) if op.show else listed(op.key, "")
+
     parts = (
         ("", listed(HW.when, " and ")),
         ("", listed(HW.whenAny, " or ")),
         ("without ", listed(HW.without, " or ")),
         ("between ", listed(HW.between, "")),
-        ("on ", listed(HW.onDays, "")),
+        *map(worded, TESTS),
         ("the level of ", listed(HW.levelOf, " or ")),
         ("rises by ", listed(HW.risesBy, "")),
         ("falls by ", listed(HW.fallsBy, "")),
-        ("for ", format_duration(held) if held else ""),
-        ("times ", listed(HW.times, "")),
+        *map(worded, FILTERS),
         ("within ", listed(HW.within, "")),
         ("until ", listed(HW.until, " or ")),
         ("with a sensor for ", listed(HW.homeHas, " and ")),

@@ -13,6 +13,7 @@ from hearthwise.domain.compiled import Care, Timing
 from hearthwise.domain.errors import did_you_mean
 from hearthwise.domain.events import Severity
 from hearthwise.domain.time import MINUTE, NEVER
+from hearthwise.knowledge.literals import duration, flag, fraction
 from hearthwise.knowledge.parsing.care import one_of, read_care
 from hearthwise.knowledge.parsing.conditions import (
     Condition,
@@ -33,7 +34,7 @@ from hearthwise.knowledge.parsing.expressions import (
     some,
 )
 from hearthwise.knowledge.parsing.mappings import Mapping, read_mappings, read_strength, simple_mapping
-from hearthwise.knowledge.parsing.ontology import Ontology, duration, flag, fraction
+from hearthwise.knowledge.parsing.ontology import Ontology
 from hearthwise.knowledge.parsing.sources import Source
 from hearthwise.knowledge.vocabulary import HW, SWRL, local_name
 

@@ -8,7 +8,8 @@ from rdflib import URIRef
 from rdflib.term import Node
 
 from hearthwise.domain.compiled import Triple
-from hearthwise.knowledge.parsing.ontology import Ontology, fraction
+from hearthwise.knowledge.literals import fraction
+from hearthwise.knowledge.parsing.ontology import Ontology
 from hearthwise.knowledge.vocabulary import HW
 
 Mapping = tuple[Triple, Triple, Triple]
