@@ -3,7 +3,9 @@ from datetime import datetime
 import pytest
 
 import hearthwise
-from support.homes import EXAMPLES
+from hearthwise.domain.readings import Outage
+from support.homes import EXAMPLES, at, script
+from support.journals import feed
 
 TEA = EXAMPLES / "tea"
 
@@ -62,3 +64,10 @@ def test_a_failing_subscriber_harms_no_other_and_one_can_leave(engine, caplog):
 def test_misuse_is_explained(engine, call, words):
     with pytest.raises(hearthwise.HearthwiseError, match=words):
         call(engine)
+
+
+def test_replaying_a_journal_keeps_its_outages(flat, tmp_path):
+    outage = Outage(at("12:05"), at("15:00"))
+    _, live = feed(tmp_path, flat, [*script("12:00 stove 1500"), outage, *script("15:01 fridge off")])
+    assert hearthwise.load(flat.file).replay(tmp_path / "journal.sqlite") == live
+    assert live

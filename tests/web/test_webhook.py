@@ -1,4 +1,5 @@
 import json
+import shutil
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from threading import Thread
@@ -103,3 +104,43 @@ def test_a_bad_url_is_refused_without_being_shown(url):
     with pytest.raises(InputError, match="webhook") as caught:
         Target.parse(url)
     assert "cret" not in str(caught.value)
+
+
+def delivered(folder):
+    with receiving(200) as (url, requests), Webhook(Target.parse(url), History(folder)) as hook:
+        eventually(lambda: not hook.waiting())
+    return [kind for kind, *_ in requests]
+
+
+@pytest.mark.parametrize("backup", [True, False], ids=["restored", "removed"])
+@pytest.mark.parametrize("meanwhile", ["", "12:00-12:30 window; 13:00-13:30 window; 14:00-14:30 window; "])
+def test_no_alert_is_skipped_after_the_journal_is_replaced(small_home, tmp_path, backup, meanwhile):
+    state, copy = tmp_path / "state", tmp_path / "copy"
+    state.mkdir()
+    feed(state, small_home)
+    shutil.copytree(state, copy)
+    assert delivered(state) == []
+    feed(state, small_home, script("08:00-08:30 window; 09:00-09:30 window; 10:00 fridge off"))
+    assert delivered(state) == ["alert", "cleared"] * 2
+    for file in state.glob("journal.sqlite*"):
+        file.unlink()
+    if backup:
+        shutil.copytree(copy, state, dirs_exist_ok=True)
+    # With enough alerts meanwhile, the old count is a number that this journal has too.
+    feed(state, small_home, script(f"{meanwhile}15:00 window on; 15:01 fridge off"))
+    assert delivered(state) == ["alert"]
+
+
+def test_the_first_releases_progress_is_carried_on_from(small_home, tmp_path):
+    feed(tmp_path, small_home, script("08:00-08:30 window; 09:00 fridge off"))
+    (tmp_path / "webhook.json").write_text('{"version": 1, "sent": 1}')
+    assert delivered(tmp_path) == ["cleared"]
+
+
+@pytest.mark.parametrize("content", ["", "[]", '{"version": 1}', '{"version": 1, "sent": 1e99}'])
+def test_damaged_progress_stops_nothing(small_home, tmp_path, caplog, content):
+    feed(tmp_path, small_home, script("10:00 window on; 10:01 fridge off"))
+    (tmp_path / "webhook.json").write_text(content)
+    assert delivered(tmp_path) == ["alert"]
+    assert "was damaged" in caplog.text
+    assert (tmp_path / "webhook.damaged").read_text() == content

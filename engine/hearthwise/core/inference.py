@@ -57,7 +57,7 @@ class InferenceGraph:
         if rules := [rule for rule in model.activities.values() if rule.care.habit]:
             self.habits = HabitWatcher(self.graph, home, self._outbox, rules, self.trackers, self.senses)
             self.alerters.append(self.habits)
-        self.held_over = HeldOver(self.graph, home, self._outbox, self.alerters[:])
+        self.held_over = HeldOver(self.graph, home, self._outbox, self.alerters[:], self.senses.silence)
         self.alerters.append(self.held_over)
 
     def run(self, readings: Iterable[Input], until: int | None = None) -> list[Event]:

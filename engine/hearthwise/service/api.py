@@ -141,7 +141,7 @@ class Engine:
         """Take every reading of the logs, merged by time, then finish. Return all events."""
         readings = read_logs([Path(log) for log in logs], self._running().home)
         self._finished = True
-        return list(self._delivered(self._pipeline.replay(readings)))
+        return list(self._delivered(self._pipeline.replay(readings.inputs())))
 
     def _running(self) -> Pipeline:
         if self._finished:

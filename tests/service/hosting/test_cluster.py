@@ -52,7 +52,7 @@ def test_the_events_are_those_of_one_process_even_if_a_worker_and_a_node_die(clu
         (homes / f"{name}.csv").write_text(f"time,sensor,value\n{rows}")
     replay = ("replay", "{home}.csv", "--homes", homes, "--out", "-")
     alone = hearthwise(*replay).stdout
-    assert alone.count("\n") == len(READINGS) * len(NAMES)
+    assert alone.count('"started"') + alone.count('"ended"') == len(READINGS) * len(NAMES)
     assert hearthwise(*replay, "--ray", cluster.address).stdout == alone
 
     run = (

@@ -216,3 +216,14 @@ def test_replay_takes_a_folder_and_goes_on_past_a_broken_home(homes, tmp_path):
 )
 def test_options_that_do_not_go_together(arguments, words):
     assert words in hearthwise("run", *arguments, status=2).stderr
+
+
+@pytest.mark.parametrize("content", ["", '{"version": 1, "client": "x", "topics": 3, "homes": []}'])
+def test_a_damaged_session_file_stops_no_home(homes, mosquitto, tmp_path, caplog, content):
+    write_homes(homes, "a")
+    (tmp_path / "service.0").mkdir()
+    (tmp_path / "service.0" / "session.json").write_text(content)
+    with hearing(mosquitto.url) as heard, fleet_of(homes, mosquitto.url, tmp_path):
+        heard.status_of("a", "online")
+        tea(heard, "a", 8, 1)
+    assert "session.json was damaged" in caplog.text

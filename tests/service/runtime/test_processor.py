@@ -190,3 +190,22 @@ def test_an_opinion_needs_no_reading_before_it(run, tmp_path):
     with run() as service:
         service.take([], now := at("10:00"), [Opinion(0, "belt", {"Lying": 0.9}, now)])
     assert stored(tmp_path, Opinion) == [Opinion(now, "belt", {"Lying": 0.9}, now)]
+
+
+@pytest.mark.parametrize("others", [[0], [2 * HOUR, 0]], ids=["one slow clock", "two"])
+def test_the_step_from_a_slow_clock_to_a_true_one_is_no_silence(run, caplog, others):
+    with run() as live:
+        live.send(at("12:00"), "stove", "1500", at("12:00") - 13 * HOUR)
+        for number, (sensor, slow) in enumerate(zip(("living_motion", "sofa"), others, strict=False), 1):
+            wall = at("12:00") + number * SECOND
+            live.send(wall, sensor, "on", wall - slow)
+        live.listen(at("12:01"), at("12:10"))
+    assert [event for event in live.events if event.type == "alert"] == []
+    assert "ahead of those of stove, whose clock seems slow" in caplog.text
+
+
+def test_an_old_log_keeps_its_silences_under_the_wall_clock(run):
+    with run() as live:
+        live.send(at("12:00") + 2 * DAY, "stove", "1500", at("12:00"))
+        live.send(at("12:00:01") + 2 * DAY, "living_motion", "on", at("13:00"))
+    assert ("alert", "StoveLeftOn") in told(live.events)

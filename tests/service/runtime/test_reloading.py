@@ -52,7 +52,7 @@ def test_edits_are_swapped_in_or_refused_while_the_home_goes_on(mosquitto, tmp_p
     for event in engine.events:
         story.setdefault((event["activity"], event["id"]), []).append((event["type"], event["cut_short"]))
     assert {name: events for (name, _), events in story.items()} == {
-        "Resting": [("started", False), ("ended", False)],
+        "Resting": [("started", False), ("paused", False), ("ended", False)],
         "Reading": [("started", False), ("ended", True)],
         "Writing": [("started", False), ("ended", True)],
     }

@@ -7,44 +7,68 @@ from datetime import UTC
 
 from hearthwise.core.episodes.alerts import Alerter
 from hearthwise.core.matching.graph import Graph
+from hearthwise.core.presence.silence import SilenceMonitor
 from hearthwise.domain.events import AlertEvent, Event
 from hearthwise.domain.home import Home
-from hearthwise.domain.time import DAY, instant
+from hearthwise.domain.time import DAY, MINUTE, instant
 
 HELD_FOR = DAY
+_LOOK_EVERY = 10 * MINUTE
 
 
 class HeldOver(Alerter):
     """Not knowing is no all-clear, so these alerts stay open.
 
-    One clears when it is acknowledged, when one of the inputs raises its like, or a day after it was
-    last told of.
+    One clears when one of the inputs raises its like, or when it is acknowledged while it is held. An urgent
+    one also clears once two of these are so: it was acknowledged before, someone has been seen since, and it
+    has been held for a day. Any other clears if it was acknowledged, or a day after it was last told of.
     """
 
-    __slots__ = ("others",)
+    __slots__ = ("others", "silence", "taken")
+    memory = (*Alerter.memory, "taken")
 
-    def __init__(self, graph: Graph, home: Home, outbox: list[Event], others: list[Alerter]) -> None:
+    def __init__(
+        self, graph: Graph, home: Home, outbox: list[Event], others: list[Alerter], silence: SilenceMonitor
+    ) -> None:
         super().__init__(graph, home, outbox)
         self.others = others
+        self.silence = silence
+        self.taken: dict[str, int] = {}
+        """Since when each has been held."""
         self.connect([*others])
 
     def take(self, alerts: Iterable[AlertEvent]) -> None:
         """Keep alerts open that have been told of already."""
-        self.open |= {alert.id: alert for alert in alerts}
+        for alert in alerts:
+            self.open[alert.id], self.taken[alert.id] = alert, self.graph.now
         self.update(self.graph.now)
 
     def acknowledge(self, alert_id: str) -> None:
         super().acknowledge(alert_id)
-        self.update(self.graph.now)
+        self.clear(alert_id)
+
+    def clear(self, key: str) -> None:
+        super().clear(key)
+        self.taken.pop(key, None)
 
     def update(self, now: int) -> None:
         for key, alert in list(self.open.items()):
-            due = instant(alert.at, UTC) + HELD_FOR
             renewed = any(_alike(alert, new) for other in self.others for new in other.open.values())
-            if alert.acknowledged or renewed or now >= due:
+            if renewed or self._has_lapsed(alert, now):
                 self.clear(key)
-            else:
+
+    def _has_lapsed(self, alert: AlertEvent, now: int) -> bool:
+        if alert.severity != "urgent":
+            due = instant(alert.at, UTC) + HELD_FOR
+            if not alert.acknowledged and now < due:
                 self.wake(due)
+            return alert.acknowledged or now >= due
+        since = self.taken[alert.id]
+        is_old, is_seen = now >= since + HELD_FOR, self.silence.last_seen > since
+        if alert.acknowledged + is_old + is_seen >= 2:
+            return True
+        self.wake(now + _LOOK_EVERY - (now - since) % _LOOK_EVERY)
+        return False
 
 
 def _alike(one: AlertEvent, other: AlertEvent) -> bool:

@@ -199,7 +199,7 @@ def _count(state: Path, wanted: int | None) -> int:
     with explained(state):
         state.mkdir(mode=0o700, parents=True, exist_ok=True)
     file = SideFile(state / "actors.json", version=1)
-    before = file.read(lambda fields: int(fields["count"]))
+    before = file.recover(lambda fields: int(fields["count"]), "homes may move to other actors")
     count = wanted or before or _processors()
     if before not in (None, count):
         _log.warning("there were %d actors; a home that moves misses what came while it was stopped", before)

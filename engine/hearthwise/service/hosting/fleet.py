@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from threading import Lock
 from time import monotonic
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from zlib import crc32
 
 from hearthwise.domain.errors import DiskError, HearthwiseError, InputError
@@ -115,7 +115,7 @@ class Fleet:
             place.mkdir(mode=0o700, exist_ok=True)
             stack.enter_context(closing(claim(place)))
         file = SideFile(place / "session.json", version=1)
-        stored = file.read(lambda fields: {key: fields[key] for key in ("client", "topics", "homes")})
+        stored = file.recover(_session_in, "what the broker kept since the last run is lost")
         return Session(stored, lambda session: file.write(**session))
 
     def _files(self) -> list[Path]:
@@ -194,6 +194,10 @@ class Fleet:
 
     def _problems(self) -> dict[str, str]:
         return {str(file.relative_to(self._folder)): each.problem for file, each in [*self._broken.items()]}
+
+
+def _session_in(fields: dict[str, Any]) -> dict[str, Any]:
+    return {"client": str(fields["client"]), **{key: [*map(str, fields[key])] for key in ("topics", "homes")}}
 
 
 def _allow_many_files() -> None:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from threading import Event as Flag
 from threading import Thread
+from typing import Any
 from urllib.parse import SplitResult, unquote, urlsplit
 
 from hearthwise.domain.errors import HearthwiseError, InputError
@@ -57,7 +58,7 @@ class Target:
     def post(self, event: AlertEvent) -> int:
         """Send an event, and return the status. A redirect is not followed."""
         url, headers = self.url, {"Content-Type": "application/json", "User-Agent": "hearthwise"}
-        headers["Idempotency-Key"] = f"{event.id}-{event.type}"
+        headers["Idempotency-Key"] = _key(event)
         if url.username is not None:
             login = unquote(f"{url.username}:{url.password or ''}")
             headers["Authorization"] = f"Basic {b64encode(login.encode()).decode()}"
@@ -73,7 +74,8 @@ class Target:
 class Webhook:
     """Delivers on a thread of its own, inside a `with` block. Make `notice` a listener of the service.
 
-    How far it has come is kept beside the journal. The first time, it begins with what is open.
+    How far it has come is kept beside the journal. Where that is missing, or is not about this journal,
+    it begins with what is open.
     """
 
     def __init__(self, target: Target, history: History) -> None:
@@ -82,9 +84,9 @@ class Webhook:
         self._progress = SideFile(history.path.with_name(FILE_NAME), version=1)
         self._news, self._stopping = Flag(), Flag()
         self._thread = Thread(target=self._run, name="webhook", daemon=True)
-        sent = self._progress.read(lambda fields: int(fields["sent"]))
-        self._sent = history.before_open_alerts() if sent is None else sent
-        self._progress.write(sent=self._sent)
+        self._sent = self._place()
+        latest = self._from(self._sent)
+        self._progress.write(sent=self._sent, last=latest[1] if latest and latest[0] == self._sent else None)
 
     def __enter__(self) -> Webhook:
         self._thread.start()
@@ -103,6 +105,23 @@ class Webhook:
     def waiting(self) -> int:
         """Return how many events have yet to be delivered."""
         return sum(1 for _ in self._history.alert_events(self._sent))
+
+    def _place(self) -> int:
+        """Return the number of the last event that needs no delivering."""
+        otherwise = "delivery begins again with the alerts that are open"
+        if stored := self._progress.recover(_progress_in, otherwise):
+            sent, last = stored
+            found = self._from(sent)
+            # A restored journal gives the same numbers to other events. An old event may have been erased.
+            if not sent or (found and (found[0] > sent or last in (None, found[1]))):
+                return sent
+            if found or self._from(0):
+                _log.warning("%s does not agree with the journal; %s", self._progress.path, otherwise)
+        return self._history.before_open_alerts()
+
+    def _from(self, number: int) -> tuple[int, str] | None:
+        """Return the number and the key of the first event that has this number or a higher one."""
+        return min(((n, _key(event)) for n, event in self._history.alert_events(number - 1)), default=None)
 
     def _run(self) -> None:
         pause, told = FIRST_RETRY_S, None
@@ -134,5 +153,15 @@ class Webhook:
             elif not 200 <= status < 300:
                 return f"status {status}"
             self._sent = number
-            self._progress.write(sent=number)
+            self._progress.write(sent=number, last=_key(event))
         return None
+
+
+def _key(event: AlertEvent) -> str:
+    return f"{event.id}-{event.type}"
+
+
+def _progress_in(fields: dict[str, Any]) -> tuple[int, str | None]:
+    if not 0 <= (sent := int(fields["sent"])) < 2**63:
+        raise ValueError(sent)
+    return sent, fields.get("last")

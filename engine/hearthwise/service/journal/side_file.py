@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -12,6 +13,11 @@ from hearthwise.domain.errors import JournalError
 from hearthwise.inputs.journal.schema import explained
 
 _T = TypeVar("_T")
+_log = logging.getLogger("hearthwise.journal.side_file")
+
+
+class _DamagedError(JournalError):
+    pass
 
 
 class SideFile(NamedTuple):
@@ -31,8 +37,23 @@ class SideFile(NamedTuple):
             if fields["version"] != self.version:
                 raise JournalError(f"{self.path}: its version is {fields['version']!r}; upgrade Hearthwise")
             return parse(fields)
-        except (ValueError, KeyError, TypeError, RecursionError) as error:
-            raise JournalError(f"{self.path}: it is damaged ({error!r}); mend it, or move it aside") from None
+        except (ValueError, KeyError, TypeError, OverflowError, RecursionError) as error:
+            raise _DamagedError(
+                f"{self.path}: it is damaged ({error!r}); mend it, or move it aside"
+            ) from None
+
+    def recover(self, parse: Callable[[dict[str, Any]], _T], otherwise: str) -> _T | None:
+        """Like `read`, for what a home can do without. A damaged file is put aside, and counts as none.
+
+        `otherwise` tells the user what follows from that.
+        """
+        try:
+            return self.read(parse)
+        except _DamagedError:
+            with explained(self.path):
+                aside = self.path.replace(self.path.with_suffix(".damaged"))
+            _log.warning("%s was damaged, and is now %s; %s", self.path, aside.name, otherwise)
+            return None
 
     def write(self, **fields: object) -> None:
         """Store the object, for its owner's eyes only."""

@@ -30,6 +30,9 @@ _KEEP_ALIVE_S = 20
 _SESSION_LASTS_S = 30 * 86400
 _FIRST_TRY_S = 3.0
 """Some brokers meet a version that they do not know with silence."""
+_LARGEST_PACKET = 268_435_460
+_FRAMING = 10
+"""The most bytes of a PUBLISH packet that are neither topic nor payload."""
 _NO_TOPIC = "hearthwise/-"
 _NOT_LET_IN = ("Not authorized", "Bad user name or password")
 
@@ -83,6 +86,8 @@ class Broker:
         self._refusal: str | None = None
         self._granted: dict[int, list[ReasonCode]] = {}
         self._round_trips = 0
+        self._largest = _LARGEST_PACKET
+        self._too_large: set[str] = set()
 
     def __enter__(self) -> Self:
         self.connect()
@@ -145,7 +150,17 @@ class Broker:
             self._wait(lambda: self._round_trips > answers or not self.connected)
 
     def publish(self, topic: str, payload: str | bytes, *, retain: bool = False) -> None:
-        """Queue a message, without waiting. Messages are sent in order."""
+        """Queue a message, without waiting. Messages are sent in order.
+
+        One that is over the broker's limit is logged and left out, since it would end every connection.
+        """
+        size = _FRAMING + len(topic.encode()) + len(payload.encode() if isinstance(payload, str) else payload)
+        if size > self._largest:
+            if topic not in self._too_large:
+                cause = "%s is not published: it has %d bytes, and the broker at %s takes %d; raise its limit"
+                _log.error(cause, topic, size, self.address, self._largest)
+            self._too_large.add(topic)
+            return
         try:
             sent = self._client.publish(topic, payload, _QOS, retain)
         except ValueError as error:
@@ -264,7 +279,10 @@ class Broker:
 
     # The network loop's thread calls what follows. An exception here would end that thread in silence.
 
-    def _on_connect(self, client: Client, _data: Any, _flags: Any, answer: ReasonCode, _more: Any) -> None:
+    def _on_connect(self, client: Client, _data: Any, _flags: Any, answer: ReasonCode, limits: Any) -> None:
+        if not answer.is_failure:
+            self._largest = getattr(limits, "MaximumPacketSize", _LARGEST_PACKET)
+            self._client.limit_in_flight(getattr(limits, "ReceiveMaximum", 65_535))
         if answer.is_failure and self.connections and str(answer) != self._refusal:
             _log.warning("the broker at %s refuses the connection: %s; trying again", self.address, answer)
         if not answer.is_failure and self._topics:

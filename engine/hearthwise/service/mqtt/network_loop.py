@@ -19,6 +19,7 @@ LONGEST_RETRY_S = 30
 _FAREWELL_S = 2.0
 """How long a broker that reads nothing may hold up the end."""
 _BUFFER = 65_536
+MOST_IN_FLIGHT = 20
 
 
 class BufferedClient(Client):
@@ -26,6 +27,10 @@ class BufferedClient(Client):
 
     It overrides two private methods. Should paho stop calling them, the buffers merely stay empty.
     """
+
+    def limit_in_flight(self, most: int) -> None:
+        """Obey the broker's Receive Maximum. It is known only once connected, when paho's setter refuses."""
+        self._max_inflight_messages = min(most, MOST_IN_FLIGHT)
 
     def empty_buffers(self) -> None:
         """Get ready for a new connection."""

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from hearthwise.domain.readings import Outage, Reading
-from hearthwise.domain.time import DAY, MINUTE, NEVER, format_duration
+from hearthwise.domain.time import DAY, HOUR, MINUTE, NEVER, format_duration
 
 TOLERANCE = MINUTE
 """A device's clock may be out by this much before that is worth a warning."""
@@ -17,6 +17,8 @@ LONGEST_BRIDGED = 2 * MINUTE
 """The engine carries on across this much time that nobody heard. Any more is an outage."""
 UNSET_BEFORE = 946_684_800_000
 """The year 2000. A device that gives an earlier date has not had its clock set."""
+SLOWEST = 26 * HOUR
+"""A device in the wrong time zone is slow by this at most. Readings from further back are a played log."""
 _LONGEST_GAP = 366 * DAY
 
 Warn = Callable[[str], None]
@@ -57,11 +59,14 @@ class WallClock:
     and one device with a slow clock cannot hold the others back.
 
     Only time in which the service listened is silence. Being down, being disconnected and a leap of the
-    wall clock all look alike here: too long a step from what was last heard.
+    wall clock all look alike here: too long a step from what was last heard. Nor is the step from a slow
+    clock to a better one silence.
     """
 
     def __init__(self) -> None:
         self._lag = NEVER
+        self._pacer = "before"
+        """Whose reading set the lag, in words."""
         self._heard = -NEVER
         self._behind = False
         """What arrives now was kept by the broker through an outage."""
@@ -80,10 +85,16 @@ class WallClock:
             reading = reading._replace(time=wall)
         self._behind = self._behind or self._is_far(wall)
         before = self.now(self._heard)
-        self._lag = min(self._lag, wall - reading.time)
+        present, pacer = self.now(wall), self._pacer
+        if wall - reading.time < self._lag:
+            self._lag, self._pacer = wall - reading.time, f"of {reading.sensor}"
         if not self._behind:
             self._heard = wall
-            return [reading]
+            if present == -NEVER or reading.time <= present + LONGEST_BRIDGED or self._lag > SLOWEST:
+                return [reading]
+            leap = format_duration(reading.time - present)
+            warn(f"is {leap} ahead of those {pacer}, whose clock seems slow; that time counts as unknown")
+            return [Outage(present, reading.time), reading]
         if reading.time == wall:  # It may have waited for any length of time.
             reading = reading._replace(retained=True)
         if self._heard > wall:

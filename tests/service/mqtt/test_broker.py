@@ -1,6 +1,7 @@
 import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
 import pytest
@@ -156,3 +157,37 @@ def test_a_broker_that_knows_only_the_older_protocol(monkeypatch):
         broker.subscribe("a")
         broker.publish("a", "b")
         assert first(broker) == ("a", b"b", False)
+
+
+def test_a_message_over_the_brokers_limit_is_left_out_and_the_rest_arrive(tmp_path, caplog):
+    with (
+        Mosquitto(tmp_path, "allow_anonymous true", "max_packet_size 1000") as server,
+        Broker(server.url) as broker,
+    ):
+        broker.subscribe("t/#")
+        for topic, text in [("t/big", "é" * 500), ("t/big", "x" * 2000), ("t/fits", "x" * 980)]:
+            broker.publish(topic, text)
+        broker.flush()
+        assert first(broker)[0] == "t/fits"
+        assert broker.connections == 1
+    assert caplog.text.count("t/big is not published") == 1
+
+
+def test_no_more_is_unacknowledged_than_the_broker_allows():
+    def serve(server):
+        """Allow three, acknowledge none, and return the packets up to the client's DISCONNECT."""
+        with server.accept()[0] as connection, connection.makefile("rb") as stream:
+            kinds = []
+            while header := stream.read(2):
+                kinds.append(header[0] >> 4)
+                stream.read(header[1])
+                if kinds == [1]:
+                    connection.sendall(bytes([0x20, 6, 0, 0, 3, 0x21, 0, 3]))
+            return kinds
+
+    with socket.create_server(("127.0.0.1", 0)) as server, ThreadPoolExecutor() as pool:
+        packets = pool.submit(serve, server)
+        with Broker(f"127.0.0.1:{server.getsockname()[1]}", timeout=2) as broker:
+            for _ in range(30):
+                broker.publish("t", "x")
+        assert packets.result(PATIENCE).count(3) == 3
