@@ -24,6 +24,12 @@ FIRES = [
     ("TapLeftRunning", "12:00-13:00 tap; 12:05 living", "13:30", "12:25 13:01"),
     ("FrontDoorLeftOpen", "12:00 hall; 12:01-13:00 door", "13:30", "12:16 13:01"),
     ("LeavingAtNight", NIGHT + "25:01 hall; 25:02 door; 27:00 door; 27:01 hall", "28:00", "01:17 03:00"),
+    (
+        "LeavingAtNight",  # Back for something that was forgotten, which only one sensor sees.
+        NIGHT + "25:01 hall; 25:01:10-25:01:20 door; 25:01:40-25:01:41 living; 25:02:30-25:02:35 door; 27:00 door; 27:01 hall",
+        "28:00",
+        "01:17 03:00",
+    ),
     ("NightWandering", NIGHT + every(5, "25:01", "25:46", "living") + "25:47-30:00 bed", "30:00", "01:31 01:56"),
     ("NoSignOfLife", "10:00 kitchen; 15:00 kitchen", "16:00", "13:22 15:00"),
     ("NoSignOfLife", "22:00 living; 22:01-37:00 bed; 37:01 hall", "38:00", "12:01 13:00"),
