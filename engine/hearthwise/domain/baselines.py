@@ -52,6 +52,16 @@ class Baselines:
         return {"version": FORMAT, **{each.name: dict(getattr(self, each.name)) for each in fields(self)}}
 
 
+def tallied(counts: tuple[float, float] | None, outcome: bool, fading: float) -> tuple[float, float]:
+    """Add an outcome to the counts of how often it was true and false. `fading` is what is left of those.
+
+    >>> tallied(tallied(None, True, 0.5), False, 0.5)
+    (0.5, 1.0)
+    """
+    true, false = counts or (0.0, 0.0)
+    return round(true * fading + outcome, 3), round(false * fading + (not outcome), 3)
+
+
 def read_baselines(data: Any) -> Baselines:
     """Check the stored form. Anything else raises `InputError`."""
     version = data.get("version") if isinstance(data, dict) else None

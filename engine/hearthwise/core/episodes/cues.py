@@ -6,10 +6,11 @@ No labels are needed: a cue was right if an episode came of it and stood.
 from __future__ import annotations
 
 from datetime import tzinfo
+from itertools import chain
 
 from hearthwise.core.belief.assessment import Assessment, Finding
 from hearthwise.core.matching.graph import Graph, Node
-from hearthwise.domain.baselines import Baselines
+from hearthwise.domain.baselines import Baselines, tallied
 from hearthwise.domain.compiled import Activity
 from hearthwise.domain.masses import active
 from hearthwise.domain.time import NEVER, local
@@ -68,7 +69,7 @@ class Cues(Node):
 
     def resolve(self, *, borne_out: bool | None) -> None:
         """Take the outcome of all the waiting cues. `None` if it will never be known."""
-        for key in (key for keys in self.pending.values() for key in keys if borne_out is not None):
-            right, wrong = (each * FADING for each in self.learned.cues.get(key, (0.0, 0.0)))
-            self.learned.cues[key] = round(right + bool(borne_out), 3), round(wrong + (not borne_out), 3)
+        if borne_out is not None:
+            for key in chain.from_iterable(self.pending.values()):
+                self.learned.cues[key] = tallied(self.learned.cues.get(key), borne_out, FADING)
         self.pending = {}

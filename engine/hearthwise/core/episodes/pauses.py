@@ -6,7 +6,7 @@ whether the evidence came back, so the wait comes down to where it hardly ever d
 
 from __future__ import annotations
 
-from hearthwise.domain.baselines import Baselines
+from hearthwise.domain.baselines import Baselines, tallied
 from hearthwise.domain.time import SECOND
 
 MARKS = tuple(SECOND * each for each in (10, 20, 45, 90, 180, 360, 600, 900))
@@ -28,8 +28,6 @@ def learn(learned: Baselines, key: str, length: int | None) -> None:
     if length is None or length >= MARKS[0]:
         counts = [*learned.breaks.get(key, ()), *[(0.0, 0.0)] * len(MARKS)]
         learned.breaks[key] = tuple(
-            (round(returned * FADING + (length is not None), 3), round(ended * FADING + (length is None), 3))
-            if length is None or mark <= length
-            else (returned, ended)
-            for mark, (returned, ended) in zip(MARKS, counts, strict=False)
+            tallied(each, length is not None, FADING) if length is None or mark <= length else each
+            for mark, each in zip(MARKS, counts, strict=False)
         )

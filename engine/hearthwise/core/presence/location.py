@@ -11,6 +11,7 @@ from hearthwise.core.matching.graph import Graph, Node, Support
 from hearthwise.core.presence.coverage import Coverage
 from hearthwise.core.sensing.sensor import SensorNode
 from hearthwise.core.sensing.tags import Tags
+from hearthwise.domain.baselines import tallied
 from hearthwise.domain.time import MINUTE, NEVER
 
 OCCUPIED_ABOVE = 0.5
@@ -58,8 +59,7 @@ class Location(Node):
         if room != self.room:
             if residents == 1 and self.room in self.beliefs and self._motion_sensors(self.room):
                 counts = self.coverage.calibration.learned.departures_seen
-                saw, (seen, missed) = self._stirred(self.room, now), counts.get(self.room, (0.0, 0.0))
-                counts[self.room] = round(seen * FADING + saw, 3), round(missed * FADING + (not saw), 3)
+                counts[self.room] = tallied(counts.get(self.room), self._stirred(self.room, now), FADING)
             self.room = room
         for other, belief in list(self.beliefs.items()):
             if other != room and not (residents > 1 and self._in_use(other)):

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Literal
 
-from hearthwise.domain.baselines import Baselines
+from hearthwise.domain.baselines import Baselines, tallied
 from hearthwise.domain.time import MINUTE
 
 Origin = Literal["in", "out", "hall"]
@@ -56,8 +56,6 @@ def learn(learned: Baselines, origin: Origin, quarter: int, silence: int, *, was
     key = f"{origin} {quarter}"
     counts = [*learned.outings.get(key, ()), *[(0.0, 0.0)] * len(MARKS)]
     learned.outings[key] = tuple(
-        (round(out * FADING + was_outing, 3), round(indoors * FADING + (not was_outing), 3))
-        if mark <= silence
-        else (out, indoors)
-        for mark, (out, indoors) in zip(MARKS, counts, strict=False)
+        tallied(each, was_outing, FADING) if mark <= silence else each
+        for mark, each in zip(MARKS, counts, strict=False)
     )

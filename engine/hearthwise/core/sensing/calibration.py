@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from hearthwise.core.matching.graph import Graph, Node, Support
 from hearthwise.core.sensing.sensor import SensorNode
-from hearthwise.domain.baselines import Baselines
+from hearthwise.domain.baselines import Baselines, tallied
 from hearthwise.domain.time import HOUR, MINUTE, NEVER
 
 PULSES_KEPT = 40
@@ -96,5 +96,4 @@ class Calibration(Node):
                 node.hold(Support(round(self.steadiness(sensor), 2), (sensor.sensor.id,), sensor.changed))
 
     def _judge(self, name: str, *, right: bool) -> None:
-        rights, wrongs = (each * FADING for each in self.learned.vacancies.get(name, (0.0, 0.0)))
-        self.learned.vacancies[name] = round(rights + right, 3), round(wrongs + (not right), 3)
+        self.learned.vacancies[name] = tallied(self.learned.vacancies.get(name), right, FADING)

@@ -337,11 +337,7 @@ class _Reader:
         """Whoever sets lastsAtLeast wants no earlier news, so that drops the cues of earlier files."""
         ontology, nodes = self.ontology, list[Node]()
         for source in ontology.sources:
-            if (cls, HW.lastsAtLeast, None) in source.graph and (
-                None,
-                HW.learnedFormat,
-                None,
-            ) not in source.graph:
+            if (cls, HW.lastsAtLeast, None) in source.graph and not source.is_learned:
                 nodes.clear()
             nodes += sorted(source.graph.objects(cls, HW.cue), key=self._name)
         cues = {}

@@ -117,9 +117,7 @@ class Ontology:
 
     def was_learned(self, node: Node) -> bool:
         """Say whether a file that `learn` wrote says anything about `node`."""
-        return any(
-            (node, None, None) in s.graph and (None, HW.learnedFormat, None) in s.graph for s in self.sources
-        )
+        return any((node, None, None) in s.graph and s.is_learned for s in self.sources)
 
     def values(self, subject: Node, key: URIRef) -> list[Node]:
         """Return the values that the last file to give any gives."""

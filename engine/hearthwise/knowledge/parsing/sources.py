@@ -17,7 +17,7 @@ from hearthwise.inputs.files.text import read_text
 from hearthwise.knowledge.parsing import thesis
 from hearthwise.knowledge.parsing.syntax import parse
 from hearthwise.knowledge.shipped import library_files, vocabulary_files
-from hearthwise.knowledge.vocabulary import BASE, local_name
+from hearthwise.knowledge.vocabulary import BASE, HW, local_name
 
 _SUFFIXES = (".ttl", ".owl", ".rdf", ".owx", ".nt", ".xml")
 _CATALOG = "catalog-v001.xml"
@@ -33,6 +33,11 @@ class Source:
     text: str
     graph: Graph
     shipped: bool
+
+    @property
+    def is_learned(self) -> bool:
+        """Whether `learn` wrote it."""
+        return (None, HW.learnedFormat, None) in self.graph
 
     def line_of(self, *words: str) -> int | None:
         """Find a line for a message: that of each word in turn, from where the one before stands."""
