@@ -121,6 +121,8 @@ def test_the_service_carries_on_from_its_journal(release, mosquitto):
         started("run", *options, "--broker", mosquitto.url) as run,
     ):
         listener.status("online")
+        # Until the outage has ended the night's sleep, a reading counts as one that the broker kept.
+        listener.until(listener.topics.state, lambda state: not state["activities"])
         listener.send("medicine_box", "open")
         listener.until(listener.topics.activity, lambda event: event["activity"] == "TakingMedicine")
         run.send_signal(signal.SIGTERM)
