@@ -15,6 +15,7 @@ Kind = Literal[
     "measurement", "tracker",
 ]  # fmt: skip
 Rule = Literal["murphy", "dempster", "yager"]
+Position = Literal["waist", "pocket", "thigh", "wrist"]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -56,6 +57,8 @@ class Wearable:
     """Whether its model is told where the resident is believed to be."""
     sleeps: bool = False
     """Whether it falls silent while it is still."""
+    worn: Position | None = None
+    """Where on the body it is."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

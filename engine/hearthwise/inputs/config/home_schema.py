@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from hearthwise.domain.errors import did_you_mean
-from hearthwise.domain.home import Kind, Rule
+from hearthwise.domain.home import Kind, Position, Rule
 from hearthwise.inputs.devices.dialects import DIALECTS
 from hearthwise.inputs.files.names import folded
 from hearthwise.inputs.files.values import parse_number
@@ -148,6 +148,9 @@ class WearableSection(_Section):
     )
     located: bool = Field(False, description="Whether its model is told where the resident is.")
     sleeps: bool = Field(False, description="Whether it falls silent while it is still.")
+    worn: Annotated[Position, _one_of(get_args(Position))] | None = Field(
+        None, description="Where on the body it is."
+    )
 
 
 class TagSection(_Section):
