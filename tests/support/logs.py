@@ -103,6 +103,7 @@ FORMS = {
     "code fence": f"```csv\n{CLEAN}```\n",
     "other columns": table("value,note,sensor,time,", '{2},"a, b",{1},{0},'),
     "date and time apart": table("Date,Time,Sensor,Value", time="%d.%m.%Y,%H:%M:%S"),
+    "changes of state": table("time_stamp,entity,new_status", time=lambda instant: f"{instant / 1000:.6f}"),
     "no header": "".join(_LINES),
     "joined files": "".join([_HEADER, *_LINES[:2], "\ufeff", _HEADER, *_LINES[2:]]),
     "NULs after a power cut": CLEAN.replace("\n2026-03-13", "\n\0\0\0\0\0\0\0\0" + "2026-03-13"),

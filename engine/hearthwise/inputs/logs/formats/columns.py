@@ -12,7 +12,7 @@ from hearthwise.inputs.logs.source import Record, Source
 
 TIME = ("time", "timestamp", "last_changed", "date_time", "last_updated", "ts", "date")
 SENSOR = ("sensor", "sensor_id", "entity_id", "entity", "object", "device", "name", "id")
-VALUE = ("value", "state", "status", "val", "reading", "message")
+VALUE = ("value", "state", "status", "new_state", "new_status", "new_value", "val", "reading", "message")
 LOG_COLUMNS = (TIME, SENSOR, VALUE)
 MAX_OBJECT = 1_000_000
 
