@@ -7,6 +7,7 @@ from hearthwise.inputs.devices.router import Router
 from hearthwise.inputs.drafting.draft import draft_home
 from hearthwise.inputs.drafting.finding import Finding
 from hearthwise.inputs.drafting.guessing import Guess
+from hearthwise.inputs.drafting.left_out import read_left_out
 from hearthwise.inputs.drafting.survey import Survey
 from hearthwise.inputs.files.report import Report
 from hearthwise.inputs.logs.reader import read_logs
@@ -105,7 +106,7 @@ def test_init_from_a_broker(mosquitto, tmp_path):
         "bed_mat": ("bedroom", "pressure", "Bed", "bed/binary_sensor/mat/state", None, False),
         "toaster": ("kitchen", "power", "Toaster", "tele/toaster/SENSOR", "ENERGY.Power", False),
     }
-    assert "#   mesh/0x00158d0001" in out.read_text()
+    assert {"topic": "mesh/0x00158d0001"} in [each.keys for each in read_left_out(out.read_text())]
     (opened,) = Router(home).decode("mesh/Kitchen/Fridge", b'{"contact": false}', retained=False, now=STAMP)
     assert opened.value is True
     (charge,) = Router(home).decode("mesh/Kitchen/Fridge", b'{"battery": 9}', retained=False, now=STAMP)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
@@ -12,12 +11,10 @@ from hearthwise.domain.errors import InputError
 from hearthwise.inputs.config.home_schema import VERSION
 from hearthwise.inputs.drafting.finding import Finding
 from hearthwise.inputs.drafting.guessing import Guess, Guesses, guess, slug
+from hearthwise.inputs.drafting.left_out import LeftOut, left_out_lines
 from hearthwise.inputs.drafting.vocabulary import shipped_vocabulary
+from hearthwise.inputs.drafting.yaml_text import commented, yaml_scalar
 
-_PLAIN = re.compile(r"[^\W\d][\w./-]*")
-_NOT_TEXT = ("null", "true", "false", "yes", "no", "on", "off", "y", "n")
-_COMMENT_AT = 34
-_MAX_LEFT_OUT = 200
 _PREAMBLE = """\
 # A draft by `hearthwise init`. Go through the lines marked "guess" and "to do", delete the
 # sensors that say nothing about what people do, and then run `hearthwise check` on this file.
@@ -42,9 +39,12 @@ def draft_home(findings: Sequence[Finding], *, name: Guess[str], timezone: Guess
         if guesses := _gauge(finding, sensors.values()) if finding.gauges else guess(finding, vocabulary):
             sensors[_new_id(finding, sensors)] = finding, guesses
         else:
-            left_out.append(finding.entity or " ".join(filter(None, (finding.topic, finding.path))))
+            key = _new_id(finding, {})
+            left_out.append(
+                LeftOut(key, _facts(key, finding), "it does not look like a sign of people", False)
+            )
     if not sensors:
-        seen = f"; it saw only {', '.join(map(repr, left_out[:5]))}" if left_out else ""
+        seen = f"; it saw only {', '.join(repr(each.id) for each in left_out[:5])}" if left_out else ""
         raise InputError(f"`init` found nothing that looks like a sensor of what people do{seen}")
     rooms = dict(sorted(guesses.room.value for _, guesses in sensors.values() if guesses.room))
     lines = [
@@ -53,12 +53,12 @@ def draft_home(findings: Sequence[Finding], *, name: Guess[str], timezone: Guess
         _line("timezone", timezone),
         _line("residents", Guess(1, "one person lives here")),
         "",
-        "rooms:" if rooms else _commented("rooms: {}", "to do: give each room its class"),
-        *(f"  {_scalar(key)}: {room}" for key, room in rooms.items()),
+        "rooms:" if rooms else commented("rooms: {}", "to do: give each room its class"),
+        *(f"  {yaml_scalar(key)}: {room}" for key, room in rooms.items()),
         "",
         "sensors:",
         *(line for key, sensor in sensors.items() for line in _sensor(key, *sensor)),
-        *_left_out(left_out),
+        *left_out_lines(left_out),
     ]
     without_room = sum(guesses.room is None for _, guesses in sensors.values())
     return Draft(_PREAMBLE + "\n".join(lines) + "\n", len(sensors), without_room, len(left_out))
@@ -81,47 +81,31 @@ def _new_id(finding: Finding, taken: dict[str, tuple[Finding, Guesses]]) -> str:
 
 
 def _sensor(key: str, finding: Finding, guesses: Guesses) -> Iterator[str]:
-    yield f"  {_scalar(key)}:"
+    yield f"  {yaml_scalar(key)}:"
     if guesses.room:
         yield _line("    room", Guess(guesses.room.value[0], guesses.room.reason))
     else:
-        yield _commented("    room:", "to do: nothing hints at the room")
+        yield commented("    room:", "to do: nothing hints at the room")
     yield _line("    kind", guesses.kind)
     if guesses.object:
         yield _line("    object", guesses.object)
     if guesses.above:
         yield _line("    above", guesses.above)
-    if finding.invert:
-        yield "    invert: true"
-    facts = finding.entity if finding.entity != key else None, finding.topic, finding.path, finding.dialect
-    for name, fact in zip(("entity", "topic", "path", "dialect"), facts, strict=True):
-        if fact:
-            yield f"    {name}: {_scalar(fact)}"
+    for name, fact in _facts(key, finding).items():
+        yield f"    {name}: {yaml_scalar(fact)}"
 
 
-def _left_out(names: Sequence[str]) -> Iterator[str]:
-    if names:
-        yield "\n# Left out, as they do not look like signs of what people do:"
-        yield from (f"#   {_printable(name[:200])}" for name in names[:_MAX_LEFT_OUT])
-    if len(names) > _MAX_LEFT_OUT:
-        yield f"#   and {len(names) - _MAX_LEFT_OUT:,} more"
+def _facts(key: str, finding: Finding) -> dict[str, str | float]:
+    facts: dict[str, str | float | None] = {
+        "invert": finding.invert,
+        "entity": finding.entity if finding.entity != key else None,
+        "topic": finding.topic,
+        "path": finding.path,
+        "dialect": finding.dialect,
+    }
+    return {name: fact for name, fact in facts.items() if fact}
 
 
 def _line(key: str, value: Guess[str] | Guess[float]) -> str:
-    text = f"{key}: {_scalar(value.value) if isinstance(value.value, str) else format(value.value, 'g')}"
-    return _commented(text, f"guess: {value.reason}") if value.reason else text
-
-
-def _commented(text: str, comment: str) -> str:
-    return f"{text:{_COMMENT_AT}} # {_printable(comment)}"
-
-
-def _scalar(text: str) -> str:
-    """Write text so that any YAML reader gives back the same text."""
-    if _PLAIN.fullmatch(text) and text.lower() not in _NOT_TEXT:
-        return text
-    return _printable(json.dumps(text, ensure_ascii=False))
-
-
-def _printable(text: str) -> str:
-    return "".join(each if each.isprintable() else f"\\U{ord(each):08x}" for each in text)
+    text = f"{key}: {yaml_scalar(value.value)}"
+    return commented(text, f"guess: {value.reason}") if value.reason else text

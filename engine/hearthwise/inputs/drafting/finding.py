@@ -18,7 +18,17 @@ class Finding:
     """Anything else that hints at what it is."""
     area: str = ""
     """The room that its owner has assigned it to."""
+    friendly_name: str = ""
+    device: str = ""
+    """The name of the device that it is part of."""
+    domain: str | None = None
+    """Its type of entity in Home Assistant, such as `binary_sensor`."""
+    platform: str | None = None
+    """The integration that provides it, such as `zha`."""
+    category: str | None = None
+    """`config` or `diagnostic`, if it is about the device itself."""
     device_class: str | None = None
+    unit: str | None = None
     entity: str | None = None
     topic: str | None = None
     path: str | None = None
@@ -49,3 +59,13 @@ class Finding:
             self.lowest = value if self.lowest is None else min(self.lowest, value)
             self.highest = value if self.highest is None else max(self.highest, value)
             self.measures |= value not in (0, 1)
+
+
+def entity_finding(entity: str) -> Finding:
+    """Start a finding from a Home Assistant entity id.
+
+    >>> entity_finding("light.desk").domain
+    'light'
+    """
+    domain, _, name = entity.partition(".")
+    return Finding(name=name, domain=domain, entity=entity)

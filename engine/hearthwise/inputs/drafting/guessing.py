@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from hearthwise.domain.home import Kind
+from hearthwise.inputs.devices.entities import DOMAINS
 from hearthwise.inputs.drafting.finding import Finding
 from hearthwise.inputs.drafting.hints import HINTS
 from hearthwise.inputs.drafting.vocabulary import Mention, Place, Vocabulary, phrases, words_of
@@ -38,7 +39,7 @@ class Guesses:
 def guess(finding: Finding, vocabulary: Vocabulary) -> Guesses | None:
     """Guess what a finding is, or return `None` if it does not look like a sign of what people do."""
     name = words_of(finding.name)
-    words = [*name, "|", *words_of(finding.words)]
+    words = [*name, "|", *words_of(f"{finding.friendly_name} {finding.device} {finding.words}")]
     if _is_irrelevant(finding, words):
         return None
     kind = _stated_kind(finding, words)
@@ -75,6 +76,8 @@ def slug(text: str) -> str:
 
 def _is_irrelevant(finding: Finding, words: Sequence[str]) -> bool:
     if finding.unreadable and not finding.states and finding.highest is None:
+        return True
+    if finding.category or "hearthwise" in words or finding.domain not in (None, *DOMAINS):
         return True
     if finding.device_class:
         return finding.device_class not in HINTS.device_classes
