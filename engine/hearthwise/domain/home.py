@@ -9,6 +9,8 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from hearthwise.domain.errors import InputError
+from hearthwise.domain.events import Severity
+from hearthwise.domain.time import HOUR, MINUTE
 
 Kind = Literal[
     "motion", "presence", "contact", "pressure", "flow", "power", "vibration", "item", "switch",
@@ -59,6 +61,8 @@ class Wearable:
     """Whether it falls silent while it is still."""
     worn: Position | None = None
     """Where on the body it is."""
+    open_model: bool = False
+    """Whether only shipped models that anyone may use are taken, also commercially."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -75,6 +79,34 @@ class Tag:
     """A file that `radio calibrate` wrote. Without one, distances are those that the receivers give."""
     leash: float | None = None
     """How many metres it may be from the nearest receiver."""
+
+
+Secret = str | Path
+"""Where a secret is kept: the name of an environment variable, or a file."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Contact:
+    """Someone who is told of alerts. Times of day are minutes since midnight."""
+
+    name: str
+    url: Secret
+    severities: tuple[Severity, ...] = ("urgent", "warning")
+    quiet: tuple[int, int] | None = None
+    morning: int | None = None
+    """When they are told how the night was."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Notifications:
+    """Who is told of alerts, in order, and who is told that the home is being watched."""
+
+    contacts: tuple[Contact, ...] = ()
+    escalate_after: int = 5 * MINUTE
+    repeat_after: int = 15 * MINUTE
+    heartbeat: Secret | None = None
+    heard_within: int = 12 * HOUR
+    """A home in which no sensor has reported for longer is not being watched."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -99,6 +131,7 @@ class Home:
     disable: tuple[str, ...] = ()
     """Activities that are switched off, with their subclasses."""
     combination: Rule = "murphy"
+    notifications: Notifications = field(default_factory=Notifications)
     file: Path | None = None
     lines: Mapping[tuple[str, ...], int] = field(default_factory=dict, compare=False, repr=False)
     """The line of each key in `file`, by its path, such as `("sensors", "fridge", "object")`."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, tzinfo
 
 SECOND = 1000
@@ -19,6 +20,7 @@ _PLAIN_DURATION = re.compile(
     rf"(?:{_NUMBER} ?d(?:ays?)? ?)?(?:{_NUMBER} ?h(?:ours?)? ?)?"
     rf"(?:{_NUMBER} ?m(?:in(?:ute)?s?)? ?)?(?:{_NUMBER} ?s(?:ec(?:ond)?s?)?)?"
 )
+_CLOCK = re.compile(r"\s*(\d\d?):([0-5]\d)\s*")
 
 
 def instant(moment: datetime, zone: tzinfo) -> int:
@@ -56,6 +58,22 @@ def parse_duration(text: str) -> int:
         raise ValueError(f"{text!r} is not a duration; write it like '90 s', '5 min', '1 h 30 min' or 'PT5M'")
     parts = zip(match.groups(), (DAY, HOUR, MINUTE, SECOND), strict=True)
     return round(sum(float(number) * unit for number, unit in parts if number))
+
+
+def parse_minute(text: str) -> int:
+    """Read a time of day as the minutes since midnight, or raise `ValueError`."""
+    if not (match := _CLOCK.fullmatch(text)) or (minute := int(match[1]) * 60 + int(match[2])) > 1440:
+        raise ValueError(f"{text!r} is not a time of day; write it like '07:30'")
+    return minute
+
+
+def minutes_of_day(text: str) -> tuple[int, int]:
+    """Read a range of the day, as its first minute and the one after its last, or raise `ValueError`."""
+    with suppress(ValueError):
+        start, end = map(parse_minute, re.split("[-\u2013]", text))
+        if start != end:
+            return start, end
+    raise ValueError(f"{text!r} is not a range of times; write it like '22:00-07:00'")
 
 
 def format_duration(duration: int) -> str:

@@ -55,7 +55,7 @@ def application(directory: HomeDirectory, only: str | None, token: str | None, *
         return Response(ask(request, "labels"), headers=attachment, media_type="text/csv")
 
     async def correct(request: Request) -> Response:
-        return JSONResponse(await run_in_threadpool(ask, request, "correct", await _json_body(request)))
+        return JSONResponse(await run_in_threadpool(ask, request, "correct", await json_body(request)))
 
     home = "" if only else "/homes/{home}"
     api = home + API
@@ -75,8 +75,7 @@ def application(directory: HomeDirectory, only: str | None, token: str | None, *
         front = page.render_overview()
         routes.append(Route("/", lambda _: HTMLResponse(front)))
         routes.append(Route(f"{API}/homes", lambda _: JSONResponse(overview(directory.status()))))
-    handlers = dict.fromkeys((HearthwiseError, HTTPException, ClientDisconnect), _explain)
-    return Guard(Starlette(routes=routes, exception_handlers=handlers), token)
+    return Guard(Starlette(routes=routes, exception_handlers=HANDLERS), token)
 
 
 def _date(request: Request) -> date:
@@ -89,11 +88,12 @@ def _date(request: Request) -> date:
     raise InputError("a day is written like 2026-03-02, in a year from 1970 to 2999")
 
 
-async def _json_body(request: Request) -> object:
+async def json_body(request: Request, limit: int = LARGEST_BODY) -> object:
+    """Read a request's JSON."""
     body = b""
     async for chunk in request.stream():
-        if len(body := body + chunk) > LARGEST_BODY:
-            raise HTTPException(413, f"the body is longer than {LARGEST_BODY} bytes")
+        if len(body := body + chunk) > limit:
+            raise HTTPException(413, f"the body is longer than {limit} bytes")
     try:
         return parse_json(body.decode())
     except ValueError as error:
@@ -107,3 +107,6 @@ def _explain(_: Request, error: Exception) -> Response:
         return response
     status = 404 if isinstance(error, NotFoundError) else 400 if isinstance(error, InputError) else 503
     return refusal(status, str(error))
+
+
+HANDLERS = dict.fromkeys((HearthwiseError, HTTPException, ClientDisconnect), _explain)

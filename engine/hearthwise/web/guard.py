@@ -53,7 +53,10 @@ class Guard:
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        answer = self._refuse(scope["path"], Headers(scope=scope)) or self._app
+        answer = (
+            self._refuse(scope["path"].removeprefix(scope.get("root_path", "")), Headers(scope=scope))
+            or self._app
+        )
         await answer(scope, receive, send_guarded)
 
     def _refuse(self, path: str, headers: Headers) -> Response | None:

@@ -12,12 +12,12 @@ from string import Template
 from hearthwise.service.queries.view import Json
 
 _STYLES = ("base", "parts")
+_COMMON = ("dom", "words", "source", "sign-in")
 _SCRIPTS = (
-    "dom", "words", "source", "sign-in", "state", "alerts", "present", "timeline", "day", "evidence",
-    "correcting", "trends", "sensors", "main",
+    *_COMMON, "state", "alerts", "present", "timeline", "day", "evidence", "correcting", "trends", "sensors",
+    "main",
 )  # fmt: skip
 """JavaScript modules, each after those that it needs as it loads. They share one scope once joined."""
-_OVERVIEW_SCRIPTS = ("dom", "words", "source", "sign-in", "overview")
 _MODULE_SYNTAX = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
 
 
@@ -28,13 +28,18 @@ def render(answers: Json | None = None) -> str:
 
 def render_overview() -> str:
     """Write the page of many homes."""
-    return _page(_OVERVIEW_SCRIPTS, None)
+    return _page((*_COMMON, "overview"), None)
 
 
-def _page(scripts: tuple[str, ...], answers: Json | None) -> str:
+def render_other(script: str, style: str) -> str:
+    """Write a further page in the same frame."""
+    return _page(_COMMON, None, script, style)
+
+
+def _page(scripts: tuple[str, ...], answers: Json | None, script: str = "", style: str = "") -> str:
     """Its policy lets only its own script and style run, and a report fetch nothing."""
-    style = "".join(_asset(f"{name}.css") for name in _STYLES)
-    script = _MODULE_SYNTAX.sub("", "".join(_asset(f"{name}.js") for name in scripts))
+    style = "".join(_asset(f"{name}.css") for name in _STYLES) + style
+    script = _MODULE_SYNTAX.sub("", "".join(_asset(f"{name}.js") for name in scripts) + script)
     policy = (
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; img-src data:; "
         f"connect-src '{'none' if answers else 'self'}'; base-uri 'none'; form-action 'none'; "

@@ -8,11 +8,12 @@ import os
 import re
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from threading import Thread
 
 import uvicorn
+from starlette.types import ASGIApp
 
 from hearthwise.domain.errors import InputError
 from hearthwise.service.queries.registry import HomeDirectory
@@ -55,14 +56,18 @@ class Site:
         return cls(host, int(match["port"]), token)
 
 
-@contextmanager
 def serving(
     directory: HomeDirectory, site: Site | None, only: str | None, *, webhook: bool = False
-) -> Iterator[str | None]:
-    """Serve the page of the `only` home, or of many. Yield its address, or `None` if there is none."""
-    if site is None:
-        yield None
-        return
+) -> AbstractContextManager[str | None]:
+    """Serve the page of the `only` home, or of many, if there is a `site`. See `listening`."""
+    return (
+        listening(application(directory, only, site.token, webhook=webhook), site) if site else nullcontext()
+    )
+
+
+@contextmanager
+def listening(app: ASGIApp, site: Site) -> Iterator[str | None]:
+    """Serve an application. Yield its address, or `None` if the site cannot be used."""
     try:
         listener = _listen(site)
     except (OSError, UnicodeError, TypeError) as error:  # The last two are a malformed name's.
@@ -74,7 +79,7 @@ def serving(
         if site.port not in (0, port):
             _log.warning("port %d is taken, so the page uses %d", site.port, port)
         config = uvicorn.Config(
-            application(directory, only, site.token, webhook=webhook),
+            app,
             log_config=None,
             log_level=logging.ERROR,
             access_log=False,

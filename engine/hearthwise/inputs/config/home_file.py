@@ -9,10 +9,13 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, ValidationError
 
 from hearthwise.domain.errors import InputError, did_you_mean
-from hearthwise.domain.home import Home, Sensor, Tag, Wearable, nearest_line
+from hearthwise.domain.home import Contact, Home, Notifications, Secret, Sensor, Tag, Wearable, nearest_line
+from hearthwise.domain.time import minutes_of_day, parse_duration, parse_minute
 from hearthwise.inputs.config.home_schema import (
     VERSION,
+    ContactSection,
     HomeSection,
+    NotifySection,
     SensorSection,
     TagSection,
     WearableSection,
@@ -33,12 +36,17 @@ _EXPECTED = {
     "model": "`key: value` pairs",
     "literal": "one word",
 }
-_SECTIONS: dict[str, type[BaseModel]] = {"wearables": WearableSection, "tags": TagSection}
+_SECTIONS: dict[str, type[BaseModel]] = {
+    "wearables": WearableSection,
+    "tags": TagSection,
+    "contacts": ContactSection,
+    "notify": NotifySection,
+}
 
 
-def read_home(path: Path) -> Home:
-    """Read and check a home file. Whether its classes exist is for the ontology to say."""
-    data, found = read_yaml(path)
+def read_home(path: Path, text: str | None = None) -> Home:
+    """Read and check a home file, or `text` in its place. The ontology says whether its classes exist."""
+    data, found = read_yaml(path, text)
     lines = {_usual(key): line for key, line in found.items()}
     if not isinstance(data, dict):
         what = "it is empty" if data is None else "it is not a home file"
@@ -78,9 +86,31 @@ class _Checker:
             library=section.library,
             disable=tuple(section.disable),
             combination=section.combination,
+            notifications=self._notifications(section.notify or NotifySection.model_validate({})),
             file=self._path,
             lines=self._lines,
         )
+
+    def _notifications(self, section: NotifySection) -> Notifications:
+        return Notifications(
+            contacts=tuple(self._contact(name, each) for name, each in self._section.contacts.items()),
+            escalate_after=parse_duration(section.escalate_after),
+            repeat_after=parse_duration(section.repeat_after),
+            heartbeat=self._secret(section.heartbeat_env, section.heartbeat_file) or None,
+            heard_within=parse_duration(section.heard_within),
+        )
+
+    def _contact(self, name: str, section: ContactSection) -> Contact:
+        return Contact(
+            name=name,
+            url=self._secret(section.url_env, section.url_file),
+            severities=tuple(section.severities),
+            quiet=minutes_of_day(section.quiet) if section.quiet else None,
+            morning=parse_minute(section.morning) % 1440 if section.morning else None,
+        )
+
+    def _secret(self, variable: str | None, file: str | None) -> Secret:
+        return self._path.parent / file if file else variable or ""
 
     def _sensor(self, name: str, section: SensorSection) -> Sensor:
         room = section.room and self._room(section.room, "sensors", name, "room")

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import json
+import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Annotated, Literal, Self, get_args
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from hearthwise.domain.errors import did_you_mean
+from hearthwise.domain.events import Severity
 from hearthwise.domain.home import Kind, Position, Rule
+from hearthwise.domain.time import SECOND, minutes_of_day, parse_duration, parse_minute
 from hearthwise.inputs.devices.dialects import DIALECTS
 from hearthwise.inputs.files.names import folded
 from hearthwise.inputs.files.values import parse_number
@@ -72,6 +75,33 @@ def _listed(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
 
+def _readable(parse: Callable[[str], object]) -> AfterValidator:
+    def check(text: str) -> str:
+        parse(text)
+        return text
+
+    return AfterValidator(check)
+
+
+def _check_wait(text: str) -> None:
+    if parse_duration(text) < SECOND:
+        raise ValueError("it must be a second or more")
+
+
+# These never repeat what they refuse, which is likely to be the secret itself.
+_KEEP_SECRET = "a URL is a secret: put it in a file or a variable, and name that here"
+
+
+def _check_variable(name: str) -> None:
+    if not re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII):
+        raise ValueError(_KEEP_SECRET if "://" in name else "it is not the name of an environment variable")
+
+
+def _check_file(name: str) -> None:
+    if "://" in name or "\0" in name:
+        raise ValueError(_KEEP_SECRET if "://" in name else "it is not the name of a file")
+
+
 Name = Annotated[str, AfterValidator(check_name), Field(json_schema_extra={"pattern": r"^[^/\\+#]+$"})]
 Text = Annotated[str, Field(min_length=1, max_length=MAX_TEXT), AfterValidator(str.strip)]
 Texts = Annotated[list[Text], BeforeValidator(_listed, json_schema_input_type=list[str] | str)]
@@ -79,6 +109,9 @@ DialectName = Annotated[str, _one_of(DIALECTS), Field(json_schema_extra={"enum":
 _NUMERIC = BeforeValidator(lambda value: parse_number(value) if isinstance(value, str) else value)
 Number = Annotated[float, _NUMERIC]
 Fraction = Annotated[float, Field(ge=0, le=1), _NUMERIC]
+Wait = Annotated[Text, _readable(_check_wait)]
+Variable = Annotated[Text, _readable(_check_variable)]
+SecretFile = Annotated[Text, _readable(_check_file)]
 
 
 class _Section(BaseModel):
@@ -151,6 +184,7 @@ class WearableSection(_Section):
     worn: Annotated[Position, _one_of(get_args(Position))] | None = Field(
         None, description="Where on the body it is."
     )
+    open_model: bool = Field(False, description="Whether only shipped models that anyone may use are taken.")
 
 
 class TagSection(_Section):
@@ -167,6 +201,56 @@ class TagSection(_Section):
     leash: Annotated[float, Field(gt=0), _NUMERIC] | None = Field(
         None, description="How many metres it may be from the nearest receiver."
     )
+
+
+class ContactSection(_Section):
+    """Someone who is told of alerts."""
+
+    model_config = ConfigDict(title="Contact")
+
+    url_file: SecretFile | None = Field(None, description="A file with their Apprise URLs, relative to this.")
+    url_env: Variable | None = Field(None, description="An environment variable with their Apprise URLs.")
+    severities: Annotated[
+        list[Annotated[Severity, _one_of(get_args(Severity))]],
+        BeforeValidator(_listed, json_schema_input_type=list[Severity] | Severity),
+    ] = Field(["urgent", "warning"], description="The alerts that they want.")
+    quiet: Annotated[Text, _readable(minutes_of_day)] | None = Field(
+        None, description="When only an urgent alert that nobody else answers may reach them: 22:00-07:00."
+    )
+    morning: Annotated[Text, _readable(parse_minute)] | None = Field(
+        None, description="When they are told how the night was: 08:00."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_url(cls, data: object) -> object:
+        if isinstance(data, str) or (isinstance(data, dict) and "url" in map(str.lower, data)):
+            raise ValueError(f"{_KEEP_SECRET}, as `url_file` or `url_env`")
+        return data
+
+    @model_validator(mode="after")
+    def _has_one_secret(self) -> Self:
+        if (self.url_file is None) == (self.url_env is None):
+            raise ValueError("give either `url_file` or `url_env`")
+        return self
+
+
+class NotifySection(_Section):
+    """How contacts are told, and how an outside monitor is."""
+
+    model_config = ConfigDict(title="Notify")
+
+    escalate_after: Wait = Field("5 min", description="How long an urgent alert waits for the next contact.")
+    repeat_after: Wait = Field("15 min", description="How long until an urgent alert is first repeated.")
+    heartbeat_file: SecretFile | None = Field(None, description="A file with the URL of an outside monitor.")
+    heartbeat_env: Variable | None = Field(None, description="An environment variable with that URL.")
+    heard_within: Wait = Field("12 h", description="After so long with no reading, the home is unwatched.")
+
+    @model_validator(mode="after")
+    def _has_one_secret(self) -> Self:
+        if self.heartbeat_file and self.heartbeat_env:
+            raise ValueError("give either `heartbeat_file` or `heartbeat_env`")
+        return self
 
 
 class HomeSection(_Section):
@@ -194,6 +278,8 @@ class HomeSection(_Section):
     combination: Annotated[Rule, _one_of(get_args(Rule))] = Field(
         "murphy", description="How evidence is combined."
     )
+    contacts: dict[Name, ContactSection] = Field({}, description="Who is told of alerts, in order.")
+    notify: NotifySection | None = Field(None, description="How they are told.")
 
 
 def json_schema() -> str:

@@ -36,10 +36,11 @@ class Document(NamedTuple):
     lines: dict[Key, int]
 
 
-def read_yaml(path: Path) -> Document:
-    """Read a file that holds one YAML document."""
+def read_yaml(path: Path, text: str | None = None) -> Document:
+    """Read a file that holds one YAML document, or `text` in its place."""
+    text = read_text(path, limit=MAX_SIZE) if text is None else text
     # A code fence and no-break spaces come with text that was copied from a web page.
-    text = _FENCE.sub("", read_text(path, limit=MAX_SIZE)).replace("\N{NO-BREAK SPACE}", " ")
+    text = _FENCE.sub("", text).replace("\N{NO-BREAK SPACE}", " ")
     builder = _Builder(path, YAML(typ="safe", pure=True).parse(text))
     try:
         return Document(builder.document(), builder.lines)

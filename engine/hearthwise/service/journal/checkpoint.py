@@ -15,6 +15,7 @@ from hashlib import sha256
 from importlib.metadata import version
 from typing import Any
 
+from hearthwise.domain.home import Notifications
 from hearthwise.domain.time import instant, local
 from hearthwise.knowledge.pipeline import Pipeline
 
@@ -26,7 +27,7 @@ _CONTAINERS: dict[str, Any] = {each.__name__: each for each in (list, tuple, set
 
 def fingerprint(pipeline: Pipeline) -> str:
     """Sum up all that gives a state its meaning: the release, the home, its knowledge and the nodes."""
-    home = replace(pipeline.home, file=None, lines={}, ontologies=())
+    home = replace(pipeline.home, file=None, lines={}, ontologies=(), notifications=Notifications())
     layout = [(type(node).__name__, node.memory) for node in pipeline.network.graph.nodes]
     text = json.dumps([FORMAT, _RELEASE, home, pipeline.model.digest, layout], default=_describe)
     return sha256(text.encode()).hexdigest()
