@@ -24,7 +24,8 @@ def check(logs: tuple[Path, ...], home_file: Path, learned: Path | None, read_op
 
     With a log, also point out sensors that look inverted, stuck or silent.
     """
-    from hearthwise.analysis.reports.checkup import knowledge_report, sensor_report
+    from hearthwise.analysis.reports.check_text import knowledge_report
+    from hearthwise.analysis.reports.sensor_faults import sensor_report
 
     pipeline = start(home_file, learned=learned)
     lines = list(knowledge_report(pipeline.home, pipeline.model))

@@ -14,9 +14,9 @@ from rdflib import OWL, RDF, Graph, URIRef
 
 from hearthwise.domain.errors import InputError, OntologyError
 from hearthwise.inputs.files.text import read_text
-from hearthwise.knowledge.parsing import thesis
 from hearthwise.knowledge.parsing.syntax import parse
 from hearthwise.knowledge.shipped import library_files, vocabulary_files
+from hearthwise.knowledge.spellings import thesis
 from hearthwise.knowledge.vocabulary import BASE, HW, local_name
 
 _SUFFIXES = (".ttl", ".owl", ".rdf", ".owx", ".nt", ".xml")

@@ -1,0 +1,1 @@
+"""Other ways to write what the language says, rewritten into the one that the parser reads."""
