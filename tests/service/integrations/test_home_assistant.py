@@ -2,7 +2,7 @@ import json
 import re
 from dataclasses import replace
 
-from hearthwise.service.integrations.home_assistant import device_config
+from hearthwise.service.integrations.home_assistant.discovery import device_config
 from hearthwise.service.runtime.clocks import ReadingsClock
 from support.live import listening, serving
 
