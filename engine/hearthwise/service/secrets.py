@@ -8,7 +8,7 @@ from pathlib import Path
 from hearthwise.domain.errors import InputError
 
 
-def secret(variable: str) -> str | None:
+def secret(variable: str, what: str = "secret") -> str | None:
     """Return what is in the file that `variable` with `_FILE` added names, or else in `variable` itself."""
     if not (file := os.environ.get(f"{variable}_FILE")):
         return os.environ.get(variable)
@@ -16,4 +16,4 @@ def secret(variable: str) -> str | None:
         return Path(file).read_text(encoding="utf-8-sig").rstrip("\r\n")
     except (OSError, UnicodeDecodeError) as error:
         cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
-        raise InputError(f"cannot read it for {variable}_FILE: {cause}", file=file) from None
+        raise InputError(f"cannot read the {what} for {variable}_FILE: {cause}", file=file) from None

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import os
 import ssl
 from dataclasses import dataclass, field
-from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from paho.mqtt.enums import MQTTProtocolVersion
 
-from hearthwise.domain.errors import BrokerError
+from hearthwise.domain.errors import BrokerError, InputError
+from hearthwise.service.secrets import secret
 
 PASSWORD_VARIABLE = "HEARTHWISE_MQTT_PASSWORD"
 PASSWORD_FILE_VARIABLE = f"{PASSWORD_VARIABLE}_FILE"
@@ -99,13 +98,10 @@ class Address:
 
 
 def _password() -> str | None:
-    if not (file := os.environ.get(PASSWORD_FILE_VARIABLE)):
-        return os.environ.get(PASSWORD_VARIABLE)
     try:
-        return Path(file).read_text(encoding="utf-8").rstrip("\r\n")
-    except (OSError, UnicodeDecodeError) as error:
-        cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
-        raise BrokerError(f"{file}: cannot read the password for {PASSWORD_FILE_VARIABLE}: {cause}") from None
+        return secret(PASSWORD_VARIABLE, "password")
+    except InputError as error:
+        raise BrokerError(str(error)) from None
 
 
 def _bad_address(cause: str) -> BrokerError:

@@ -66,7 +66,7 @@ class Server:
             raise _bad_address("it names no host")
         if "@" in host or parts.query or parts.fragment:
             raise _bad_address(f"it has a login, ? or #. The token belongs in {TOKEN_VARIABLE}")
-        if not (token := (secret(TOKEN_VARIABLE) or "").strip()):
+        if not (token := (secret(TOKEN_VARIABLE, "token") or "").strip()):
             raise InputError(f"Home Assistant needs a token in {TOKEN_VARIABLE}; {_WHERE_FROM}")
         path = parts.path.rstrip("/").removesuffix("/websocket").removesuffix("/api")
         return cls(f"{parts.scheme}://{host}{path}", token)
