@@ -199,6 +199,20 @@ def test_a_capture_of_a_busy_broker_gives_only_this_home(saved):
     assert set(log.report.unknown) == {"hearthwise/other/sensor/fridge", "stat/café/POWER"}
 
 
+def test_a_carried_device_in_a_capture_leaves_when_it_falls_silent(saved):
+    topic = "espresense/devices/watch/hall"
+    home = home_of(Sensor(id="hall", kind="presence", topic=topic), Sensor(id="bed", kind="pressure"))
+    heard = [f'{STAMP // 1000 + second} {topic} {{"distance": 2}}\n' for second in (0, 20, 600)]
+    capture = saved("".join(heard), "capture")
+
+    def changes(*paths):
+        log = read(*paths, home=home)
+        return [((each.time - STAMP) // SECOND, each.value) for each in log if each.sensor == "hall"]
+
+    assert changes(capture) == [(0, True), (50, False), (600, True)]
+    assert changes(capture, saved(f"time,sensor,value\n{STAMP + HOUR},bed,on"))[3:] == [(630, False)]
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [

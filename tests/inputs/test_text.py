@@ -71,12 +71,16 @@ def test_a_pipe_can_be_read_twice_and_leaves_nothing(tmp_path):
         (lambda: gzip.compress(TEXT.encode() * 999)[:-20], "damaged or incomplete gzip"),
         (lambda: "text".encode("utf-16")[:-1], "damaged utf-16"),
         (lambda: b"a\n" + b"x" * (MAX_LINE + MEBIBYTE), "line 2: the line is longer than the limit"),
-        (lambda: gzip.compress(b"\n" * MEBIBYTE) * 100, "more than 500 times its size"),
     ],
 )
 def test_refusals(saved, make, cause):
     with pytest.raises(InputError, match=cause):
         sum(map(len, TextFile(saved(make())).pieces()))
+
+
+def test_too_much_compression_is_refused_before_any_row_is_read(saved):
+    with pytest.raises(InputError, match="more than 500 times its size"):
+        TextFile(saved(gzip.compress(b"\n" * MEBIBYTE) * 100))
 
 
 @pytest.mark.parametrize(("name", "cause"), [("absent", "No such file"), ("", "directory")])

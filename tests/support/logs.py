@@ -72,7 +72,8 @@ def recorder(path, *, journal="wal"):
             CREATE TABLE states (state_id INTEGER PRIMARY KEY, entity_id TEXT, metadata_id INT, state TEXT,
                 last_updated_ts FLOAT, last_changed_ts FLOAT, attributes_id INT);
             INSERT INTO state_attributes
-                VALUES (1, '{{"device_class": "power", "friendly_name": "Coffee"}}');"""
+                VALUES (1, '{{"device_class": "power", "friendly_name": "Coffee",
+                    "unit_of_measurement": "W"}}');"""
         )
         database.executemany("INSERT INTO states_meta VALUES (?, 'sensor.' || ?)", enumerate(names))
         states = [
@@ -148,6 +149,28 @@ FORMS = {
         "\x1b[32mZigbee2MQTT:info \x1b[39m {time:%Y-%m-%d %H:%M:%S}: "
         "MQTT publish: topic '{topic}', payload '{payload}'\n"
     ),
+    "Zigbee2MQTT 0.1": zigbee(
+        "{time:%Y-%-m-%-d %T} INFO MQTT publish, topic: '{topic}', payload: '{payload}'\n"
+    ),
+    "Zigbee2MQTT 0.2, American": zigbee(
+        "  zigbee2mqtt:info {time:%-m/%-d/%Y, %-I:%M:%S %p} "
+        "MQTT publish, topic: '{topic}', payload: '{payload}'\n"
+    ),
+    "openHAB 2": table(
+        "2026-03-02 08:00:00.000 [ome.event.ItemCommandEvent] - Item 'fridge' received command ON",
+        "{} [vent.ItemStateChangedEvent] - {} changed from NULL to {}",
+        time="%F %T.000",
+        words=("CLOSED", "OPEN"),
+    ),
+    "openHAB 5": table(
+        "2026-03-02 08:00:00.000 [INFO ] [ab.event.ThingStatusInfoChangedEvent] - Thing 'mqtt:topic:a' "
+        "changed from UNKNOWN to ONLINE\n2026-03-02 08:00:00.000 [INFO ] "
+        "[penhab.event.ItemStatePredictedEvent] - Item 'fridge' predicted to become ON",
+        "{} [INFO ] [openhab.event.ItemStateChangedEvent ] - "
+        "Item '{}' changed from UNDEF to {} (source: a.b$c)",
+        time="%F %T.000",
+        words=("OFF", "ON"),
+    ).replace("1850.5", "1850.5 VA"),
 }
 INTERVALS = {
     "Ordóñez": """\

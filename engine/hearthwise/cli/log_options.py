@@ -12,8 +12,8 @@ import click
 
 if TYPE_CHECKING:
     from hearthwise.domain.home import Home
+    from hearthwise.inputs.files.date_order import DateOrder
     from hearthwise.inputs.files.report import Report
-    from hearthwise.inputs.files.times import DateOrder
     from hearthwise.inputs.logs.labels import Label
     from hearthwise.inputs.logs.reader import Log
     from hearthwise.inputs.logs.source import ReadOptions
@@ -85,8 +85,8 @@ _OPTIONS = (
     ),
     click.option(
         "--date-order",
-        type=click.Choice(["dmy", "mdy"], case_sensitive=False),
-        help="Whether 03/04/2026 has the day or the month first, where a file does not show it.",
+        type=click.Choice(["dmy", "mdy", "ymd"], case_sensitive=False),
+        help="Whether 03/04/26 has the day, the month or the year first, where a file does not show it.",
     ),
     click.option(
         "--start-date",

@@ -18,6 +18,7 @@ from hearthwise.domain.time import SECOND, minutes_of_day, parse_duration, parse
 from hearthwise.inputs.devices.dialects import DIALECTS
 from hearthwise.inputs.files.names import folded
 from hearthwise.inputs.files.values import parse_number
+from hearthwise.inputs.files.zones import zone_hint
 
 VERSION = 1
 MAX_NAME = 100
@@ -53,7 +54,7 @@ def check_zone(name: str) -> str:
     if same := [zone for zone in zones if zone.lower() == name.lower().replace(" ", "_")]:
         return same[0]
     city = sorted(zone for zone in zones if folded(zone.rpartition("/")[2]) == folded(name))
-    hint = f"; did you mean {city[0]}?" if city else did_you_mean(name[:MAX_NAME], zones)
+    hint = zone_hint(name) or (f"; did you mean {city[0]}?" if city else did_you_mean(name[:MAX_NAME], zones))
     raise ValueError(f"{name[:MAX_NAME]!r} is not a time zone{hint or '; write it like Europe/Amsterdam'}")
 
 

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -40,6 +41,10 @@ _NUMERIC = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?|[nN]a
 _DATED = re.compile(r"\d+[-/.:]\d+[-/.:]\d[\w .:+-]*")
 _COMMENT = re.compile(r"\s*(?:```|#(?!N/A\b|[A-Z]+(?:/0)?[!?]))")
 """A spreadsheet's error, such as #DIV/0!, is a bad cell and no comment."""
+_REMARK = re.compile(
+    r"[(\[]([^()\[\]]{1,40})[)\]]$|[ _]((?:utc|gmt)(?:[-+][\d:]+)?|local|ces?t)$|^(utc|gmt|local)[ _]",
+    re.IGNORECASE,
+)
 _MAX_HEADER = 20_000
 _MAX_LINES_IN_CELL = 50
 
@@ -60,16 +65,21 @@ class Table:
         return self.delimiter != ","
 
     def place(self, column: Column) -> int | None:
-        """Return where a column is, from 0, whatever its letter case and spacing."""
-        names = [folded(name) for name in self.header or ()]
-        return next((names.index(name) for name in map(folded, _names(column)) if name in names), None)
+        """Return where a column is, from 0, whatever its letter case, spacing and `remark`."""
+        wanted = [folded(name) for name in _names(column)]
+        header = self.header or ()
+        for headings in (header, (_REMARK.sub("", each) for each in header)):
+            names = [folded(each) for each in headings]
+            if found := [names.index(name) for name in wanted if name in names]:
+                return found[0]
+        return None
 
     def rows(self) -> Iterator[Row]:
         """Yield every row that has anything in it. Cells are unquoted, but may be padded."""
         delimiter = self.delimiter
         simple = delimiter not in (SPACES, ALIGNED)
         title = self.header[0] if self.header else None
-        lines = islice(self.file.lines(), self.first_line - 1, None)
+        lines = filter(itemgetter(1), islice(self.file.lines(), self.first_line - 1, None))
         ahead: deque[tuple[int, str]] = deque()
         for number, line in lines:
             if simple and line >= "0" and '"' not in line:  # Not blank, padded or a comment: most rows.
@@ -151,6 +161,16 @@ class Table:
         """Say whether a row is blank, a comment, or the header again, as where files were joined."""
         trimmed = tuple(cell.strip() for cell in cells)
         return not any(trimmed) or bool(_COMMENT.match(trimmed[0])) or trimmed == self.header
+
+
+def remark(heading: str) -> str:
+    """Return the unit or the time zone that a heading has beside its name.
+
+    >>> remark("Time (UTC+1)"), remark("time_utc"), remark("Time")
+    ('UTC+1', 'utc', '')
+    """
+    match = _REMARK.search(heading)
+    return (match[1] or match[2] or match[3]).strip() if match else ""
 
 
 def split(line: str, delimiter: str) -> list[str]:

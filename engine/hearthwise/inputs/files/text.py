@@ -80,6 +80,9 @@ class TextFile:
             with self._open() as stream:
                 self.start: bytes = stream.read(1024)
                 """The first bytes, unpacked."""
+                # Unpacking is far quicker than reading rows, so a file over the limit is refused at once.
+                while self._packed and stream.read(MEBIBYTE):
+                    self._check_size(stream.tell())
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         """Make an error that points at this file."""

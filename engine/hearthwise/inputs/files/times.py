@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
-from datetime import datetime, timedelta, tzinfo
+from collections.abc import Callable
+from datetime import datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
-from typing import Literal
+from functools import cache, lru_cache
+from zoneinfo import ZoneInfo, available_timezones
 
 from hearthwise.domain.time import DAY, HOUR, MINUTE, SECOND
-
-DateOrder = Literal["dmy", "mdy"]
+from hearthwise.inputs.files.date_order import DateOrder, full_year
+from hearthwise.inputs.files.zones import offsets_of
 
 EARLIEST = 100_000_000 * SECOND
 """March 1973. An earlier time is an uptime, or comes from a clock that was never set."""
@@ -30,14 +31,17 @@ _NUMBER = re.compile(r"\d{1,20}(?:[.,]\d{1,20})?(?:[eE]\+?\d{1,2})?", re.ASCII)
 _DATE_AND_TIME = re.compile(
     r"""(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\ )?
     (?: (?P<y1>\d{4}) [-/.]\ ? (?P<m1>\d\d?) [-/.]\ ? (?P<d1>\d\d?)
-      | (?P<first>\d\d?) (?P<mark>[-/.])\ ? (?P<second>\d\d?) [-/.]\ ? (?P<y2>\d{4}|\d\d)
+      | (?P<first>\d\d?) (?P<mark>[-/.])\ ? (?P<second>\d\d?) [-/.]\ ? (?P<y2>\d{4}|\d\d?)
       | (?P<d3>\d\d?) \.?[-/\ ] (?P<m3>[a-z]{3,9}) \.?,?[-/\ ] (?P<y3>\d{4}|\d\d)
       | (?P<m4>[a-z]{3,9}) \.?\  (?P<d4>\d\d?) ,?\  (?P<y4>\d{4}) )
-    (?: (?:,?\ (?:at\ )?|[t_]) (?P<hour>\d\d?) [:.] (?P<minute>\d\d) (?:[:.] (?P<seconds>\d\d(?:[.,]\d+)?))?
-        \ ?(?P<half>[ap]\.?m\.?)? \ ?(?P<utc>z|utc|gmt)? (?P<offset>[-+]\d\d(?::?\d\d)?)? )?""",
+    (?: (?:,?\ (?:at\ )?|[t_]) (?P<hour>\d\d?)
+        (?: [:.] (?P<minute>\d\d) (?:[:.] (?P<seconds>\d\d(?:[.,]\d+)?))? | (?=\ ?[ap]\.?m) )
+        \ ?(?P<half>[ap]\.?m\.?)? \ ?(?P<utc>z|utc|gmt)? (?P<offset>[-+]\d\d?(?::?\d\d)?)?
+        \ ?[(\[]? (?P<zone>[a-z]{3,5} | [a-z]+/[\w/+-]+ | (?<=\()[a-z\ ]+)? [)\]]? )?""",
     re.VERBOSE | re.ASCII,
 )
-_YEAR_LAST = re.compile(r"(?<![\w/.:-])(\d\d?)([-/])(\d\d?)\2(?:\d{4}|\d\d)(?![\d/-])", re.ASCII)
+_YEAR_AFTER_TIME = re.compile(r"((?:[a-z]{3} )?[a-z]{3} \d\d?) (\d\d:\d\d:\d\d(?: [a-z]{3,5})?) (\d{4})")
+_MIDNIGHT = re.compile(r"[ T]0?0:00(?::00(?:\.0+)?)?$| 12:00(?::00)? AM$")
 
 
 class AmbiguousDateError(ValueError):
@@ -61,7 +65,8 @@ class TimeReader:
         date_order: Callable[[], DateOrder | None] = lambda: None,
         serials: bool = False,
     ) -> None:
-        self._zone = zone
+        self.zone = zone
+        """Of the times that do not name one. Set it before the first is read."""
         self._date_order = date_order
         self._serials = serials
         # Wall-clock times from `_since` to `_until` are known to be `_offset` ahead of UTC.
@@ -70,7 +75,7 @@ class TimeReader:
         self._previous: int | None = None
         self._trend = 0
         self.doubts: set[str] = set()
-        """What had to be assumed where the clock changes."""
+        """What had to be assumed, as where the clock changes."""
 
     def read(self, text: str) -> int:
         """Read one time, or raise `ValueError`."""
@@ -101,19 +106,19 @@ class TimeReader:
     def read_span(self, start: str, end: str) -> tuple[int, int]:
         """Read both ends of an interval from a file that is in order of the starts."""
         begins = self.read(start)
-        ends = TimeReader(self._zone, date_order=self._date_order, serials=self._serials)
+        ends = TimeReader(self.zone, date_order=self._date_order, serials=self._serials)
         ends._previous = begins
         return begins, ends.read(end)
 
     def _place(self, moment: datetime, wall: int) -> int:
         first, second = (
-            wall - (self._zone.utcoffset(moment.replace(fold=fold)) or timedelta()) // _MILLISECOND
+            wall - (self.zone.utcoffset(moment.replace(fold=fold)) or timedelta()) // _MILLISECOND
             for fold in (0, 1)
         )
         previous, time = self._previous, first
         if first > second:
             self.doubts.add(
-                f"some times on {moment.date()} do not exist in {self._zone}; is that its time zone?"
+                f"some times on {moment.date()} do not exist in {self.zone}; is that its time zone?"
             )
         if first >= second:
             self._since = wall - wall % _QUARTER
@@ -137,13 +142,35 @@ class TimeReader:
         try:
             if _NUMBER.fullmatch(plain):
                 return self._from_number(plain.replace(",", "."))
+            if match := _YEAR_AFTER_TIME.fullmatch(plain):  # As the command `date` writes it.
+                plain = f"{match[1]} {match[3]} {match[2]}"
             if match := _DATE_AND_TIME.fullmatch(plain):
-                return datetime.fromisoformat(f"{self._date(match)}T{_time_of_day(match)}")
+                return self._from_match(match)
             return datetime.fromisoformat(plain.upper())
         except AmbiguousDateError:
             raise
         except ValueError:
             raise ValueError(f"{text[:60]!r} is not a time; write it like 2026-03-02T07:15:04") from None
+
+    def _from_match(self, match: re.Match[str]) -> datetime:
+        hour = int(match["hour"] or 0)
+        if match["half"] and hour <= 12:
+            hour = hour % 12 + (12 if match["half"][0] == "p" else 0)
+        clock = f"{match['minute'] or '00'}:{match['seconds'] or '00'}"
+        is_day_end = (hour, clock) == (24, "00:00")
+        moment = datetime.fromisoformat(f"{self._date(match)}T{0 if is_day_end else hour:02}:{clock}")
+        moment += timedelta(days=is_day_end)
+        name = match["offset"] or match["utc"] or match["zone"]
+        if not name:
+            return moment
+        if "/" in name and name in _places():
+            return moment.replace(tzinfo=ZoneInfo(_places()[name]))
+        if not (offsets := offsets_of(name, self.zone)):
+            raise ValueError("no such zone")
+        zone = timezone(offsets[0])
+        if len(offsets) > 1:
+            self.doubts.add(f"{name.upper()} names several time zones, and was read as {zone}")
+        return moment.replace(tzinfo=zone)
 
     def _from_number(self, text: str) -> datetime | int:
         number = Decimal(text)
@@ -165,6 +192,8 @@ class TimeReader:
         year = match["y1"] or match["y2"] or match["y3"] or match["y4"]
         if match["y1"]:
             month, day = int(match["m1"]), int(match["d1"])
+        elif match["y2"] and len(year) < 4 and self._date_order() == "ymd":
+            year, month, day = match["first"], int(match["second"]), int(year)
         elif match["y2"]:
             day, month = int(match["first"]), int(match["second"])
             if self._order(match) == "mdy":
@@ -172,12 +201,13 @@ class TimeReader:
         else:
             name, day = match["m3"] or match["m4"], int(match["d3"] or match["d4"])
             month = next((number for number, each in enumerate(_MONTHS, 1) if each.startswith(name)), 0)
-        century = "" if len(year) == 4 else "19" if year >= "73" else "20"
-        return f"{century}{year}-{month:02}-{day:02}"
+        if len(year) < 2:
+            raise ValueError("no year")
+        return f"{full_year(year):04}-{month:02}-{day:02}"
 
     def _order(self, match: re.Match[str]) -> DateOrder:
         first, second = int(match["first"]), int(match["second"])
-        if order := self._date_order():
+        if (order := self._date_order()) and order != "ymd":
             return order
         if match["mark"] == "." or first > 12 or first == second:
             return "dmy"
@@ -185,28 +215,26 @@ class TimeReader:
             return "mdy"
         raise AmbiguousDateError(
             f"{match[0]!r} may have the day or the month first; "
-            "give --date-order dmy or --date-order mdy, or write the year first"
+            "give --date-order dmy, mdy or ymd, or write it like 2026-03-02"
         )
 
 
-def _time_of_day(match: re.Match[str]) -> str:
-    hour = int(match["hour"] or 0)
-    if match["half"] and hour <= 12:
-        hour = hour % 12 + (12 if match["half"][0] == "p" else 0)
-    offset = match["offset"] or ("Z" if match["utc"] else "")
-    return f"{hour:02}:{match['minute'] or '00'}:{match['seconds'] or '00'}{offset}"
+@lru_cache(maxsize=64)
+def plain_date(text: str) -> str | None:
+    """Return a date without its midnight, in a form that a time of day can follow, if `text` is no more.
 
-
-def find_date_order(lines: Iterable[str]) -> DateOrder | None:
-    """Look for a date that can be read in only one way.
-
-    >>> find_date_order(["03/04/2026 07:00,bed,on", "03/13/2026 07:00,bed,off"])
-    'mdy'
+    >>> plain_date("2/3/2026 00:00"), plain_date("46083"), plain_date("2026-03-02 07:15")
+    ('2/3/2026', '2026-03-02', None)
     """
-    for line in lines:
-        for first, _, second in _YEAR_LAST.findall(line):
-            if int(second) <= 12 < int(first) <= 31:
-                return "dmy"
-            if int(first) <= 12 < int(second) <= 31:
-                return "mdy"
-    return None
+    if re.fullmatch(r"(?:19|20)\d\d[01]\d[0-3]\d", text):
+        return f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    if re.fullmatch(r"\d{5}", text) and _SERIALS[0] <= int(text) < _SERIALS[1]:
+        return f"{_SERIAL_EPOCH + timedelta(days=int(text)):%Y-%m-%d}"
+    text = _MIDNIGHT.sub("", text)
+    match = _DATE_AND_TIME.fullmatch(text.lower())
+    return text if match and not match["hour"] else None
+
+
+@cache
+def _places() -> dict[str, str]:
+    return {each.lower(): each for each in available_timezones()}

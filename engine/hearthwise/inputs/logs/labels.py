@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from hearthwise.inputs.files.report import Report
 from hearthwise.inputs.logs.formats.recognition import label_content
+from hearthwise.inputs.logs.gaps import Gaps
 from hearthwise.inputs.logs.source import DEFAULTS, ReadOptions, Source
 
 
@@ -31,6 +32,10 @@ def read_labels(
     spans = label_content(source)
     labels = sorted(Label(start, end, unicodedata.normalize("NFC", name)) for start, end, name in spans)
     source.finish("label", found=bool(labels))
+    gaps = Gaps()
+    for label in labels:
+        gaps.see(label.start, source.file.name, None)
+    gaps.settle("label", zone, source.report, strict=options.strict)
     if report is None:
         source.report.log()
-    return labels
+    return [label for label in labels if gaps.since <= label.start <= gaps.until]

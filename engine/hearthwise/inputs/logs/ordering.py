@@ -33,6 +33,7 @@ class Sorter:
         self.count = 0
         self.first: int | None = None
         self.last: int | None = None
+        self._window: range | None = None
         self._spool = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
         weakref.finalize(self, self._spool.close)
         self._runs: list[list[int]] = []  # Where each begins and ends in the spool.
@@ -60,9 +61,18 @@ class Sorter:
                 self._runs.append(run)
             self._open_since = chunk[-1][0]
 
+    def keep(self, since: int, until: int) -> None:
+        """Leave out the readings before `since` and after `until`."""
+        self._window = range(since, until + 1)
+        self.count, self.first, self.last = 0, None, None
+        for time in map(_time, self):
+            self.count, self.first, self.last = self.count + 1, self.first or time, time
+
     def __iter__(self) -> Iterator[Fields]:
         runs = [chain.from_iterable(self._blocks(*run)) for run in self._runs]
-        return runs[0] if len(runs) == 1 else iter(heapq.merge(*runs, key=_time))
+        merged = runs[0] if len(runs) == 1 else iter(heapq.merge(*runs, key=_time))
+        window = self._window
+        return merged if window is None else (each for each in merged if each[0] in window)
 
     def _write(self, chunk: list[Fields]) -> list[int]:
         self.count += len(chunk)

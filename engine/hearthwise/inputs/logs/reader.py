@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from heapq import merge
+from heapq import heappop, heappush, merge
 from itertools import repeat, tee
 from operator import itemgetter, length_hint
 from pathlib import Path
@@ -13,9 +13,11 @@ from hearthwise.domain.home import Home, Sensor
 from hearthwise.domain.readings import Input, Reading, Value
 from hearthwise.inputs.devices.dialects import is_housekeeping, recognise
 from hearthwise.inputs.devices.entities import Matcher, without_domain
+from hearthwise.inputs.devices.nearest_room import TIMEOUT
 from hearthwise.inputs.devices.router import Router
 from hearthwise.inputs.files.report import Report
 from hearthwise.inputs.logs.formats.recognition import log_content
+from hearthwise.inputs.logs.gaps import Gaps
 from hearthwise.inputs.logs.ordering import Fields, Sorter
 from hearthwise.inputs.logs.source import DEFAULTS, Description, Message, ReadOptions, Record, Source
 
@@ -84,9 +86,18 @@ def read_logs(
         first = reader.first_unknown
         cause = f"no name in the log is a sensor's id or `entity`: {first.cause}"
         raise InputError(cause, file=first.file, line=first.line)
+    gaps = reader.gaps
+    gaps.settle("reading", home.timezone, account, strict=options.strict)
+    sorter.add(reader.expired(min(sorter.last or 0, gaps.until)))
+    if gaps.has_strays:
+        sorter.keep(gaps.since, gaps.until)
     if report is None:
         account.log()
-    return Log(sorter, account, reader.others)
+    return Log(sorter, account, [*reader.others, *gaps.outages])
+
+
+def _fields(reading: Reading) -> Fields:
+    return reading.time, reading.sensor, reading.value, reading.retained
 
 
 class _Reader:
@@ -95,6 +106,9 @@ class _Reader:
     def __init__(self, home: Home) -> None:
         self.first_unknown: InputError | None = None
         self.others: list[Input] = []
+        self.gaps = Gaps()
+        """Of all but journals, which record their own outages."""
+        self._deadlines: list[int] = []  # When a carried device may have fallen silent.
         self._home = home
         self._matcher = Matcher(home)
         self._router = Router(home, arrival_is_true=True)
@@ -107,9 +121,15 @@ class _Reader:
             self._from_messages(source, messages) if messages else self._from_records(source, records or ())
         )
 
+    def expired(self, now: int) -> Iterator[Fields]:
+        """Yield what the silence of carried devices has implied by `now`, each at its own time."""
+        while self._deadlines and self._deadlines[0] <= now:
+            yield from map(_fields, self._router.expire(heappop(self._deadlines)))
+
     def _from_records(self, source: Source, records: Iterable[Record]) -> Iterator[Fields]:
         sensors = self._by_position(source)
         meanings: dict[tuple[str, str], list[tuple[str, Value]]] = {}
+        see, file = self.gaps.see, source.file.name
         for line, time, name, text in records:
             meaning = meanings.get((name, text))
             if meaning is None:
@@ -126,6 +146,7 @@ class _Reader:
                     continue
                 if len(meanings) < _MAX_REMEMBERED:
                     meanings[name, text] = meaning
+            see(time, file, line)
             for sensor, value in meaning:
                 yield time, sensor, value, False
 
@@ -134,7 +155,7 @@ class _Reader:
             if not isinstance(each, Reading):
                 self.others.append(each)
             elif each.sensor in self._home.sensors:
-                yield each.time, each.sensor, each.value, each.retained
+                yield _fields(each)
             else:
                 self._unknown(source, None, each.sensor)
 
@@ -150,14 +171,20 @@ class _Reader:
 
     def _from_messages(self, source: Source, messages: Iterable[Message]) -> Iterator[Fields]:
         for line, time, topic, payload, retained in messages:
+            yield from self.expired(time)
             if not self._router.knows(topic) and not is_housekeeping(topic):
                 self._adopt(topic)
             if self._router.knows(topic):
                 try:
                     readings = self._router.decode(topic, payload, retained=retained, now=time)
-                    yield from ((each.time, each.sensor, each.value, each.retained) for each in readings)
                 except InputError as error:
                     source.skip(line, error)
+                    continue
+                if self._router.tracks:
+                    heappush(self._deadlines, time + TIMEOUT)
+                for each in readings:
+                    self.gaps.see(each.time, source.file.name, line)
+                    yield _fields(each)
             elif not is_housekeeping(topic):
                 self._unknown(source, line, topic)
 

@@ -12,9 +12,10 @@ from typing import NamedTuple
 from hearthwise.domain.errors import InputError
 from hearthwise.domain.home import Kind
 from hearthwise.domain.readings import Value
+from hearthwise.inputs.files.date_order import DateOrder, find_date_order, has_year_first
 from hearthwise.inputs.files.report import Report, counted
 from hearthwise.inputs.files.text import TextFile
-from hearthwise.inputs.files.times import AmbiguousDateError, DateOrder, TimeReader, find_date_order
+from hearthwise.inputs.files.times import AmbiguousDateError, TimeReader
 from hearthwise.inputs.files.values import IN_DOUBT, find_decimal_mark, parse_value
 
 Record = tuple[int | None, int, str, str]
@@ -39,6 +40,7 @@ class Description(NamedTuple):
     words: str = ""
     """Anything else that hints at what it is."""
     device_class: str | None = None
+    unit: str | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -64,8 +66,18 @@ class Source:
         self.zone = zone
         self.options = options
         self.report = report
-        order = cache(lambda: options.date_order or find_date_order(line for _, line in file.lines()))
+        doubts: set[str] = set()
+
+        @cache
+        def order() -> DateOrder | None:
+            if options.date_order:
+                return options.date_order
+            if has_year_first((line for _, line in file.lines()), doubts):
+                return "ymd"
+            return find_date_order(line for _, line in file.lines())
+
         self.times = TimeReader(zone, date_order=order, serials=True)
+        self.times.doubts = doubts
         self.decimal_comma = False
         self.values: Callable[[], Iterable[str]] = tuple
         """Goes through the file's values again, to see how it writes numbers."""

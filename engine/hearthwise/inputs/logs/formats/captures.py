@@ -11,15 +11,20 @@ from hearthwise.inputs.logs.formats.columns import is_json, json_objects
 from hearthwise.inputs.logs.source import Message, Source
 
 _CAPTURED = re.compile(
-    r"\[?(?P<time>\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d[\d.,:+Z-]*|\d{10,19}(?:\.\d+)?)]?\s+"
+    r"\[?(?P<time>\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d[\d.,:+Z-]*(?: (?:[A-Z]{2,3}T|UTC)(?= ))?"
+    r"|\d{10,19}(?:\.\d+)?)]?\s+"
     r"(?P<message>[^\s,;{/][^\t,;{/]*/.*|/.*)"
 )
 _UNTIMED = re.compile(r"[^\W\d][\w.-]*/[^\t,;]* .+")
 _JSON_START = re.compile(r' [{\["]')
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
-_BRIDGE_LINE = re.compile(r"z2m(?::\w+)?: |Zigbee2MQTT:\w+ |MQTT publish: topic '")
-_PUBLISHED = re.compile(r"MQTT publish: topic '(.+?)', payload '(.*)'\s*$")
-_BRIDGE_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[-+]\d\d:?\d\d)?")
+_BRIDGE_LINE = re.compile(r"z2m(?::\w+)?: |[Zz]igbee2(?:MQTT|mqtt):\w+ |MQTT publish[:,] topic:? '")
+# Before 1.0 it wrote `MQTT publish, topic: '…', payload: '…'`, and the time as the computer's locale has it.
+_PUBLISH = re.compile(r"MQTT publish[:,] ")
+_PUBLISHED = re.compile(r"topic:? '(.+?)', payload:? '(.*)'\s*$")
+_BRIDGE_TIME = re.compile(
+    r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:T|,? )\d\d?:\d\d:\d\d(?:\.\d+)?(?:Z|[-+]\d\d:?\d\d|\s[AP]M)?"
+)
 
 
 def bridge_messages(source: Source) -> Iterator[Message] | None:
@@ -30,11 +35,11 @@ def bridge_messages(source: Source) -> Iterator[Message] | None:
 def _bridge_messages(source: Source) -> Iterator[Message]:
     found = False
     for line, coloured in source.file.lines():
-        if "MQTT publish: " in coloured:
-            found, text = True, _COLOUR.sub("", coloured)
+        if mark := _PUBLISH.search(text := _COLOUR.sub("", coloured)):
+            found = True
             try:
-                start = text.find("MQTT publish: ")
-                published, time = _PUBLISHED.match(text, start), _BRIDGE_TIME.search(text, 0, start)
+                published = _PUBLISHED.match(text, mark.end())
+                time = _BRIDGE_TIME.search(text, 0, mark.start())
                 if not published or not time:
                     raise ValueError("the line is cut short" if time else "the line has no date and time")
                 yield Message(line, source.times.read(time[0]), published[1], published[2].encode())

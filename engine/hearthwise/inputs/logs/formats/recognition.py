@@ -7,7 +7,16 @@ from typing import NamedTuple, NoReturn
 
 from hearthwise.domain.readings import Input
 from hearthwise.inputs.files.table import Column, missing_header
-from hearthwise.inputs.logs.formats import aras, captures, casas, columns, intervals, journal, recorder
+from hearthwise.inputs.logs.formats import (
+    aras,
+    captures,
+    casas,
+    columns,
+    intervals,
+    journal,
+    openhab,
+    recorder,
+)
 from hearthwise.inputs.logs.source import Message, Record, Source
 
 
@@ -25,6 +34,8 @@ def log_content(source: Source) -> Content:
     if inputs := journal.journal_inputs(source):
         return Content(records=journal.as_records(inputs), inputs=inputs)
     if records := recorder.recorder_records(source) or columns.table_records(source):
+        return Content(records=records)
+    if records := openhab.openhab_records(source):
         return Content(records=records)
     if messages := captures.bridge_messages(source) or captures.captured_messages(source):
         return Content(messages=messages)

@@ -87,4 +87,5 @@ def _describe(source: Source, database: sqlite3.Connection) -> None:
                     source.descriptions[str(entity)] = Description(
                         words=str(attributes.get("friendly_name", "")),
                         device_class=str(attributes.get("device_class", "")) or None,
+                        unit=str(attributes.get("unit_of_measurement") or "") or None,
                     )
