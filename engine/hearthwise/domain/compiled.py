@@ -189,6 +189,8 @@ class Care:
     """For a rule: a cause that is back within this time is the same one."""
     minor_severity: Severity | None = None
     """For a rule: its severity when it is about a minor sensor."""
+    about_sensors: bool = False
+    """For a rule: whether it is about the upkeep of a sensor, and not about the person."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -202,7 +204,11 @@ class Activity:
     supported: bool = False
     """Whether this home's sensors could ever show it."""
     needs: tuple[str, ...] = ()
-    """If not: sensors, any one of which would."""
+    """If not: sensors, any one of which would. Each is named by its classes."""
+    remedies: tuple[str, ...] = ()
+    """The same in plain words, such as "a wearable"."""
+    obstacle: str = ""
+    """If no sensor would help: why not."""
     evidence: tuple[EvidenceSpec, ...] = ()
     chains: tuple[Chain, ...] = ()
     ended_by: tuple[EvidenceSpec, ...] = ()

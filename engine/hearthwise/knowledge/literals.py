@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from contextlib import suppress
 from math import inf
 
@@ -10,7 +9,6 @@ from hearthwise.domain.time import DAY, parse_duration
 
 LONGEST_DURATION = 3660 * DAY
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_TIMES = re.compile(r"\s*(\d\d?):([0-5]\d)\s*[-\u2013]\s*(\d\d?):([0-5]\d)\s*")
 
 
 def duration(text: str) -> int:
@@ -28,15 +26,6 @@ def fraction(text: str) -> float:
     except ValueError:
         pass
     raise ValueError(f"{text!r} is not a number from 0 to 1")
-
-
-def minutes_of_day(text: str) -> tuple[int, int]:
-    """Read a range of the day, as its first minute and the one after its last."""
-    match = _TIMES.fullmatch(text)
-    start, end = (int(match[n]) * 60 + int(match[n + 1]) for n in (1, 3)) if match else (0, 0)
-    if start == end or max(start, end) > 1440:
-        raise ValueError(f"{text!r} is not a range of times; write it like '22:00-07:00'")
-    return start, end
 
 
 def days_of_week(text: str) -> tuple[int, ...]:

@@ -19,7 +19,7 @@ class Checkup:
     unsupported: list[Activity]
     """The activities and rules that can never be supported."""
     unlocks: dict[str, list[Activity]]
-    """What each further sensor would add, the best first. A key is one of `Activity.needs`."""
+    """What each further sensor would add, the best first. A key is in plain words."""
 
 
 def checkup(model: CompiledModel) -> Checkup:
@@ -27,7 +27,7 @@ def checkup(model: CompiledModel) -> Checkup:
     ordered = sorted(model.activities.values(), key=lambda each: each.label.casefold())
     unlocks: dict[str, list[Activity]] = defaultdict(list)
     for each in ordered:
-        for need in each.needs:
+        for need in each.remedies:
             unlocks[need].append(each)
     return Checkup(
         activities=[each for each in ordered if each.supported and not each.severity],

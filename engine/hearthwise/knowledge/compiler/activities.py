@@ -109,7 +109,9 @@ class ActivityNodes:
                 finished = replace(finished, supported=True)  # Habits are watched outside the matcher.
             elif self.ongoing[iri] not in possible:
                 needs = self.builder.needs(self.ongoing[iri], possible)
-                finished = replace(finished, needs=tuple(" and ".join(sorted(each)) for each in needs))
+                classes = (" and ".join(sorted(want.classes for want in each)) for each in needs)
+                words = (" and ".join(sorted({want.words for want in each})) for each in needs)
+                finished = replace(finished, needs=tuple(classes), remedies=tuple(dict.fromkeys(words)))
             elif self.beliefs.get(iri) not in possible:
                 finished = replace(finished, supported=True)
             else:

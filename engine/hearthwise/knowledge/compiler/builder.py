@@ -8,11 +8,12 @@ from dataclasses import replace
 import networkx as nx
 
 from hearthwise.domain.compiled import NodeSpec
+from hearthwise.knowledge.compiler.wants import Want
 
 MOST_ALTERNATIVES = 12
 _LAST = ("reporter", "alerter")
 _ANONYMOUS = ("any", "all", "none", "held", "lingering", "latch")
-Needs = list[frozenset[str]]
+Needs = list[frozenset[Want]]
 """Sets of things to sense, any one of which would let a node hold."""
 
 
@@ -21,7 +22,7 @@ class Builder:
 
     def __init__(self) -> None:
         self.specs: list[NodeSpec] = []
-        self.wants: dict[int, str] = {}
+        self.wants: dict[int, Want] = {}
         """For a node that this home's sensors cannot make true: what would have to be sensed."""
         self._numbers: dict[NodeSpec, int] = {}
         self.never = self.add(NodeSpec("never"))

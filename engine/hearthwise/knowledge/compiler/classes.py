@@ -11,11 +11,12 @@ from hearthwise.domain.compiled import NodeSpec, State
 from hearthwise.domain.errors import did_you_mean
 from hearthwise.knowledge.compiler.builder import Builder
 from hearthwise.knowledge.compiler.shapes import Both, Earlier, Fluent, Foreign, Minutes, Shape, Shapes
+from hearthwise.knowledge.compiler.wants import wanted
 from hearthwise.knowledge.hermit.reasoner import Inferences
 from hearthwise.knowledge.parsing.conditions import Condition, RuleHead, Term, name_condition
-from hearthwise.knowledge.parsing.expressions import Construct, Tree, describe, name_of, operands, walk
+from hearthwise.knowledge.parsing.expressions import Construct, Tree, describe, name_of, operands
 from hearthwise.knowledge.parsing.mappings import read_mappings, read_strength
-from hearthwise.knowledge.vocabulary import HW, SENSOR, local_name
+from hearthwise.knowledge.vocabulary import HW
 
 Facts = dict[str, int]
 """Facts about an interval, as `population` reads them, each with the node that holds when it is so."""
@@ -83,9 +84,9 @@ class ClassNodes:
         inputs += [marker for cls, marker in self.markers.items() if self._under(cls, iri)]
         opinion = builder.join("any", inputs)
         if isinstance(own := self.shapes.generators.get(tree), Fluent) and not states:
-            builder.wants[node] = _wanted(own.states)
+            builder.wants[node] = wanted(self.ontology, own.states)
         elif fluents and not states:
-            builder.wants[node] = _wanted(min((fluent.states for fluent in fluents), key=describe))
+            builder.wants[node] = wanted(self.ontology, min((each.states for each in fluents), key=describe))
         if weighted := self._weighted_union(tree):
             opinion = builder.add(NodeSpec("first", (weighted, opinion)))
         if self.reference and generators:
@@ -272,16 +273,3 @@ class ClassNodes:
 
 def _parts(tree: Tree) -> tuple[Tree, ...]:
     return operands(tree, OWL.intersectionOf) or operands(tree, OWL.unionOf) or (tree,)
-
-
-def _wanted(states: Tree) -> str:
-    """Name what a class of states is about, without the words that link a state to it."""
-    glue = (HW.InUse, HW.Working, HW.On, HW.Off, HW.Triggered, HW.Measured)
-    properties = {tree.get(OWL.onProperty) for tree in walk(states) if isinstance(tree, Construct)}
-    names = [t for t in walk(states) if isinstance(t, URIRef) and t not in glue and t not in properties]
-    words = [
-        f"the sensor {local_name(t)}" if t.startswith(SENSOR) else local_name(t)
-        for t in names
-        if "w3.org" not in t
-    ]
-    return " ".join(dict.fromkeys(words)) or describe(states)

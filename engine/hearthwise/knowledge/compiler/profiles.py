@@ -11,9 +11,9 @@ from rdflib import URIRef
 
 from hearthwise.domain.compiled import RoomProfile, SensorProfile
 from hearthwise.domain.home import Sensor
-from hearthwise.domain.time import NEVER
+from hearthwise.domain.time import NEVER, minutes_of_day
 from hearthwise.knowledge.hermit.reasoner import Inferences
-from hearthwise.knowledge.literals import count, duration, flag, fraction, minutes_of_day
+from hearthwise.knowledge.literals import count, duration, flag, fraction
 from hearthwise.knowledge.parsing.ontology import Ontology
 from hearthwise.knowledge.vocabulary import HW, OBJECT, ROOM, SENSOR, individual
 

@@ -37,6 +37,7 @@ def read_care(ontology: Ontology, cls: URIRef) -> Care:
         routine_within=ontology.setting(cls, HW.routineWithin, duration, Care().routine_within),
         recurs_within=ontology.setting(cls, HW.recursWithin, duration, 0),
         minor_severity=ontology.setting(cls, HW.severityIfMinor, one_of(*get_args(Severity)), None),
+        about_sensors=ontology.setting(cls, HW.aboutSensors, flag, False),
     )
 
 

@@ -9,7 +9,8 @@ from rdflib import XSD, BNode, Literal, URIRef
 from rdflib.term import Node
 
 from hearthwise.domain.compiled import NodeSpec
-from hearthwise.knowledge.literals import amount, duration, minutes_of_day
+from hearthwise.domain.time import minutes_of_day
+from hearthwise.knowledge.literals import amount, duration
 from hearthwise.knowledge.parsing.expressions import Tree, all_of, any_of, has_value, numbers, some
 from hearthwise.knowledge.parsing.ontology import CONDITION_KEYS, Ontology
 from hearthwise.knowledge.parsing.operators import FILTERS, TESTS, Operator

@@ -152,12 +152,7 @@ class _Reader:
 
     def read(self, cls: URIRef) -> None:
         ontology = self.ontology
-        labels = sorted(
-            ontology.values(cls, RDFS.label), key=lambda label: ("@en" not in label.n3(), str(label))
-        )
-        new = Definition(
-            cls, local_name(cls), str(labels[0]) if labels else local_name(cls), self._timing(cls)
-        )
+        new = Definition(cls, local_name(cls), ontology.label(cls), self._timing(cls))
         self._read_logic(new)
         for source in ontology.sources:
             self._read_evidence(new, source)

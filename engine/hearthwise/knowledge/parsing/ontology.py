@@ -45,8 +45,13 @@ class Ontology:
         self.warnings: list[str] = []
         check_terms(sources, home, self.warnings)
         self.graph = Graph()
+        self._latest: dict[tuple[Node, Node], list[Node]] = {}
         for source in sources:
             self.graph += source.graph
+            own: dict[tuple[Node, Node], list[Node]] = defaultdict(list)
+            for subject, key, value in source.graph:
+                own[subject, key].append(value)
+            self._latest |= own
             if not source.graph:
                 self.warnings.append(located("it says nothing at all", str(source.path), None))
         for header, version in self.graph.subject_objects(HW.learnedFormat):
@@ -109,7 +114,7 @@ class Ontology:
 
     def is_timed(self, term: Node) -> bool:
         """Say whether a condition, rather than an OWL definition, stands on `term`."""
-        return any((term, key, None) in self.graph for key in CONDITION_KEYS)
+        return any((term, key) in self._latest for key in CONDITION_KEYS)
 
     def is_shipped(self, term: URIRef) -> bool:
         """Say whether a shipped file defines `term`."""
@@ -121,10 +126,14 @@ class Ontology:
 
     def values(self, subject: Node, key: URIRef) -> list[Node]:
         """Return the values that the last file to give any gives."""
-        for source in reversed(self.sources):
-            if found := list(source.graph.objects(subject, key)):
-                return found
-        return []
+        return self._latest.get((subject, key), [])
+
+    def label(self, term: URIRef) -> str:
+        """Return what people call a term, in English if there is a choice."""
+        labels = self.values(term, RDFS.label)
+        return str(
+            min(labels, key=lambda each: ("@en" not in each.n3(), str(each)), default=local_name(term))
+        )
 
     def setting(self, subject: Node, key: URIRef, read: Callable[[str], T], default: T) -> T:
         """Return an annotation's one value. `read` raises `ValueError` for a bad one."""
