@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import logging
 import ssl
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import count
@@ -152,6 +152,11 @@ def connected(server: Server) -> Iterator[Client]:
         raise HomeAssistantError(f"cannot reach {server}: {_cause(error)}") from None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise HomeAssistantError(f"cannot make sense of {server}: {type(error).__name__}: {error}") from None
+
+
+def is_running(config: Mapping[str, Any]) -> bool:
+    """Say, from the result of `get_config`, whether it has finished starting and so has all its entities."""
+    return bool(config["state"] == "RUNNING")
 
 
 def _cause(error: OSError | WebSocketException) -> str:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import json
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from hashlib import sha256
 from importlib.metadata import version
@@ -56,7 +57,7 @@ class HomeAssistant:
             }
         self._config_topic = f"{prefix}/device/hearthwise_{_key(home.name)}/config"
         self._birth_topic = f"{prefix}/status"
-        self._state_topic = Topics.of(home.name).homeassistant
+        self._topics = Topics.of(home.name)
         self._shown: tuple[Sequence[ActivityEvent], Sequence[AlertEvent], str | None] | None = None
         self._stale: dict[str, Json] = {}
         self.topics = (self._config_topic, self._birth_topic)
@@ -92,7 +93,9 @@ class HomeAssistant:
         """Publish the state of all entities, if it has changed."""
         if (current, alerts, room) != self._shown:
             self._shown = (current, alerts, room)
-            self._publish(self._state_topic, entity_states(self._activities, current, alerts, room))
+            states = entity_states(self._activities, current, alerts, room)
+            states["attention"]["attributes"]["acknowledge_topic"] = self._topics.acknowledge
+            self._publish(self._topics.homeassistant, states)
 
     def _publish(self, topic: str, payload: Json) -> None:
         self._broker.publish(topic, json.dumps(payload), retain=True)
@@ -144,8 +147,25 @@ def device_config(home: Home, activities: Sequence[str]) -> Json:
         "origin": {"name": "Hearthwise", "sw_version": version("hearthwise")},
         "availability_topic": topics.status,
         "qos": 1,
-        "components": {key: {**each, "unique_id": f"{device}.{key}"} for key, each in components.items()},
+        "components": {
+            key: {**each, "unique_id": f"{device}.{key}", **_entity_id(each, f"Hearthwise {home.name}")}
+            for key, each in components.items()
+        },
     }
+
+
+def _entity_id(entity: Json, device: str) -> Json:
+    """Ask for the id that follows from the names, as some versions would put the device's area before it.
+
+    Names in another script are left to Home Assistant, which can transliterate them.
+
+    >>> _entity_id({"platform": "sensor", "name": "Room"}, "Oma's Café")
+    {'default_entity_id': 'sensor.oma_s_cafe_room'}
+    """
+    letters = unicodedata.normalize("NFKD", f"{device} {entity['name']}".casefold())
+    words = re.findall(r"[^\W_]+", "".join(each for each in letters if not unicodedata.combining(each)))
+    entity_id = f"{entity['platform']}.{'_'.join(words)}"
+    return {"default_entity_id": entity_id} if entity_id.isascii() else {}
 
 
 def entity_states(

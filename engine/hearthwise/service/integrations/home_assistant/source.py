@@ -6,18 +6,21 @@ import json
 import logging
 import re
 from collections.abc import Callable, Iterable, Mapping
+from math import inf
 from threading import Event, Lock, Thread
 from time import monotonic
 from typing import Any, Self
 
 from hearthwise.domain.errors import did_you_mean
 from hearthwise.domain.home import Home, Sensor
+from hearthwise.domain.time import MINUTE, SECOND
 from hearthwise.service.integrations.home_assistant.client import (
     Client,
     HomeAssistantError,
     RefusedError,
     Server,
     connected,
+    is_running,
 )
 from hearthwise.service.mqtt.broker import wall_clock
 from hearthwise.service.mqtt.inbox import Message
@@ -28,7 +31,7 @@ NO_VALUE = (UNAVAILABLE, "unknown", "")
 RETRY_S = (0.5, 1, 2, 4, 8)
 _AFTER_REFUSAL_S = 600
 """Home Assistant tells its users of each failed login, and may ban the address."""
-_STARTS_WITHIN_S = 120
+STARTS_WITHIN = 2 * MINUTE
 """It takes connections while it is still starting, and its entities then get their values one by one."""
 _ENTITY_ID = re.compile(r"[a-z\d_]+\.[a-z\d_]+")
 
@@ -108,7 +111,8 @@ class StateSource:
             self._stopped.wait(pause)
 
     def _listen(self, client: Client) -> None:
-        started = monotonic() + _STARTS_WITHIN_S
+        started = monotonic() + STARTS_WITHIN / SECOND
+        complete = 0.0 if is_running(client.ask("get_config")) else started
         valued: set[str] = set()
         for event in client.subscribe("subscribe_entities"):
             with self._lock:
@@ -123,6 +127,8 @@ class StateSource:
                 if not self.connected:
                     self.connected = True
                     _log.info("taking %d entities from %s", len(self._topics), self._server)
+                if monotonic() >= complete:
+                    complete = inf
                     self._warn_of_absent(self._topics)
 
     def _lose(self) -> None:
@@ -144,7 +150,7 @@ class StateSource:
         for entity in entities:
             if entity not in self._states:
                 hint = did_you_mean(entity, self._states.keys() - self._topics.keys())
-                _log.warning("Home Assistant has no %s at present, so it is unavailable%s", entity, hint)
+                _log.warning("Home Assistant has no %s, so it is unavailable%s", entity, hint)
 
 
 def _topics(home: Home) -> dict[str, list[str]]:
