@@ -47,8 +47,8 @@ OTHER = [
     ("Electricity meter", None, "meter"),
 ]
 LOOSE = """
-    sun.sun above_horizon, weather.forecast_home cloudy, sensor.sun_next_dawn 2026-03-02T06:02:00+00:00 timestamp,
-    sensor.sun_next_dusk 2026-03-02T17:55:00+00:00 timestamp, sensor.sun_solar_elevation 12.5,
+    sun.sun above_horizon, weather.forecast_home cloudy, sensor.sun_next_dawn 2026-03-02T06:02Z timestamp,
+    sensor.sun_next_dusk 2026-03-02T17:55Z timestamp, sensor.sun_solar_elevation 12.5,
     sensor.processor_use 7, sensor.memory_use_percent 41.2, sensor.disk_free 21.4 data_size,
     sensor.speedtest_download 93.1 data_rate, binary_sensor.remote_ui off connectivity,
     binary_sensor.rpi_power_status off problem, binary_sensor.workday_sensor on, calendar.bin_collection off,

@@ -92,7 +92,7 @@ class Instance:
         return (self.call(f"states/{entity}") or {}).get("state")
 
     def set(self, sensor, state):
-        """Change what one of the flat's sensors says. While Home Assistant is stopped, it finds that out later."""
+        """Change what a sensor says. A stopped Home Assistant finds that out as it starts."""
         (entity,) = (each for each in self.plan["entities"] if each["id"] == flat.ENTITY_OF[sensor])
         entity["state"] = state
         if self.process.poll() is None:
