@@ -179,6 +179,12 @@ def test_unknown_sensors_are_counted_or_are_fatal(saved, caplog):
         read(path, home=home_of(Sensor(id="bed", kind="pressure")))
 
 
+def test_a_name_that_was_guarded_against_spreadsheets_means_its_sensor(saved):
+    home = home_of(*(Sensor(id=name, kind="contact") for name in ("=door", "@door", "'@door")))
+    path = saved("time,sensor,value\n2026-03-02 08:00,'=door,on\n2026-03-02 09:00,'@door,on")
+    assert [each.sensor for each in read(path, home=home, strict=True)] == ["=door", "'@door"]
+
+
 def test_two_entities_with_one_name_need_settling(saved):
     path = saved("entity_id,state,last_changed\nswitch.tv,on,2026-03-02\nsensor.tv,80,2026-03-02\n")
     television = Sensor(id="tv", kind="power")

@@ -15,6 +15,7 @@ from hearthwise.domain.errors import HearthwiseError
 # Each name is a module of this package that defines a click command of the same name.
 _COMMANDS: tuple[str, ...] = (
     "init",
+    "setup",
     "check",
     "replay",
     "explain",

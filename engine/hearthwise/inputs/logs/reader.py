@@ -96,6 +96,11 @@ def read_logs(
     return Log(sorter, account, [*reader.others, *gaps.outages])
 
 
+def _unguarded(name: str, home: Home) -> str:
+    """Drop the quote that keeps a spreadsheet from taking a name such as `=door` for a formula."""
+    return name[1:] if name.startswith(("'=", "'+", "'-", "'@")) and name not in home.sensors else name
+
+
 def _fields(reading: Reading) -> Fields:
     return reading.time, reading.sensor, reading.value, reading.retained
 
@@ -135,7 +140,7 @@ class _Reader:
             if meaning is None:
                 if name not in sensors:
                     aliases = source.descriptions.get(name, Description()).aliases
-                    sensors[name] = self._matcher.match(name.strip(), aliases)
+                    sensors[name] = self._matcher.match(_unguarded(name.strip(), self._home), aliases)
                 if not sensors[name]:
                     self._unknown(source, line, name.strip())
                     continue
