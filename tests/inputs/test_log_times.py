@@ -37,6 +37,8 @@ def log_of(*times):
         ("Date,Duration,Clock", "%F 00:00:00,00:00:05,%T", HOME.timezone),
         ("Date,Hour,Minute,Second", "%Y%m%d,%-H,%-M,%-S", HOME.timezone),
         ("Date,Time,AM/PM", "%F,%I:%M:%S,%p", HOME.timezone),
+        ("Lux,Date,Time", "45000,%d.%m.%y,%H.%M.%S", HOME.timezone),
+        ("Time,Shift,TZ", "%FT%T%z,AM,60", HOME.timezone),
         ("Date,Time (UTC)", "%F,%T", UTC),
         ("Timestamp [UTC-5]", "%F %T", ZoneInfo("Etc/GMT+5")),
         ("time_utc", "%F %T", UTC),

@@ -23,7 +23,6 @@ from hearthwise.web.app import API, HANDLERS, json_body
 from hearthwise.web.guard import Guard, refusal
 from hearthwise.web.page import render_other
 from hearthwise.web.setup.draft import Draft, Edits
-from hearthwise.web.setup.knowledge import choices, gains
 from hearthwise.web.setup.saving import ChangedError, revision_of, save
 from hearthwise.web.setup.signals import Signals
 from hearthwise.web.setup.sources import Source
@@ -38,6 +37,8 @@ def setup_application(file: Path, sources: Mapping[str, Source], token: str | No
     html = render_other("".join(_asset(f"{each}.js") for each in _SCRIPTS), _asset("setup.css"))
 
     def home(_: Request) -> Response:
+        from hearthwise.web.setup.knowledge import choices  # A warm start of `run` needs no RDF.
+
         draft = editor.draft()
         return JSONResponse({**draft.view(), "choices": choices(draft.home)})
 
@@ -83,6 +84,8 @@ class _Editor:
             return {"backup": save(self._file, self._checked(edits)[0], edits.revision).name}
 
     def _checked(self, edits: Edits) -> tuple[str, Json]:
+        from hearthwise.web.setup.knowledge import gains
+
         if edits.revision != revision_of(self._file):
             raise ChangedError(self._file)
         text, home = self.draft().edited(edits)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 from hearthwise.inputs.files.names import folded
 from hearthwise.inputs.files.table import remark
@@ -33,6 +33,7 @@ _PARTS = (
     ("second", "seconds", "sec", "ss"),
 )
 _ZONE = ("timezone", "tz", "utcoffset")
+_DATE_HEADING = re.compile(r"dat|^day")
 _NO_TIME_OF_DAY = re.compile(r"duration|elapsed|length|uptime")
 
 Cells = Sequence[str]
@@ -74,17 +75,21 @@ class TimeColumns:
         named = [each for each in self._free if any(word in folded(self._header[each]) for word in words)]
         free = [*named, *self._free]
         date, clock = None, [place]
-        if self.is_date(place) and (found := self._clock(named if words else free)):
+        if self.is_time_of_day(place) and not (self.is_date(place) and self._is_headed_date(place)):
+            dates = [*filter(self.is_date, free)]
+            date = next(filter(self._is_headed_date, dates), next(iter(dates), None))
+        elif self.is_date(place) and (found := self._clock(named if words else free)):
             date, clock = place, found
-        elif self.is_time_of_day(place):
-            date = next(filter(self.is_date, free), None)
-        half = next((each for each in free if self._holds(each, _HALF.fullmatch)), None)
+        halves = (each for each in free if self._holds(each, _HALF.fullmatch))
+        half = None if date is None else next(halves, None)
         zone = self._named(_ZONE, free)
+        if zone is not None and not self._holds(zone, partial(column_zone, home=self._source.zone)):
+            zone = None
         for each in (*clock, *([] if date is None else [date])):
             if stated := column_zone(remark(self._header[each]), self._source.zone):
                 self._source.times.zone = stated
                 break
-        if date is half is zone is None:
+        if date is None and zone is None:
             return None
 
         def whole(cells: Cells) -> str:
@@ -116,6 +121,10 @@ class TimeColumns:
                 break
             parts.append(part)
         return parts
+
+    def _is_headed_date(self, place: int) -> bool:
+        """02.03.26 could be a time of day, and 46083 a mere number."""
+        return bool(_DATE_HEADING.search(folded(self._header[place])))
 
     def _named(self, names: Sequence[str], free: Sequence[int]) -> int | None:
         return next((each for each in free if folded(self._header[each]) in names), None)
