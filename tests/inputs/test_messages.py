@@ -6,7 +6,9 @@ from hearthwise.domain.errors import InputError
 from hearthwise.domain.home import Sensor
 from hearthwise.domain.readings import Reading
 from hearthwise.domain.time import SECOND
+from hearthwise.inputs.devices.entities import Matcher
 from hearthwise.inputs.devices.router import Router
+from hearthwise.inputs.devices.routes import Routes
 from hearthwise.inputs.files.report import Report
 from hearthwise.inputs.logs.reader import read_logs
 from hearthwise.service.mqtt.broker import Broker
@@ -100,6 +102,40 @@ def test_sensors_may_share_a_topic_and_one_may_be_absent():
     router = Router(home_of(*sensors))
     assert [each[1:3] for each in send(router, "t", '{"a": 1, "b": 2}')] == [("a", 1), ("b", 2)]
     assert [each[1:3] for each in send(router, "t", '{"b": 3}')] == [("b", 3)]
+
+
+def test_a_value_that_cannot_be_read_is_reported_and_costs_the_others_nothing():
+    sensors = [Sensor(id=name, kind="measurement", topic="t", path=name) for name in ("a", "b")]
+    router, problems, payload = Router(home_of(*sensors)), [], b'{"a": "ajar", "b": 2}'
+    readings = router.decode("t", payload, retained=False, now=NOW, report=problems.append)
+    assert [each[1:3] for each in readings] == [("b", 2)]
+    assert ["t: 'ajar' is not a sensor's value" in str(each) for each in problems] == [True]
+    with pytest.raises(InputError, match="ajar"):
+        router.decode("t", payload, retained=False, now=NOW)
+
+
+def test_the_will_that_a_renamed_gateway_left_does_not_silence_its_successor():
+    topic, will = "zwave/door/113/0/Access_Control/Door_state", "zwave/_CLIENTS/ZWAVE_GATEWAY-{}/status"
+    router = Router(home_of(Sensor(id="door", kind="contact", topic=topic)))
+    assert Routes({"home": router.topics}).of(will.format("new")) == ["home"]
+    send(router, will.format("new"), '{"value": true}', retained=True)
+    assert send(router, will.format("old"), '{"value": false}', retained=True) == []
+    assert [each.value for each in send(router, topic, "22", retained=True)] == [True]
+    assert [each.value for each in send(router, will.format("new"), '{"value": false}')] == [None]
+    assert [each.value for each in send(router, will.format("new"), '{"value": true}')] == [True]
+
+
+def test_a_meter_with_several_channels_asks_for_a_path():
+    router = Router(home_of(Sensor(id="s", kind="power", topic="tele/two/SENSOR")))
+    with pytest.raises(InputError, match=r"2 channels.*ENERGY.Power\[0]"):
+        send(router, "tele/two/SENSOR", '{"ENERGY": {"Power": [1, 2]}}')
+
+
+def test_a_person_or_a_vacuum_is_matched_by_name_only_to_a_sensor_that_it_can_be():
+    kinds = {"resident": "tracker", "robbie": "switch", "bed": "pressure"}
+    matcher = Matcher(home_of(*(Sensor(id=name, kind=kind) for name, kind in kinds.items())))
+    names = ["person.resident", "vacuum.robbie", "device_tracker.bed", "binary_sensor.bed"]
+    assert [len(matcher.match(name)) for name in names] == [1, 1, 0, 1]
 
 
 def test_a_carried_device_moves_between_rooms_and_times_out():

@@ -77,6 +77,16 @@ CASES = {
         "mesh/door",
         [({"contact": True}, [False]), ("mesh/bridge/state", {"state": "offline"}, [None])],
     ),
+    "Zigbee2MQTT under a base of two levels": Case(
+        {**CONTACT, "dialect": "zigbee2mqtt"},
+        "home/mesh/Hall/door",
+        [({"contact": True, "linkquality": 80}, [False]), ("home/mesh/bridge/state", "offline", [None])],
+    ),
+    "Zigbee2MQTT lock": Case(
+        {**CONTACT, "path": "state"},
+        "zigbee2mqtt/lock",
+        [({"state": "UNLOCK"}, [True]), ({"state": "LOCK"}, [False])],
+    ),
     "Zigbee2MQTT attribute": Case(
         CONTACT,
         "zigbee2mqtt/door/contact",
@@ -102,10 +112,29 @@ CASES = {
             ("homeassistant/status", "offline", [None]),
         ],
     ),
+    "statestream of a vacuum": Case(
+        SWITCH,
+        "homeassistant/vacuum/robbie/state",
+        [
+            ("cleaning", [True]),
+            ("returning", [True]),
+            ("error", [None]),
+            ("docked", [False]),
+            ("homeassistant/status", "offline", [None]),
+        ],
+    ),
+    "statestream of a person": Case(
+        {"kind": "tracker"}, "homeassistant/person/resident/state", [("home", [True]), ("Work", [False])]
+    ),
+    "statestream of a television": Case(
+        POWER,
+        "homeassistant/media_player/tv/state",
+        [("buffering", [True]), ("playing", [True]), ("standby", [False])],
+    ),
     "ESPHome": Case(
         {"kind": "measurement"},
-        "node/sensor/humidity/state",
-        [("61.5", [61.5]), ("nan", [None]), ("node/status", "offline", [None])],
+        "bathroom/sensor/humidity/state",
+        [("61.5", [61.5]), ("nan", [None]), ("bathroom/status", "offline", [None])],
     ),
     "ESPHome light": Case(SWITCH, "node/light/lamp/state", [({"state": "ON", "brightness": 9}, [True])]),
     "Tasmota relay": Case(
@@ -139,6 +168,20 @@ CASES = {
     ),
     "Shelly Gen1": Case(
         SWITCH, "shellies/one/relay/0", [("on", [True]), ("shellies/one/online", "false", [None])]
+    ),
+    "Shelly Gen1 that sleeps": Case(
+        CONTACT, "shellies/shed/sensor/state", [("open", [True]), ("shellies/shed/online", "false", [])]
+    ),
+    "Shelly that sleeps": Case(
+        {"kind": "measurement", "path": "humidity:0.rh"},
+        "damp/events/rpc",
+        [(notification(**{"humidity:0": {"rh": 71}}), [71.0]), ("damp/online", "false", [])],
+        STAMP,
+    ),
+    "Z-Wave gateway": Case(
+        CONTACT,
+        "zwave/Hall/door/113/0/Access_Control/Door_state",
+        [("22", [True]), ("zwave/_CLIENTS/ZWAVE_GATEWAY-attic/status", {"value": False}, [None])],
     ),
     "Z-Wave door": Case(
         CONTACT,

@@ -99,12 +99,12 @@ def test_init_from_a_broker(mosquitto, tmp_path):
             "battery",
             False,
         ),
-        "kettle": ("kitchen", "power", "Kettle", "mesh/Kettle", "power", False),
+        "kettle": ("scullery", "power", "Kettle", "mesh/Kettle", "power", False),
         "bathroom_occupancy": ("bathroom", "motion", None, "mesh/Bathroom", "occupancy", False),
         "bathroom_humidity": ("bathroom", "measurement", "Humidity", "mesh/Bathroom", "humidity", False),
         "window": ("study", "contact", "Window", "acme/w1/data", "reed.level", True),
         "bed_mat": ("bedroom", "pressure", "Bed", "bed/binary_sensor/mat/state", None, False),
-        "toaster": ("kitchen", "power", "Toaster", "tele/toaster/SENSOR", "ENERGY.Power", False),
+        "toaster": ("scullery", "power", "Toaster", "tele/toaster/SENSOR", "ENERGY.Power", False),
     }
     assert {"topic": "mesh/0x00158d0001"} in [each.keys for each in read_left_out(out.read_text())]
     (opened,) = Router(home).decode("mesh/Kitchen/Fridge", b'{"contact": false}', retained=False, now=STAMP)
@@ -118,7 +118,7 @@ def test_init_from_a_log_marks_every_guess_and_never_overwrites(tmp_path):
     assert "warning: skipped 1 row" in done.stderr
     keys = ("timezone:", "room:", "kind:", "object:")
     guesses = [line for line in done.stdout.splitlines() if line.strip().startswith(keys)]
-    assert len(guesses) == 6
+    assert len(guesses) == 9
     assert all("# guess: " in line or "# to do: " in line for line in guesses)
     (out := tmp_path / "home.yaml").write_text("mine")
     assert "does not overwrite" in hearthwise("init", "-", "--out", out, status=1).stderr
@@ -150,7 +150,11 @@ def test_a_draft_reads_the_log_that_it_came_from(tmp_path, drafted, form):
         "value and time",
         "Zigbee2MQTT contact",
         "Zigbee2MQTT plug",
+        "Zigbee2MQTT under a base of two levels",
         "statestream",
+        "statestream of a vacuum",
+        "statestream of a person",
+        "statestream of a television",
         "ESPHome",
         "Tasmota relay",
         "Tasmota meter",
@@ -169,6 +173,78 @@ def test_a_draft_reads_the_traffic_that_it_came_from(drafted, name):
     assert [each.value for each in readings] == CASES[name].values()[:1]
 
 
+def heard(*messages):
+    survey = Survey()
+    for topic, payload in messages:
+        survey.hear(topic, (payload if isinstance(payload, str) else json.dumps(payload)).encode())
+    return survey.findings()
+
+
+def test_each_channel_of_a_meter_is_a_sensor(drafted):
+    message = "tele/laundry/SENSOR", '{"ENERGY": {"Power": [700, 3]}}'
+    readings = Router(drafted(heard(message))).decode(
+        message[0], message[1].encode(), retained=False, now=STAMP
+    )
+    assert [each[1:3] for each in readings] == [("laundry_1", 700), ("laundry_2", 3)]
+
+
+def test_a_threshold_is_in_the_unit_that_the_meter_announces(drafted):
+    meter = {"type": "numeric", "name": "power", "property": "power", "unit": "kW"}
+    findings = heard(
+        ("z2m/bridge/devices", [device("Oven", meter)]),
+        ("ha/sensor/k/config", {"name": "Kettle", "dev_cla": "power", "unit_of_meas": "kW", "stat_t": "k"}),
+        ("ha/sensor/toaster/unit_of_measurement", '"kW"'),
+        ("ha/sensor/toaster/state", "0.9"),
+    )
+    assert {each.object: each.above for each in drafted(findings).sensors.values()} == dict.fromkeys(
+        ["Oven", "Kettle", "Toaster"], 0.01
+    )
+
+
+def test_of_a_statestream_only_sensors_are_drafted(drafted):
+    findings = heard(
+        ("ha/binary_sensor/bed/assumed_state", "false"),
+        ("ha/binary_sensor/bed/state", "on"),
+        ("ha/binary_sensor/x1/device_class", '"door"'),
+        ("ha/binary_sensor/x1/friendly_name", '"Fridge"'),
+        ("ha/binary_sensor/x1/state", "off"),
+        ("ha/binary_sensor/hall_hearthwise_flat_showering/state", "off"),
+        ("ha/script/kettle/state", "on"),
+        ("ha/fan/shower/state", "on"),
+    )
+    assert {key: each.object for key, each in drafted(findings).sensors.items()} == {
+        "bed": "Bed",
+        "x1": "Fridge",
+    }
+
+
+def test_a_lock_is_offered_and_not_taken_for_its_door():
+    lock = {"type": "lock", "features": [{"name": "state", "property": "state"}]}
+    findings = heard(
+        ("z2m/bridge/devices", [device("Front door", lock, "battery")]), ("z2m/Back door", {"state": "LOCK"})
+    )
+    draft = draft_home(findings, name=Guess("flat", ""), timezone=Guess("UTC", ""))
+    assert draft.sensors == 0
+    assert [each.keys for each in read_left_out(draft.text) if each.in_doubt] == [
+        {"topic": f"z2m/{name}", "path": "state"} for name in ("Front door", "Back door")
+    ]
+
+
+def test_a_real_home_assistant_log(data, drafted):
+    survey = Survey()
+    survey.read(data / "lived-in/argus-1/raw.csv.gz", ReadOptions(), Report())
+    assert {s.entity or s.id: (s.kind, s.object) for s in drafted(survey.findings()).sensors.values()} == {
+        "door": ("contact", "Door"),
+        "window": ("contact", "Window"),
+        "ipCamera.motionActive": ("motion", None),
+        "deskLamp": ("switch", "Light"),
+        "ceilingLamp": ("switch", "Light"),
+        "humidity": ("measurement", "Humidity"),
+        "person.home": ("tracker", None),
+        "phone.atHome": ("tracker", None),
+    }
+
+
 @pytest.mark.parametrize(
     "name", ["a: b # c", "door\nlibrary: false", "no", "007", "*x", '"\\', "a/b+c", "\u2028\x85é"]
 )
@@ -176,3 +252,6 @@ def test_names_stay_text(drafted, name):
     home = drafted([Finding(name=name, entity=f"{name}!", area=f"hall {name}", device_class="door")] * 2)
     assert [each.entity for each in home.sensors.values()] == [f"{name}!".strip()] * 2
     assert home.library
+    findings = [Finding(name=name, entity=f"{name}!", domain="lock")]
+    text = draft_home(findings, name=Guess("flat", ""), timezone=Guess("UTC", "")).text
+    assert [each.keys for each in read_left_out(text)] == [{"entity": f"{name}!"}]

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from hearthwise.domain.home import Home, Sensor
 from hearthwise.inputs.files.names import folded
 
+_ONLY_FOR = {"person": ("tracker",), "device_tracker": ("tracker",), "vacuum": ("switch", "power")}
+"""Such an entity often shares its name with a sensor of another kind, and is not taken for that."""
 DOMAINS = (
     "binary_sensor",
     "sensor",
@@ -18,6 +20,7 @@ DOMAINS = (
     "fan",
     "media_player",
     "input_boolean",
+    *_ONLY_FOR,
 )
 """The kinds of Home Assistant entity whose state says something about the home."""
 
@@ -55,6 +58,8 @@ class Matcher:
         if not (rest := without_domain(name)):
             return ()
         sensors = [each for each in self._exact.get(rest) or self._spelt_otherwise(rest) if not each.entity]
+        if kinds := _ONLY_FOR.get(name.partition(".")[0].lower()):
+            sensors = [each for each in sensors if each.kind in kinds]
         for sensor in sensors:
             if (other := self._entities.setdefault(sensor.id, name)).lower() != name.lower():
                 cause = f"both {other} and {name} could be the sensor {sensor.id}; give it an `entity`"

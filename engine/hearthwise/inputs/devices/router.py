@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 
 from hearthwise.domain.errors import InputError, did_you_mean
@@ -10,12 +11,14 @@ from hearthwise.domain.home import Home, Sensor
 from hearthwise.domain.readings import Reading, Value
 from hearthwise.inputs.devices.dialects import DIALECTS, PLAIN, is_online, recognise
 from hearthwise.inputs.devices.dialects.espresense import EsPresense
-from hearthwise.inputs.devices.dialects.plain import Dialect, follow
+from hearthwise.inputs.devices.dialects.plain import Dialect, MissingValueError, follow
 from hearthwise.inputs.devices.nearest_room import NearestRoom
+from hearthwise.inputs.devices.routes import any_parent
 from hearthwise.inputs.files.values import parse_json, parse_number, scalar_text
 
 MAX_PAYLOAD = 256 * 1024
 """In bytes. A device's whole state is a few hundred."""
+_MOST_GATEWAYS = 100
 
 
 class Router:
@@ -35,6 +38,7 @@ class Router:
             NearestRoom
         )  # By the device's parent topic.
         self._offline: dict[str, set[str]] = defaultdict(set)  # By sensor, the topics that say so.
+        self._gateways: dict[str, dict[str, bool]] = defaultdict(dict)  # Who is online, under each filter.
         self._latest: dict[str, Value] = {}
         self._interrupted: set[str] = set()
         for sensor in home.sensors.values():
@@ -64,7 +68,7 @@ class Router:
     def add(self, sensor: Sensor, topic: str) -> None:
         """Read `sensor` from `topic`."""
         dialect = DIALECTS[sensor.dialect] if sensor.dialect else recognise(topic)
-        for availability in dialect.availability(topic):
+        for availability in dialect.availability(sensor, topic):
             self._dependants[availability].append(sensor.id)
         if isinstance(dialect, EsPresense) and sensor.kind == "presence" and not sensor.path:
             device, _, node = topic.rpartition("/")
@@ -79,12 +83,22 @@ class Router:
             topic in self._routes
             or topic in self._dependants
             or topic.rpartition("/")[0] in self._nearest_rooms
+            or any_parent(topic) in self._dependants
         )
 
-    def decode(self, topic: str, payload: bytes, *, retained: bool, now: int) -> list[Reading]:
+    def decode(
+        self,
+        topic: str,
+        payload: bytes,
+        *,
+        retained: bool,
+        now: int,
+        report: Callable[[InputError], None] | None = None,
+    ) -> list[Reading]:
         """Return the readings in a message that arrived at `now`. A malformed one raises `InputError`.
 
         There may be none: many messages are about a battery, or about somebody else's sensor.
+        If only some of its values cannot be read, `report` gets the error, and the others are returned.
         """
         if not self.knows(topic):
             if topic.startswith(self._prefix):
@@ -96,15 +110,24 @@ class Router:
             return []
         try:
             content = parse_payload(payload)
-            if topic in self._dependants and topic not in self._routes:
-                return self._availability(topic, is_online(content), retained, now)
-            readings = self._states(topic, content, retained, now)
+            if topic not in self._routes:
+                if topic in self._dependants:
+                    return self._availability(topic, is_online(content), retained, now)
+                if (gateways := any_parent(topic)) in self._dependants:
+                    return self._gateway(gateways, topic, is_online(content), retained, now)
+            readings, problems = self._states(topic, content, retained, now)
+            # A field that is absent is no fault in a message that is meant for another sensor.
+            problems = [each for each in problems if not (readings and isinstance(each, MissingValueError))]
+            if problems and not (readings and report):
+                raise problems[0]
             device, _, node = topic.rpartition("/")
             if device in self._nearest_rooms and not retained:
                 distance = parse_number(scalar_text(follow(content, "distance")))
                 readings += self._changes(self._nearest_rooms[device].hear(node, distance, now))
         except ValueError as error:
             raise InputError(f"{topic}: {error}") from None
+        if problems and report:
+            report(InputError(f"{topic}: {problems[0]}"))
         return self.expire(now) + readings
 
     def expire(self, now: int) -> list[Reading]:
@@ -116,9 +139,11 @@ class Router:
             [each for tracker in self._nearest_rooms.values() for each in tracker.expire(now)]
         )
 
-    def _states(self, topic: str, content: object, retained: bool, now: int) -> list[Reading]:
+    def _states(
+        self, topic: str, content: object, retained: bool, now: int
+    ) -> tuple[list[Reading], list[ValueError]]:
         readings: list[Reading] = []
-        problem = None
+        problems = []
         for sensor, dialect in self._routes.get(topic, ()):
             if retained and self._offline.get(sensor.id):
                 continue  # The last words of a device that has since gone.
@@ -127,15 +152,20 @@ class Router:
                 on_arrival = dialect.zoneless and self._arrival_is_true
                 time = now if on_arrival else dialect.time(sensor, content, self._home.timezone, now)
             except ValueError as error:
-                problem = problem or error
+                problems.append(error)
                 continue
             for value in values:
                 readings.append(Reading(time, sensor.id, value, retained))
                 self._interrupted.discard(sensor.id)
                 self._latest[sensor.id] = value
-        if problem and not readings:  # One sensor's absent field must not cost the others their readings.
-            raise problem
-        return readings
+        return readings, problems
+
+    def _gateway(self, gateways: str, topic: str, online: bool, retained: bool, now: int) -> list[Reading]:
+        """Nothing says which gateway serves a sensor, and a renamed one leaves its will. So any will do."""
+        known = self._gateways[gateways]
+        if topic in known or len(known) < _MOST_GATEWAYS:
+            known[topic] = online
+        return self._availability(gateways, any(known.values()), retained, now)
 
     def _availability(self, topic: str, online: bool, retained: bool, now: int) -> list[Reading]:
         sensors = self._dependants[topic]

@@ -10,11 +10,11 @@ _T = TypeVar("_T")
 
 
 class Routes(Generic[_T]):
-    """Finds who wants a topic. A filter is a topic, or a parent followed by `/+`.
+    """Finds who wants a topic. A filter is a topic, with perhaps a `+` as its last level or last but one.
 
-    >>> routes = Routes({"one": ["a/+"], "other": ["a/b", "c"]})
-    >>> routes.of("a/b"), routes.of("d"), routes.needed(["a/b", "c"])
-    (['other', 'one'], [], ['a/+', 'c'])
+    >>> routes = Routes({"one": ["a/+"], "other": ["a/b", "c", "d/+/e"]})
+    >>> routes.of("a/b"), routes.of("d"), routes.of("d/x/e"), routes.needed(["a/b", "c"])
+    (['other', 'one'], [], ['other'], ['a/+', 'c'])
     """
 
     def __init__(self, filters: Mapping[_T, Iterable[str]]) -> None:
@@ -25,13 +25,21 @@ class Routes(Generic[_T]):
 
     def of(self, topic: str) -> list[_T]:
         """Return each that wants the topic, once."""
-        exact, siblings = self._takers.get(topic), self._takers.get(_siblings(topic))
-        return [*dict.fromkeys([*exact, *siblings])] if exact and siblings else exact or siblings or []
+        filters = topic, _siblings(topic), any_parent(topic)
+        return [*dict.fromkeys(taker for each in filters for taker in self._takers.get(each, ()))]
 
     def needed(self, filters: Iterable[str] | None = None) -> list[str]:
         """Return what to subscribe to for some or all filters, so that no message comes twice."""
-        wanted = self._takers if filters is None else filters
-        return [*dict.fromkeys(_siblings(f) if _siblings(f) in self._takers else f for f in wanted)]
+        return [*dict.fromkeys(map(self._widest, self._takers if filters is None else filters))]
+
+    def _widest(self, topic: str) -> str:
+        return next((each for each in (_siblings(topic), any_parent(topic)) if each in self._takers), topic)
+
+
+def any_parent(topic: str) -> str:
+    """Return the filter that has a `+` for a topic's last level but one."""
+    levels = topic.rsplit("/", 2)
+    return f"{levels[0]}/+/{levels[2]}" if len(levels) == 3 else topic
 
 
 def _siblings(topic: str) -> str:

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
+from rdflib import Graph
+
 from hearthwise.domain.errors import InputError
 from hearthwise.inputs.config.home_schema import VERSION
+from hearthwise.inputs.drafting.clues import STATED, Clues, usual_language
 from hearthwise.inputs.drafting.finding import Finding
 from hearthwise.inputs.drafting.guessing import Guess, Guesses, guess, slug
 from hearthwise.inputs.drafting.left_out import LeftOut, left_out_lines
-from hearthwise.inputs.drafting.vocabulary import shipped_vocabulary
+from hearthwise.inputs.drafting.omissions import Omission
+from hearthwise.inputs.drafting.rooms import Room, place
+from hearthwise.inputs.drafting.vocabulary import Vocabulary, shipped_vocabulary
 from hearthwise.inputs.drafting.yaml_text import commented, yaml_scalar
 
 _PREAMBLE = """\
@@ -30,72 +35,113 @@ class Draft(NamedTuple):
     left_out: int
 
 
-def draft_home(findings: Sequence[Finding], *, name: Guess[str], timezone: Guess[str]) -> Draft:
-    """Write a home file. A `Guess` without a reason is a fact."""
-    vocabulary = shipped_vocabulary()
-    sensors: dict[str, tuple[Finding, Guesses]] = {}
-    left_out = []
-    for finding in findings:
-        if guesses := _gauge(finding, sensors.values()) if finding.gauges else guess(finding, vocabulary):
-            sensors[_new_id(finding, sensors)] = finding, guesses
-        else:
-            key = _new_id(finding, {})
-            left_out.append(
-                LeftOut(key, _facts(key, finding), "it does not look like a sign of people", False)
-            )
-    if not sensors:
+def draft_home(
+    findings: Sequence[Finding],
+    *,
+    name: Guess[str],
+    timezone: Guess[str],
+    ontologies: Mapping[str, Graph] | None = None,
+) -> Draft:
+    """Write a home file. A `Guess` without a reason is a fact.
+
+    `ontologies` are the user's own, by the paths that the home file is to give them.
+    """
+    vocabulary = Vocabulary([*ontologies.values()]) if ontologies else shipped_vocabulary()
+    language = usual_language(findings, vocabulary)
+    sensors, others = _sorted_out([Clues(each, vocabulary, language) for each in findings])
+    rooms = place(sensors)
+    taken: set[str] = set()
+    lines = [
+        line
+        for (clues, guesses), room in zip(sensors, rooms, strict=True)
+        for line in _sensor(_claim_id(clues.finding, taken), clues.finding, guesses, room)
+    ]
+    left_out = [_left_out(_claim_id(finding, taken), finding, verdict) for finding, verdict in others]
+    if not sensors and not any(each.in_doubt for each in left_out):
         seen = f"; it saw only {', '.join(repr(each.id) for each in left_out[:5])}" if left_out else ""
         raise InputError(f"`init` found nothing that looks like a sensor of what people do{seen}")
-    rooms = dict(sorted(guesses.room.value for _, guesses in sensors.values() if guesses.room))
-    lines = [
+    head = [
         f"version: {VERSION}",
         _line("name", name),
         _line("timezone", timezone),
         _line("residents", Guess(1, "one person lives here")),
+        *([f"ontologies: [{', '.join(map(yaml_scalar, ontologies))}]"] if ontologies else []),
         "",
-        "rooms:" if rooms else commented("rooms: {}", "to do: give each room its class"),
-        *(f"  {yaml_scalar(key)}: {room}" for key, room in rooms.items()),
+        *_rooms([each.value for each in rooms if each]),
         "",
-        "sensors:",
-        *(line for key, sensor in sensors.items() for line in _sensor(key, *sensor)),
-        *left_out_lines(left_out),
+        "sensors:" if sensors else commented("sensors: {}", "to do: take some of those below"),
     ]
-    without_room = sum(guesses.room is None for _, guesses in sensors.values())
-    return Draft(_PREAMBLE + "\n".join(lines) + "\n", len(sensors), without_room, len(left_out))
+    text = _PREAMBLE + "\n".join([*head, *lines, *left_out_lines(left_out)]) + "\n"
+    without_room = sum(not room and not each.roams for (_, each), room in zip(sensors, rooms, strict=True))
+    return Draft(text, len(sensors), without_room, len(left_out))
 
 
-def _gauge(finding: Finding, sensors: Iterable[tuple[Finding, Guesses]]) -> Guesses | None:
-    """A device's own gauge is wanted if one of its sensors is, and is in that one's room."""
-    for sensor, guesses in sensors:
-        if finding.gauges and sensor.topic == finding.topic:
-            return Guesses(Guess("measurement", ""), Guess(finding.gauges, ""), guesses.room, None)
-    return None
+def _sorted_out(
+    every: Sequence[Clues],
+) -> tuple[list[tuple[Clues, Guesses]], list[tuple[Finding, Guesses | Omission]]]:
+    """Part the sensors from the rest. What a device's other entities are bears on its relay and its gauge."""
+    verdicts = [(clues, guess(clues)) for clues in every]
+    sure = [(clues, each) for clues, each in verdicts if isinstance(each, Guesses) and not each.doubt]
+    metered = {_device(clues) for clues, each in sure if each.kind.value == "power"}
+    ungauged = {_device(clues): each for clues, each in reversed(sure) if not each.roams}
+    sensors, others = [], []
+    for clues, verdict in verdicts:
+        device, gauges = _device(clues), clues.of("Gauge", sources=[STATED])
+        if gauges and clues.finding.domain != "binary_sensor" and (sensor := ungauged.pop(device, None)):
+            gauge = Guess(gauges[0].meaning.drafted_as, "")
+            verdict = Guesses(Guess("measurement", ""), gauge, room=sensor.room, near=sensor.near)
+        elif device in metered and clues.of("Relay") and not clues.of("Lamp"):
+            verdict = Omission("its meter says more than its switch")
+        if isinstance(verdict, Guesses) and not verdict.doubt:
+            sensors.append((clues, verdict))
+        else:
+            others.append((clues.finding, verdict))
+    return sensors, others
 
 
-def _new_id(finding: Finding, taken: dict[str, tuple[Finding, Guesses]]) -> str:
+def _device(clues: Clues) -> object:
+    """Return what is the same for the entities of one device. Devices in two areas may share a name."""
+    finding = clues.finding
+    return (finding.device, finding.area) if finding.device else clues
+
+
+def _claim_id(finding: Finding, taken: set[str]) -> str:
     base = slug(finding.name) or "sensor"
     if finding.name == finding.entity and re.fullmatch(r"[\w-]{1,80}", finding.name):
         base = finding.name
     names = (base if number == 1 else f"{base}_{number}" for number in count(1))
-    return next(each for each in names if each not in taken)
+    taken.add(key := next(each for each in names if each not in taken))
+    return key
 
 
-def _sensor(key: str, finding: Finding, guesses: Guesses) -> Iterator[str]:
+def _rooms(rooms: Sequence[Room]) -> Iterator[str]:
+    yield "rooms:" if rooms else commented("rooms: {}", "to do: give each room its class")
+    for key, meaning in sorted({each.key: each.meaning for each in reversed(rooms)}.items()):
+        known = meaning and meaning.drafted_as
+        line = f"  {yaml_scalar(key)}: {yaml_scalar(known or 'Room')}"
+        yield line if known else commented(line, "to do: give its class, such as Bedroom")
+
+
+def _sensor(key: str, finding: Finding, guesses: Guesses, room: Guess[Room] | None) -> Iterator[str]:
     yield f"  {yaml_scalar(key)}:"
-    if guesses.room:
-        yield _line("    room", Guess(guesses.room.value[0], guesses.room.reason))
-    else:
-        yield commented("    room:", "to do: nothing hints at the room")
-    yield _line("    kind", guesses.kind)
-    if guesses.object:
-        yield _line("    object", guesses.object)
-    if guesses.above:
-        yield _line("    above", guesses.above)
-    for name, fact in _facts(key, finding).items():
-        yield f"    {name}: {yaml_scalar(fact)}"
+    if room:
+        yield _line("    room", Guess(room.value.key, room.reason))
+    elif not guesses.roams:
+        yield _line("    room", Guess(None, "nothing says which room it is in", to_do=True))
+    yield from (_line(f"    {name}", each) for name, each in _keys(key, finding, guesses).items())
 
 
-def _facts(key: str, finding: Finding) -> dict[str, str | float]:
+def _left_out(key: str, finding: Finding, verdict: Guesses | Omission) -> LeftOut:
+    guesses = verdict if isinstance(verdict, Guesses) else None
+    keys = {name: each.value for name, each in _keys(key, finding, guesses).items() if each.value is not None}
+    if isinstance(verdict, Omission):
+        return LeftOut(key, keys, verdict.reason, verdict.in_doubt)
+    return LeftOut(key, keys, verdict.doubt, in_doubt=True)
+
+
+def _keys(key: str, finding: Finding, guesses: Guesses | None) -> dict[str, Guess[str | float | None]]:
+    """Return a sensor's keys, but for its room."""
+    guessed = {"kind": guesses.kind, "object": guesses.object, "above": guesses.above} if guesses else {}
     facts: dict[str, str | float | None] = {
         "invert": finding.invert,
         "entity": finding.entity if finding.entity != key else None,
@@ -103,9 +149,11 @@ def _facts(key: str, finding: Finding) -> dict[str, str | float]:
         "path": finding.path,
         "dialect": finding.dialect,
     }
-    return {name: fact for name, fact in facts.items() if fact}
+    known = {name: Guess(fact, "") for name, fact in facts.items() if fact}
+    return {**{name: each for name, each in guessed.items() if each}, **known}
 
 
-def _line(key: str, value: Guess[str] | Guess[float]) -> str:
-    text = f"{key}: {yaml_scalar(value.value)}"
-    return commented(text, f"guess: {value.reason}") if value.reason else text
+def _line(key: str, guessed: Guess[str | float | None]) -> str:
+    text = f"{key}:" if guessed.value is None else f"{key}: {yaml_scalar(guessed.value)}"
+    mark = "to do" if guessed.to_do else "guess"
+    return commented(text, f"{mark}: {guessed.reason}") if guessed.reason else text

@@ -6,59 +6,49 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from hearthwise.domain.readings import Value
+from hearthwise.inputs.devices.facts import Facts
 from hearthwise.inputs.files.values import parse_value
 
 
 @dataclass(slots=True, kw_only=True)
-class Finding:
-    """`entity`, `topic`, `path`, `dialect` and `invert` are facts, and go into the home file as they are."""
+class Finding(Facts):
+    """The facts, and what its values have shown."""
 
-    name: str
-    words: str = ""
-    """Anything else that hints at what it is."""
-    area: str = ""
-    """The room that its owner has assigned it to."""
-    friendly_name: str = ""
-    device: str = ""
-    """The name of the device that it is part of."""
-    domain: str | None = None
-    """Its type of entity in Home Assistant, such as `binary_sensor`."""
-    platform: str | None = None
-    """The integration that provides it, such as `zha`."""
-    category: str | None = None
-    """`config` or `diagnostic`, if it is about the device itself."""
-    device_class: str | None = None
-    unit: str | None = None
-    entity: str | None = None
-    topic: str | None = None
-    path: str | None = None
-    dialect: str | None = None
-    invert: bool = False
-    gauges: str | None = None
-    """For a gauge of the device itself: the class of what it measures."""
     states: set[str] = field(default_factory=set)
     """The words for on and off that it has reported."""
     lowest: float | None = None
     highest: float | None = None
+    latest: float | None = None
+    rises: int = 0
+    falls: int = 0
     measures: bool = False
     """It has reported numbers other than 0 and 1."""
+    readable: int = 0
     unreadable: int = 0
 
     def see(self, text: str, read: Callable[[str], Value] = parse_value) -> None:
         """Take note of a value that it reported."""
-        if text.strip().lower() in self.states:
-            return
         try:
-            value = read(text)
+            value = True if text.strip().lower() in self.states else read(text)
         except ValueError:
             self.unreadable += 1
             return
+        self.readable += value is not None
         if isinstance(value, bool):
             self.states.add(text.strip().lower())
         elif value is not None:
             self.lowest = value if self.lowest is None else min(self.lowest, value)
             self.highest = value if self.highest is None else max(self.highest, value)
+            self.rises += self.latest is not None and value > self.latest
+            self.falls += self.latest is not None and value < self.latest
+            self.latest = value
             self.measures |= value not in (0, 1)
+
+    def swings(self, least: float) -> bool:
+        """Say whether it goes well up, past `least`, and comes down again, as no counter does."""
+        low, high = self.lowest or 0, self.highest or 0
+        both_ways = max(self.rises, self.falls) <= 5 * (min(self.rises, self.falls) + 1)
+        return self.measures and high > max(2 * low, low, least) and both_ways
 
 
 def entity_finding(entity: str) -> Finding:
@@ -68,4 +58,4 @@ def entity_finding(entity: str) -> Finding:
     'light'
     """
     domain, _, name = entity.partition(".")
-    return Finding(name=name, domain=domain, entity=entity)
+    return Finding(name=name, domain=domain.lower(), entity=entity)

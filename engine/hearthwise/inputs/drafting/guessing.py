@@ -1,4 +1,4 @@
-"""From what is known of a sensor to its kind, object and room, with the reason for each guess."""
+"""From the clues to a sensor to its kind and object, with the reason for each guess."""
 
 from __future__ import annotations
 
@@ -8,60 +8,83 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from hearthwise.domain.home import Kind
-from hearthwise.inputs.devices.entities import DOMAINS
-from hearthwise.inputs.drafting.finding import Finding
-from hearthwise.inputs.drafting.hints import HINTS
-from hearthwise.inputs.drafting.vocabulary import Mention, Place, Vocabulary, phrases, words_of
-from hearthwise.inputs.files.names import folded
+from hearthwise.inputs.drafting.clues import (
+    ANYWHERE,
+    AREA,
+    OWN_NAMES,
+    STATED,
+    Clue,
+    Clues,
+)
+from hearthwise.inputs.drafting.omissions import (
+    STANDBY,
+    WATCHING,
+    Omission,
+    misread,
+    mistakable,
+    no_sensor,
+    not_of_the_home,
+    vague,
+)
 
 T = TypeVar("T", covariant=True)
 
 
 @dataclass(frozen=True, slots=True)
 class Guess(Generic[T]):
-    """A value, and why it was chosen."""
+    """A value, and why it was chosen. With `to_do`, the reason is instead what the user should settle."""
 
     value: T
     reason: str
+    to_do: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Guesses:
-    """What a sensor seems to be."""
+    """What a sensor seems to be. `rooms.py` settles its room, from `room` and `near`."""
 
     kind: Guess[Kind]
-    object: Guess[str] | None
-    room: Guess[tuple[str, str]] | None
-    """The room's key and class."""
-    above: Guess[float] | None
+    object: Guess[str | None] | None = None
+    above: Guess[float] | None = None
+    room: Clue | None = None
+    """The room that its names mention."""
+    near: Clue | None = None
+    """What it is on or beside, if that has a usual room."""
+    roams: bool = False
+    """It is in no room."""
+    doubt: str = ""
+    """Why it is better asked about than drafted."""
 
 
-def guess(finding: Finding, vocabulary: Vocabulary) -> Guesses | None:
-    """Guess what a finding is, or return `None` if it does not look like a sign of what people do."""
-    name = words_of(finding.name)
-    words = [*name, "|", *words_of(f"{finding.friendly_name} {finding.device} {finding.words}")]
-    if _is_irrelevant(finding, words):
-        return None
-    kind = _stated_kind(finding, words)
-    rooms, objects = vocabulary.mentions(words)
-    # Some words name both a room and what is in it. It is the room if the sensor has something else to watch.
-    doubles = {each[:2] for each in rooms} & {each[:2] for each in objects}
-    others = [each for each in objects if each[:2] not in doubles]
-    watches_room = kind and kind.value in ("motion", "presence") and len(rooms) == len(doubles)
-    if watches_room or any(not each.place.usual_room for each in others):
-        objects = others
-    else:
-        rooms = [each for each in rooms if each[:2] not in doubles]
-    # In "fridge door" the thing with a place of its own is meant; and the name counts before other words.
-    thing = min(objects, key=lambda each: (each.start > len(name), not each.place.usual_room), default=None)
-    kind = kind or _likely_kind(finding, thing and thing.place, has_room=bool(rooms))
-    if kind is None:
-        return None
+def guess(clues: Clues) -> Guesses | Omission:
+    """Guess what a finding is, or say why it is no sign of what people do."""
+    finding = clues.finding
+    if roaming := _roaming(clues):
+        return roaming
+    quantity = _quantity(clues)
+    if omission := no_sensor(clues, quantity):
+        return omission
+    kind = Guess(quantity.meaning.kind, quantity.reason) if quantity and quantity.meaning.kind else None
+    room, things = _room_and_things(clues, kind.value if kind else None)
+    place = clues.head(clues.of("Room", sources=[AREA])) or room
+    things = [each for each in things if _belongs(each, things, place)]
+    kind = _refined(clues, quantity, kind, things)
+    thing = clues.head(each for each in things if not kind or each.meaning.suits(kind.value))
+    kind = kind or _likely_kind(thing, place)
+    if omission := misread(finding, kind.value, thing) or not_of_the_home(clues, kind.value, thing, place):
+        return omission
+    beside = [each for each in (*things, *clues.of("Landmark")) if not each.meaning.is_a("Movable", "WayOut")]
+    near = next((each for each in (thing, *beside) if each and each.meaning.usual_room), None)
+    if door := _door_of(clues, thing, place):
+        thing, room = door, None if door.meaning.usual_room and room is place else room
     return Guesses(
         kind=kind,
-        object=Guess(thing.place.name, _quoted(words, thing)) if thing else None,
-        room=_room(finding, words, rooms, thing and thing.place, vocabulary),
-        above=_threshold(finding) if kind.value == "power" else None,
+        object=_object(clues, kind.value, thing),
+        above=_threshold(clues, kind.value),
+        room=room,
+        near=thing if thing and thing.meaning.usual_room else near,
+        doubt=mistakable(clues, quantity, kind.value, thing, room)
+        or vague(clues, kind.value, thing, things, placed=bool(place or near or finding.area)),
     )
 
 
@@ -74,73 +97,125 @@ def slug(text: str) -> str:
     return re.sub(r"[\W_]+", "_", text.lower())[:80].strip("_")
 
 
-def _is_irrelevant(finding: Finding, words: Sequence[str]) -> bool:
-    if finding.unreadable and not finding.states and finding.highest is None:
-        return True
-    if finding.category or "hearthwise" in words or finding.domain not in (None, *DOMAINS):
-        return True
-    if finding.device_class:
-        return finding.device_class not in HINTS.device_classes
-    return not {each for _, _, each in phrases(words)}.isdisjoint(map(folded, HINTS.ignored_words))
-
-
-def _stated_kind(finding: Finding, words: Sequence[str]) -> Guess[Kind] | None:
-    """Take the kind from the device class, the name or the values."""
-    if finding.device_class:
-        return Guess(HINTS.device_classes[finding.device_class], f"it reports {finding.device_class}")
-    present = {*words, re.sub(r"\d+", "#", finding.name.lower())}
-    for kind, hints in HINTS.words.items():
-        word = next((each for each in hints if each in present), None)
-        if word and (not finding.measures or kind in ("power", "flow", "measurement")):
-            return Guess(kind, f'from "{finding.name if "#" in word else word}"')
-    for kind, hints in HINTS.values.items():
-        if value := next((each for each in hints if each in finding.states), None):
-            return Guess(kind, f'it reports "{value}"')
-    return None
-
-
-def _likely_kind(finding: Finding, thing: Place | None, *, has_room: bool) -> Guess[Kind] | None:
-    for name in thing.lineage if thing else ():
-        for kind, classes in HINTS.objects.items():
-            if name in classes and (not finding.measures or kind in ("power", "flow", "pressure")):
-                return Guess(kind, "usual for this object")
-    if finding.measures:
+def _roaming(clues: Clues) -> Guesses | Omission | None:
+    """Settle what goes about: a person, a phone or a vacuum. Its name is often anything at all."""
+    if machine := clues.of("Roaming", sources=[STATED]):
+        meaning, reason = machine[0][:2]
+        return Guesses(Guess(meaning.kind or "switch", reason), Guess(meaning.drafted_as, reason), roams=True)
+    if not (trackers := clues.of("Tracker")):
         return None
-    return (
-        Guess("motion", "it names only a room") if has_room else Guess("switch", "nothing hints at the kind")
+    doubt = ""
+    if not clues.of("Person", "Carried"):
+        if clues.of("Object", "Appliance", "Unrelated", "NoSensor"):
+            return Omission("it tracks something other than a person")
+        if len(clues.finding.states) < 2:
+            doubt = "it has not been seen to come and go, so nobody may carry it"
+    return Guesses(Guess("tracker", trackers[0].reason), roams=True, doubt=doubt)
+
+
+def _quantity(clues: Clues) -> Clue | None:
+    """Find what it senses: what its hub states, or else the last that its name mentions."""
+    stated = clues.of("Quantity", sources=[STATED])
+    if not stated or stated[0].meaning.is_a("Switch", "Relay", "Plug"):
+        stated = clues.of("Diagnostic", sources=OWN_NAMES) or stated
+    return min(
+        stated or clues.of("Quantity"),
+        key=lambda each: (each.meaning.is_a("Weak"), each.source, -each.position),
+        default=None,
     )
 
 
-def _room(
-    finding: Finding,
-    words: Sequence[str],
-    rooms: Sequence[Mention],
-    thing: Place | None,
-    vocabulary: Vocabulary,
-) -> Guess[tuple[str, str]] | None:
-    if in_area := vocabulary.mentions(words_of(finding.area))[0]:
-        return Guess((slug(finding.area), in_area[-1].place.name), f'its area is "{finding.area}"')
-    if rooms:
-        # A door between two rooms is named after where it leads. A number in the middle tells rooms apart.
-        end = words.index("|")
-        room = ([each for each in rooms if each.stop <= end] or rooms)[-1]
-        number = words[room.stop] if room.stop + 1 < end and words[room.stop].isdigit() else ""
-        return Guess((slug(f"{room.place.label} {number}"), room.place.name), _quoted(words, room))
-    if thing and thing.usual_room:
-        usual = vocabulary.room(thing.usual_room)
-        return Guess((slug(usual.label), usual.name), "usual for this object")
+def _room_and_things(clues: Clues, kind: Kind | None) -> tuple[Clue | None, list[Clue]]:
+    """Settle words such as "toilet", which name both a room and what is in it."""
+    rooms, things = clues.of("Room"), clues.of("Object")
+    spots = {(each.source, each.position) for each in things if not each.only_in_usual_room}
+    doubles = [each for each in rooms if (each.source, each.position) in spots]
+    twins = [each for each in things if any(each[2:4] == double[2:4] for double in doubles)]
+    named = {each.meaning for each in doubles + twins}
+    has_other_thing = any(each.meaning not in named for each in things)
+    has_other_room = any(each.meaning not in named for each in rooms + clues.of("Room", sources=[AREA]))
+    has_thing_twice = any(each.meaning in named and each not in twins for each in things)
+    if has_other_thing or (kind in (*WATCHING, "contact") and not has_other_room and not has_thing_twice):
+        return clues.head(rooms), [each for each in things if each not in twins]
+    return clues.head(each for each in rooms if each not in doubles), things
+
+
+def _belongs(thing: Clue, things: Sequence[Clue], room: Clue | None) -> bool:
+    """Of the objects that one word may mean, keep that which is at home in the room, if it is known."""
+
+    def at_home(clue: Clue) -> bool:
+        return bool(room and room.meaning.is_a(clue.meaning.usual_room or ""))
+
+    others = [each for each in things if each[2:4] == thing[2:4] and each.meaning != thing.meaning]
+    if at_home(thing) or thing.only_in_usual_room:
+        return at_home(thing)
+    if not room or not any(each.only_in_usual_room for each in others):
+        return True
+    return not thing.meaning.usual_room and not any(map(at_home, others))
+
+
+def _refined(
+    clues: Clues, quantity: Clue | None, kind: Guess[Kind] | None, things: Sequence[Clue]
+) -> Guess[Kind] | None:
+    """Tell what "occupancy" is by the rest of the name, and take an oven's door for a contact."""
+    thing = clues.head(things)
+    if quantity and quantity.meaning.is_a("Occupancy"):
+        finer = clues.of("Radar") or clues.of("Motion", "Presence", "Pressure")
+        if finer and finer[-1].meaning.kind:
+            return Guess(finer[-1].meaning.kind, finer[-1].reason)
+        if thing and thing.meaning.kind in ("pressure", "presence"):
+            return Guess(thing.meaning.kind, "usual for this object")
+    if quantity and quantity.meaning.is_a("Switch") and quantity.source != STATED and clues.of("Opening"):
+        kind = None  # A door's switch is a contact.
+    if not kind and thing and not thing.meaning.is_a("Lamp") and (openings := clues.of("Opening")):
+        return Guess("contact", openings[0].reason)
+    return kind
+
+
+def _likely_kind(thing: Clue | None, room: Clue | None) -> Guess[Kind]:
+    if thing and thing.meaning.kind:
+        return Guess(thing.meaning.kind, "usual for this object")
+    if room and not thing:
+        return Guess("motion", "it names only a room")
+    return Guess("switch", "nothing hints at the kind", to_do=True)
+
+
+def _door_of(clues: Clues, thing: Clue | None, room: Clue | None) -> Clue | None:
+    """Say which door a mere door is, by the place that it is named after."""
+    if thing and thing.meaning.is_a("Door"):
+        for place in (*clues.of("Outdoors"), room):
+            if place and place.meaning.its_door:
+                return place._replace(meaning=clues.vocabulary.meanings[place.meaning.its_door])
     return None
 
 
-def _threshold(finding: Finding) -> Guess[float] | None:
-    low, high = finding.lowest, finding.highest
-    if low is not None and high is not None and finding.measures and high > max(2 * low, HINTS.standby_power):
-        above = max(float(f"{low + (high - low) / 10:.2g}"), low)
-        return Guess(above, f"it ranges from {low:g} to {high:g}")
-    if finding.measures or (finding.device_class == "power" and not finding.states):
-        return Guess(HINTS.standby_power, "just over what most things draw on standby")
-    return None
+def _object(clues: Clues, kind: Kind, thing: Clue | None) -> Guess[str | None] | None:
+    if thing and thing.meaning.is_a("Door") and clues.of("Outdoors", sources=ANYWHERE):
+        return Guess(
+            thing.meaning.drafted_as, "it leads outdoors; if people leave by it, write FrontDoor", True
+        )
+    if thing and thing.meaning.drafted_as:
+        return Guess(thing.meaning.drafted_as, thing.reason)
+    return None if kind in WATCHING else Guess(None, "nothing says what it is on", to_do=True)
 
 
-def _quoted(words: Sequence[str], mention: Mention) -> str:
-    return f'from "{" ".join(words[mention.start : mention.stop])}"'
+def _threshold(clues: Clues, kind: Kind) -> Guess[float] | None:
+    finding = clues.finding
+    low, high = finding.lowest or 0, finding.highest or 0
+    if kind == "pressure" and finding.swings(0):
+        return Guess(_between(low, high, 0.5), f"it ranges from {low:g} to {high:g}")
+    unit = next((each for each in clues.of("Power") if each.meaning.watts), None)
+    standby = STANDBY / ((unit and unit.meaning.watts) or 1)
+    if kind != "power" or not (
+        finding.measures or unit or (finding.device_class == "power" and not finding.states)
+    ):
+        return None
+    if finding.swings(standby):
+        return Guess(_between(low, high, 0.1), f"it ranges from {low:g} to {high:g}")
+    if not unit and finding.swings(0.5):
+        return Guess(standby, f"it never passed {high:g}; if that is in kW, write {standby / 1000:g}", True)
+    return Guess(standby, "just over what most things draw on standby")
+
+
+def _between(low: float, high: float, share: float) -> float:
+    return max(float(f"{low + (high * share - low * share):.2g}"), low)

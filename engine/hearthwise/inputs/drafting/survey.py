@@ -5,23 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import asdict
 from datetime import UTC
 from pathlib import Path
 
 from hearthwise.domain.errors import InputError
 from hearthwise.inputs.config.home_schema import MAX_TEXT, check_name, check_topic
 from hearthwise.inputs.devices import dialects
-from hearthwise.inputs.devices.dialects.espresense import EsPresense
-from hearthwise.inputs.devices.dialects.plain import follow
-from hearthwise.inputs.devices.dialects.shelly import Shelly
-from hearthwise.inputs.devices.dialects.state_topic import StateTopic
-from hearthwise.inputs.devices.dialects.tasmota import Tasmota
-from hearthwise.inputs.devices.dialects.zigbee2mqtt import Zigbee2Mqtt
-from hearthwise.inputs.devices.dialects.zwave import ZWave
-from hearthwise.inputs.devices.entities import without_domain
+from hearthwise.inputs.devices.facts import Facts
 from hearthwise.inputs.devices.router import parse_payload
-from hearthwise.inputs.drafting.announcements import announced, zigbee_findings
-from hearthwise.inputs.drafting.finding import Finding
+from hearthwise.inputs.drafting.discovery import discovered
+from hearthwise.inputs.drafting.finding import Finding, entity_finding
+from hearthwise.inputs.drafting.vocabulary import shipped_vocabulary
 from hearthwise.inputs.files.report import Report
 from hearthwise.inputs.files.text import MAX_LINE
 from hearthwise.inputs.files.values import scalar_text
@@ -31,7 +26,13 @@ from hearthwise.inputs.logs.source import Description, ReadOptions, Source
 MAX_FINDINGS = 20_000
 
 _NATIVE = re.compile(r"hearthwise/([^/]+)/sensor/([^/]+)")
-_SHELLY_FIELDS = {"apower": "power", "output": "state", "state": None}
+_STREAMED = re.compile(r"(?P<prefix>.+)/(?P<domain>\w+)/(?P<name>\w+)/(?P<attribute>\w+)")
+_ATTRIBUTES = {
+    "friendly_name": "friendly_name",
+    "device_class": "device_class",
+    "unit_of_measurement": "unit",
+}
+"""The attributes in Home Assistant's statestream that are facts of a finding."""
 
 
 class Survey:
@@ -43,11 +44,24 @@ class Survey:
         self._named: dict[str, Finding] = {}
         self._announced: dict[tuple[str | None, str | None], Finding] = {}
         self._heard: dict[tuple[str | None, str | None], Finding] = {}
+        self._areas: dict[str | None, str] = {}  # By topic.
+        self._streams = {"homeassistant"}  # The prefixes of statestreams.
+        self._attributes: dict[str, str] = {}  # By topic.
 
     def findings(self) -> list[Finding]:
         """Return everything that was found."""
         topics = {topic for topic, _ in self._announced}
-        unannounced = [each for (topic, _), each in self._heard.items() if topic not in topics]
+        for each in self._announced.values():
+            each.area = each.area or self._areas.get(each.topic, "")
+        unannounced = [
+            each
+            for (topic, _), each in self._heard.items()
+            if topic not in topics and not self._is_attribute(topic or "")
+        ]
+        for each in unannounced:
+            for attribute, fact in _ATTRIBUTES.items():
+                if value := self._attributes.get(f"{(each.topic or '').removesuffix('state')}{attribute}"):
+                    setattr(each, fact, value)
         return [*self._named.values(), *self._announced.values(), *unannounced]
 
     def read(self, path: Path, options: ReadOptions, report: Report) -> None:
@@ -76,81 +90,79 @@ class Survey:
         """Take in an MQTT message. A broker carries much that is not for us, so nothing here is an error."""
         with suppress(ValueError):
             content = parse_payload(payload, limit=MAX_LINE)
-            if (findings := announced(topic, content)) is not None:
+            for dialect in dialects.DIALECTS.values():
+                for facts in dialect.listed(topic, content) or ():
+                    self._announce(Finding(**asdict(facts)), is_list=True)
+            if (findings := discovered(topic, content)) is not None:
                 for finding in findings:
-                    self._announce(finding, is_list=topic.endswith("/bridge/devices"))
+                    self._announce(finding, is_list=False)
             elif payload and not dialects.is_housekeeping(check_topic(topic)):
-                for finding, value in self._in_state(topic, content):
-                    known = self._heard.setdefault((topic, finding.path), finding)
+                for facts, value in self._sightings(topic, content):
+                    key = topic, facts.path
+                    if not (known := self._announced.get(key) or self._heard.get(key)):
+                        known = self._heard[key] = Finding(**asdict(facts))
                     if value is not None:
                         known.see(scalar_text(value))
         self._check_size()
 
     def _announce(self, finding: Finding, *, is_list: bool) -> None:
-        """Zigbee2MQTT may announce a device in both ways. Its own list says more, except for the area."""
+        """A hub may announce a device in both ways. Its own list says more, except for the area."""
         with suppress(ValueError):
             key = check_topic(finding.topic or ""), finding.path
             finding.unreadable += len(finding.path or "") > MAX_TEXT
-            if (known := self._announced.get(key)) is None or is_list:
+            if key not in self._announced or is_list:
                 self._announced[key] = finding
-            self._announced[key].area = finding.area or (known.area if known else "")
+            if finding.area:
+                self._areas[finding.topic] = finding.area
 
-    def _in_state(self, topic: str, content: object) -> Iterator[tuple[Finding, object]]:
-        """Yield each sensor that a device's message shows, with its value."""
-        dialect = dialects.recognise(topic)
-        name = dialect.device(topic) or topic
-        fields = content if isinstance(content, dict) else {}
-        value = fields.get("value") if fields else content
+    def _sightings(self, topic: str, content: object) -> Iterator[tuple[Facts, object]]:
         if native := _NATIVE.fullmatch(topic):
             self.home_name = self.home_name or check_name(native[1])
             if native[1] == self.home_name:
-                yield Finding(name=native[2], entity=native[2]), value
-        elif isinstance(dialect, Zigbee2Mqtt) and fields:
-            for finding in zigbee_findings(topic, name, {key: key for key in fields}):
-                if finding.path:
-                    yield finding, fields[finding.path]
-        elif isinstance(dialect, Tasmota):
-            if topic.endswith("/SENSOR"):
-                power = follow(content, "ENERGY.Power")
-                yield Finding(name=name, device_class="power", topic=topic, path="ENERGY.Power"), power
-            elif relay := re.search(r"/POWER(\d*)$", topic):
-                yield Finding(name=f"{name} switch{relay[1]}", device_class="state", topic=topic), value
-        elif isinstance(dialect, Shelly) and fields:
-            yield from _shelly(topic, name, fields)
-        elif isinstance(dialect, EsPresense):
-            yield (
-                Finding(name=name, device_class="presence", topic=topic, area=topic.rpartition("/")[2]),
-                None,
+                value = content.get("value") if isinstance(content, dict) else content
+                yield Facts(name=native[2], entity=native[2]), value
+            return
+        dialect = dialects.recognise(topic)
+        if streamed := _streamed(topic):
+            if streamed["attribute"] == "state":
+                self._streams.add(streamed["prefix"])
+                dialect = dialects.DIALECTS["statestream"]  # Also for what no sensor reads, such as a script.
+            elif streamed["attribute"] in _ATTRIBUTES:
+                self._attributes[topic] = scalar_text(content)
+            if self._is_attribute(topic):
+                return
+        if dialect is dialects.PLAIN and isinstance(content, dict):
+            dialect = next(
+                (each for each in dialects.DIALECTS.values() if each.signature in content), dialect
             )
-        elif isinstance(dialect, ZWave) and dialect.is_notification(topic):
-            yield Finding(name=name, words=topic.replace("Access_Control", "contact"), topic=topic), "on"
-        elif isinstance(dialect, StateTopic):
-            yield Finding(name=without_domain(name) or name, words=name, entity=name, topic=topic), value
-        elif value is not None:
-            yield Finding(name=name, words=topic, topic=topic), value
+        yield from dialect.sightings(topic, content)
+
+    def _is_attribute(self, topic: str) -> bool:
+        streamed = _streamed(topic)
+        return (
+            streamed is not None and streamed["attribute"] != "state" and streamed["prefix"] in self._streams
+        )
 
     def _check_size(self) -> None:
-        if len(self._named) + len(self._announced) + len(self._heard) > MAX_FINDINGS:
+        if len(self._named) + len(self._announced) + len(self._heard) + len(self._attributes) > MAX_FINDINGS:
             raise InputError(f"there are more sensors and topics than the limit of {MAX_FINDINGS:,}")
 
 
+def _is_domain(name: str) -> bool:
+    return bool(shipped_vocabulary().stated("domain", name.lower()))
+
+
+def _streamed(topic: str) -> re.Match[str] | None:
+    match = _STREAMED.fullmatch(topic)
+    return match if match and _is_domain(match["domain"]) else None
+
+
 def _from_log(name: str, description: Description) -> Finding:
-    is_entity = re.fullmatch(r"[a-z_]+\.[a-z\d_]+", name)
-    rest = without_domain(name)
-    return Finding(
-        name=rest or name,
-        words=f"{description.words} {name.partition('.')[0] if rest else ''}",
-        device_class=description.device_class or ("other" if is_entity and not rest else None),
-        entity=name,
-    )
-
-
-def _shelly(topic: str, name: str, fields: dict[str, object]) -> Iterator[tuple[Finding, object]]:
-    parameters = fields.get("params")
-    components = parameters if isinstance(parameters, dict) else {"": fields}
-    for component, status in components.items():
-        for key, device_class in _SHELLY_FIELDS.items():
-            if isinstance(status, dict) and key in status:
-                path = f"{component}.{key}".lstrip(".")
-                yield Finding(name=name, device_class=device_class, topic=topic, path=path), status[key]
-                break
+    domain, _, rest = name.partition(".")
+    finding = entity_finding(name) if rest and _is_domain(domain) else Finding(name=name, entity=name)
+    if finding.domain:
+        finding.friendly_name = description.words
+    else:
+        finding.words = description.words
+    finding.device_class, finding.unit = description.device_class, description.unit
+    return finding

@@ -15,14 +15,15 @@ from hearthwise.inputs.files.times import TimeReader
 
 _ON = (
     "on, true, yes, open, opened, opening, closing, detected, motion, movement, occupied, pressure, pressed, "
-    "vibration, wet, active, running, playing, start, taken, unlocked, home"
+    "vibration, wet, active, running, playing, start, taken, home, buffering, cleaning, returning, "
+    "unlock, unlocked, unlocking, locking, not fully locked"
 )
 _OFF = (
     "off, false, no, close, closed, clear, cleared, not detected, undetected, no motion, no movement, "
     "unoccupied, not occupied, vacant, no pressure, released, dry, inactive, idle, standby, paused, end, "
-    "stop, stopped, locked, not home"
+    "stop, stopped, not home, docked, lock, locked"
 )
-_UNKNOWN = "unavailable, unknown, offline, none, null, nan, n/a"
+_UNKNOWN = "unavailable, unknown, offline, none, null, nan, n/a, error, jammed"
 _WORDS: dict[str, Value] = {
     word: value
     for words, value in ((_ON, True), (_OFF, False), (_UNKNOWN, None))

@@ -24,7 +24,7 @@ DIALECTS: Mapping[str, Dialect] = {
     for name in dialect.names
 }
 _HOUSEKEEPING = re.compile(
-    r"^\$|^cmnd/|/bridge/|/(?:set|get)(?:/|$)|^hearthwise/[^/]+/(?!sensor/)|^espresense/(?:rooms|settings)/"
+    r"^\$|^cmnd/|/bridge/|/_CLIENTS/|/(?:set|get)(?:/|$)|^hearthwise/[^/]+/(?!sensor/)|^espresense/(?:rooms|settings)/"
     r"|(?<!/sensor)/(?:availability|LWT|online|status|config|command|debug|last_changed|last_updated)$"
 )
 

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import tzinfo
 from typing import ClassVar
 
 from hearthwise.domain.errors import did_you_mean
 from hearthwise.domain.home import Sensor
 from hearthwise.domain.readings import Value
+from hearthwise.inputs.devices.facts import Facts
 from hearthwise.inputs.files.values import parse_time, parse_value, scalar_text
+
+Sighting = tuple[Facts, object]
+"""A sensor that a message shows, and its value there, if it has one."""
 
 
 class MissingValueError(ValueError):
@@ -39,6 +43,15 @@ def follow(payload: object, path: str) -> object:
     return payload
 
 
+def parents(topic: str) -> list[str]:
+    """Return all that a topic is under.
+
+    >>> parents("home/zigbee/Door")
+    ['home', 'home/zigbee']
+    """
+    return [topic[: slash.start()] for slash in re.finditer("/", topic)]
+
+
 class Dialect:
     """A bare value, `{"value": ..., "time": ...}`, or any JSON by `path`. The others refine this."""
 
@@ -51,6 +64,12 @@ class Dialect:
     time_key: ClassVar[str] = "time"
     zoneless: ClassVar[bool] = False
     """Its times have no offset, and the device's zone is often left unset."""
+    sets_polarity: ClassVar[bool] = False
+    """It turns its devices' values the right way round, so they need no `invert`."""
+    origin: ClassVar[str | None] = None
+    """What it calls itself in Home Assistant's discovery messages."""
+    signature: ClassVar[str | None] = None
+    """A key by which `init` knows its payloads on a topic of any shape."""
 
     def device(self, topic: str) -> str | None:
         """Return the name of the device that reports on `topic`, if the topic has this dialect's shape."""
@@ -61,9 +80,20 @@ class Dialect:
         """Say whether, of all the topics of the device that a sensor is named after, this is the sensor's."""
         return False
 
-    def availability(self, topic: str) -> Sequence[str]:
-        """Return the topics that say whether what reports on `topic` is online."""
+    def availability(self, sensor: Sensor, topic: str) -> Sequence[str]:
+        """Return the topics that say whether the sensor is online. The last level but one may be `+`."""
         return ()
+
+    def sightings(self, topic: str, payload: object) -> Iterator[Sighting]:
+        """Yield the sensors that a message shows, for `init` to draft."""
+        value = payload.get("value") if isinstance(payload, dict) else payload
+        if value is not None:
+            name = self.device(topic)
+            yield Facts(name=name or topic, words=topic if name else "", topic=topic), value
+
+    def listed(self, topic: str, payload: object) -> list[Facts] | None:
+        """Return the sensors in a hub's list of its devices, or `None` if the message is no such list."""
+        return None
 
     def values(self, sensor: Sensor, payload: object) -> Sequence[Value]:
         """Return what the payload says of the sensor, if anything, or raise `ValueError`."""

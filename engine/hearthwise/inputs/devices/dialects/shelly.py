@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import tzinfo
+from typing import ClassVar
 
 from hearthwise.domain.home import Sensor
 from hearthwise.domain.readings import Value
-from hearthwise.inputs.devices.dialects.plain import Dialect, MissingValueError, follow
+from hearthwise.inputs.devices.dialects.plain import Dialect, MissingValueError, Sighting, follow
+from hearthwise.inputs.devices.facts import Facts
 from hearthwise.inputs.files.values import parse_time, parse_value, scalar_text
 
 
@@ -22,7 +24,23 @@ class Shelly(Dialect):
         r"(?:shellies/)?(?P<device>(?<=shellies/)[^/]+|.+(?=/events/rpc$|/status/\w+:\d+$))/.+"
     )
 
-    def availability(self, topic: str) -> Sequence[str]:
+    _SLEEPS = re.compile(
+        r"shelly(?:plus)?(?:dw|ht|flood|smoke|button)\w*-"
+        r"|/sensor/\w+ |[/ .](?:humidity|temperature|flood|smoke|devicepower):0"
+    )
+    """In a topic and a path, the models and the components that run on a battery."""
+    _FIELDS: ClassVar[Mapping[str, str | None]] = {
+        "apower": "power",
+        "act_power": "power",
+        "output": "switch",
+        "rh": "humidity",
+        "state": None,
+    }
+    """The first of these that a component has is drafted, with this device class."""
+
+    def availability(self, sensor: Sensor, topic: str) -> Sequence[str]:
+        if self._SLEEPS.search(f"{topic} {sensor.path}"):
+            return ()  # It hangs up after each report, so its will says nothing.
         match = re.match(r"(.+)/(?:events/rpc|status/[^/]+)$|([^/]+/[^/]+)/", topic)
         return (f"{match[1] or match[2]}/online",) if match else ()
 
@@ -52,3 +70,13 @@ class Shelly(Dialect):
         with suppress(ValueError):
             return parse_time(scalar_text(follow(payload, "params.ts")), zone)
         return now
+
+    def sightings(self, topic: str, payload: object) -> Iterator[Sighting]:
+        if not isinstance(payload, dict):
+            yield from super().sightings(topic, payload)
+            return
+        name, parameters = self.device(topic) or topic, payload.get("params")
+        for component, status in (parameters if isinstance(parameters, dict) else {"": payload}).items():
+            if isinstance(status, dict) and (key := next((k for k in self._FIELDS if k in status), None)):
+                path = f"{component}.{key}".lstrip(".")
+                yield Facts(name=name, device_class=self._FIELDS[key], topic=topic, path=path), status[key]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from hearthwise.domain.home import Sensor
 from hearthwise.domain.readings import Value
-from hearthwise.inputs.devices.dialects.plain import Dialect
+from hearthwise.inputs.devices.dialects.plain import Dialect, Sighting
 from hearthwise.inputs.devices.entities import DOMAINS
+from hearthwise.inputs.devices.facts import Facts
 
 
 class StateTopic(Dialect):
@@ -25,10 +26,15 @@ class StateTopic(Dialect):
     def suits(self, sensor: Sensor, topic: str) -> bool:
         return True
 
-    def availability(self, topic: str) -> Sequence[str]:
+    def availability(self, sensor: Sensor, topic: str) -> Sequence[str]:
         return (f"{topic.rsplit('/', 3)[0]}/status",)
 
     def values(self, sensor: Sensor, payload: object) -> Sequence[Value]:
         if not sensor.path and isinstance(payload, dict) and "state" in payload:  # ESPHome's lights.
             payload = {"value": payload["state"]}
         return super().values(sensor, payload)
+
+    def sightings(self, topic: str, payload: object) -> Iterator[Sighting]:
+        prefix, domain, name, _ = topic.rsplit("/", 3)
+        value = payload.get("state") if isinstance(payload, dict) else payload
+        yield Facts(name=name, words=prefix, domain=domain, entity=f"{domain}.{name}", topic=topic), value

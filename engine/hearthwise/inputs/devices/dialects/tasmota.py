@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from hearthwise.domain.home import Sensor
 from hearthwise.domain.readings import Value
-from hearthwise.inputs.devices.dialects.plain import Dialect, MissingValueError, follow
+from hearthwise.inputs.devices.dialects.plain import Dialect, MissingValueError, Sighting, follow
+from hearthwise.inputs.devices.facts import Facts
 from hearthwise.inputs.files.values import parse_value, scalar_text
+
+_METER = "ENERGY.Power"
 
 
 class Tasmota(Dialect):
@@ -22,18 +26,44 @@ class Tasmota(Dialect):
     def suits(self, sensor: Sensor, topic: str) -> bool:
         return topic.endswith("/SENSOR" if sensor.kind == "power" or sensor.path else "/POWER")
 
-    def availability(self, topic: str) -> Sequence[str]:
+    def availability(self, sensor: Sensor, topic: str) -> Sequence[str]:
         levels = ["tele" if level == "stat" else level for level in topic.split("/")[:-1]]
         return ("/".join([*levels, "LWT"]),)
 
     def values(self, sensor: Sensor, payload: object) -> Sequence[Value]:
+        path = sensor.path or (_METER if sensor.kind == "power" else "POWER")
         if isinstance(payload, dict):
             try:
-                payload = follow(
-                    payload, sensor.path or ("ENERGY.Power" if sensor.kind == "power" else "POWER")
-                )
+                payload = follow(payload, path)
             except MissingValueError:
                 if (sensor.topic or "").endswith("/RESULT"):  # The answers to all commands come here.
                     return ()
                 raise
+        if isinstance(payload, list):
+            raise ValueError(f"it has {len(payload)} channels; give {sensor.id} a `path` such as {path}[0]")
         return (parse_value(scalar_text(payload), kind=sensor.kind),)
+
+    def sightings(self, topic: str, payload: object) -> Iterator[Sighting]:
+        name = self.device(topic) or topic
+        if relay := re.search(r"/POWER(\d*)$", topic):
+            device = f"{name} {relay[1]}".strip()
+            facts = Facts(name=f"{name} switch{relay[1]}", device=device, device_class="switch", topic=topic)
+            yield facts, payload
+        elif topic.endswith("/SENSOR") and isinstance(payload, dict):
+            for part, fields in payload.items():
+                if isinstance(fields, dict) and "Humidity" in fields:
+                    facts = Facts(name=name, device_class="humidity", topic=topic, path=f"{part}.Humidity")
+                    yield facts, fields["Humidity"]
+            with suppress(MissingValueError):
+                yield from _channels(name, topic, follow(payload, _METER))
+
+
+def _channels(name: str, topic: str, power: object) -> Iterator[Sighting]:
+    channels = [(name, _METER, power)]
+    if isinstance(power, list):
+        channels = [(f"{name} {n + 1}", f"{_METER}[{n}]", each) for n, each in enumerate(power)]
+    for channel, path, value in channels:
+        yield (
+            Facts(name=channel, device=channel, device_class="power", unit="W", topic=topic, path=path),
+            value,
+        )

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar
 
 from hearthwise.domain.errors import did_you_mean
 from hearthwise.domain.home import Kind, Sensor
 from hearthwise.domain.readings import Value
-from hearthwise.inputs.devices.dialects.plain import Dialect, MissingValueError, follow
+from hearthwise.inputs.devices.dialects.plain import Dialect, MissingValueError, Sighting, follow, parents
+from hearthwise.inputs.devices.facts import Facts, Fields, objects_in, text_at
 from hearthwise.inputs.files.values import parse_value, scalar_text
+
+_DRAFTED = ("contact", "presence", "occupancy", "vibration", "water_leak", "power", "state", "humidity")
+_CHANNEL = re.compile(r"_(?:l?\d|left|right|center)$")
+_DOMAINS = ("light", "switch", "lock", "cover", "fan", "climate")
+"""The types in a device's definition that Home Assistant has too."""
 
 
 class Zigbee2Mqtt(Dialect):
@@ -18,6 +24,9 @@ class Zigbee2Mqtt(Dialect):
 
     names = ("zigbee2mqtt",)
     shape = re.compile(r"(?:zigbee2mqtt|zigbee|z2m)[^/]*/(?!bridge/)(?P<device>.+)", re.IGNORECASE)
+    sets_polarity = True
+    origin = "Zigbee2MQTT"
+    signature = "linkquality"
     PROPERTIES: ClassVar[Mapping[Kind, tuple[str, ...]]] = {
         "motion": ("occupancy", "presence"),
         "presence": ("presence", "occupancy"),
@@ -36,11 +45,12 @@ class Zigbee2Mqtt(Dialect):
     def suits(self, sensor: Sensor, topic: str) -> bool:
         return True
 
-    def availability(self, topic: str) -> Sequence[str]:
+    def availability(self, sensor: Sensor, topic: str) -> Sequence[str]:
         parent, _, last = topic.rpartition("/")
         may_be_attribute = "/" in parent and any(last in names for names in self.PROPERTIES.values())
         devices = [topic, parent] if may_be_attribute else [topic]
-        return *(f"{each}/availability" for each in devices), f"{topic.partition('/')[0]}/bridge/state"
+        # Both the base topic and a device's name may have several levels.
+        return *(f"{each}/availability" for each in devices), *(f"{b}/bridge/state" for b in parents(topic))
 
     def values(self, sensor: Sensor, payload: object) -> Sequence[Value]:
         if not isinstance(payload, dict):
@@ -50,9 +60,9 @@ class Zigbee2Mqtt(Dialect):
             name = next((each for each in names if each in payload), names[0])
             try:
                 payload = follow(payload, name)
-            except MissingValueError:
+            except MissingValueError as error:
                 if sensor.path and did_you_mean(name, payload):  # type: ignore[arg-type]
-                    raise
+                    raise ValueError(error) from None
                 return ()  # Until a device first reports a property, its state lacks it.
         if name == "action":  # An event, not a state: each one counts.
             return (True, False) if payload else ()
@@ -61,3 +71,64 @@ class Zigbee2Mqtt(Dialect):
         if name == "contact" and isinstance(value, bool) and sensor.kind != "pressure":
             value = not value
         return (value,)
+
+    def sightings(self, topic: str, payload: object) -> Iterator[Sighting]:
+        if not isinstance(payload, dict):
+            yield from super().sightings(topic, payload)
+            return
+        domain = "cover" if "position" in payload else "light" if "brightness" in payload else ""
+        exposes = [{"property": key, "name": _CHANNEL.sub("", key), "domain": domain} for key in payload]
+        name = self.device(topic) or topic.partition("/")[2] or topic
+        for facts in self._sensors(topic, name, [each for each in exposes if each["name"] != "battery"]):
+            yield facts, payload[facts.path]
+
+    def listed(self, topic: str, payload: object) -> list[Facts] | None:
+        if not topic.endswith("/bridge/devices"):
+            return None
+        found = []
+        for device in objects_in(payload):
+            name = text_at(device, "friendly_name")
+            if name and not device.get("disabled") and device.get("type") != "Coordinator":
+                own = f"{topic.removesuffix('/bridge/devices')}/{name}"
+                sensors = self._sensors(own, name, _exposes(device), text_at(device, "description"))
+                found += sensors or [Facts(name=name, topic=own, device_class="nothing of use")]
+        return found
+
+    def _sensors(self, topic: str, name: str, exposes: Sequence[Fields], words: str = "") -> list[Facts]:
+        """Pick what is of use among a device's properties."""
+        by_class = [(text_at(each, "name") or text_at(each, "property"), each) for each in exposes]
+        redundant = "occupancy" if "presence" in dict(by_class) else None
+        useful = [each for each in by_class if each[0] in _DRAFTED and each[0] != redundant]
+        gauges = [each for each in by_class if each[0] == "battery" and useful]
+        # The one sensor of a device has the device's name. A plug's meter counts before its switch.
+        main = [each for each in useful if each[0] != "state"] or useful
+        found = []
+        for each in useful + gauges:
+            device_class, key = each[0], text_at(each[1], "property")
+            domain = text_at(each[1], "domain") if device_class == "state" else ""
+            facts = Facts(
+                name=name if main == [each] else f"{name} {key}",
+                device=name,
+                words=words,
+                domain=domain or None,
+                device_class=None if domain else "switch" if device_class == "state" else device_class,
+                unit=text_at(each[1], "unit") or None,
+                topic=topic,
+                path=key,
+                dialect=None if self.device(topic) else self.names[0],
+            )
+            found.append(facts)
+        return found
+
+
+def _exposes(device: Fields) -> list[Fields]:
+    """Return a device's properties, each with the domain of what it is a feature of."""
+    definition = device.get("definition")
+    exposes = objects_in(definition.get("exposes")) if isinstance(definition, dict) else []
+    exposes += [
+        {**feature, "domain": each.get("type")}
+        for each in exposes
+        if each.get("type") in _DOMAINS
+        for feature in objects_in(each.get("features"))
+    ]
+    return [each for each in exposes if text_at(each, "property") and each.get("category") != "config"]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar
 
 from hearthwise.domain.home import Sensor
 from hearthwise.domain.readings import Value
-from hearthwise.inputs.devices.dialects.plain import Dialect
+from hearthwise.inputs.devices.dialects.plain import Dialect, Sighting, parents
 
 
 class ZWave(Dialect):
@@ -16,15 +16,19 @@ class ZWave(Dialect):
 
     names = ("zwave",)
     shape = re.compile(r"zwave[^/]*/(?:[^/]+/)??(?P<device>[^/]+)/[^/]+/(?:endpoint_)?\d+/[^/]+(?:/[^/]+)?")
+    sets_polarity = True
     _NODE = re.compile(r"(.+)/([^/]+)/(?:endpoint_)?\d+/(?!\d+/)[^/]+(?:/[^/]+)?")
     _NOTIFICATIONS: ClassVar[Mapping[float, Value]] = {0: False, 23: False, 254: None}
     """Idle, "door is closed" and "unknown event". Every other code says that something is going on."""
 
-    def availability(self, topic: str) -> Sequence[str]:
+    def availability(self, sensor: Sensor, topic: str) -> Sequence[str]:
         match = self._NODE.fullmatch(topic)
-        return (f"{match[1]}/status",) if match else ()
+        if not match:
+            return ()
+        # Each gateway's will is under the prefix, and nothing shows where that ends and the location begins.
+        return f"{match[1]}/status", *(f"{each}/_CLIENTS/+/status" for each in parents(match[1]))
 
-    def is_notification(self, topic: str) -> bool:
+    def _is_notification(self, topic: str) -> bool:
         """Say whether the values on `topic` are codes, not measurements."""
         match = self._NODE.fullmatch(topic)
         return match is not None and match[2].lower() in ("113", "notification")
@@ -33,6 +37,10 @@ class ZWave(Dialect):
         if isinstance(payload, dict) and not sensor.path and "value" not in payload:
             return (None,)  # An undefined value is left out of the JSON.
         (value,) = super().values(sensor, payload)
-        if self.is_notification(sensor.topic or "") and isinstance(value, float):
+        if self._is_notification(sensor.topic or "") and isinstance(value, float):
             value = self._NOTIFICATIONS.get(value, True)
         return (value,)
+
+    def sightings(self, topic: str, payload: object) -> Iterator[Sighting]:
+        for facts, value in super().sightings(topic, payload):
+            yield facts, "on" if self._is_notification(topic) else value
