@@ -9,7 +9,8 @@ import pytest
 from hearthwise.domain.errors import InputError
 from hearthwise.inputs.journal.history import History
 from hearthwise.service.integrations import webhook
-from hearthwise.service.integrations.webhook import Target, Webhook
+from hearthwise.service.integrations.target import Target
+from hearthwise.service.integrations.webhook import Webhook
 from support.homes import script
 from support.journals import feed
 from support.live import listening, started

@@ -25,6 +25,8 @@ _COMMANDS: tuple[str, ...] = (
     "learn",
     "simulate",
     "run",
+    "notify",
+    "token",
     "watch",
     "history",
     "summary",

@@ -87,6 +87,12 @@ def web_option(default: str) -> Callable[[Callable[..., None]], Callable[..., No
 )
 @web_option("8470")
 @click.option(
+    "--web-url",
+    envvar="HEARTHWISE_WEB_URL",
+    metavar="URL",
+    help="Where a phone finds the page. Messages to contacts then have a link to answer by.",
+)
+@click.option(
     "--webhook",
     envvar="HEARTHWISE_WEBHOOK",
     metavar="URL",
@@ -106,6 +112,7 @@ def run(
     keep: int | None,
     log: str,
     web: str,
+    web_url: str | None,
     webhook: str | None,
     reasoner: str,
     learned: Path | None,
@@ -118,9 +125,10 @@ def run(
     from hearthwise.service.hosting.fleet import Fleet
     from hearthwise.service.hosting.settings import Settings
     from hearthwise.service.hosting.single import Single
-    from hearthwise.service.integrations.webhook import Target
+    from hearthwise.service.integrations.target import Target
     from hearthwise.service.journal.writer import KEEP_DAYS
     from hearthwise.service.runtime.logs import log_to_standard_error
+    from hearthwise.web.app import answers_at
     from hearthwise.web.server import Site, serving
 
     gc.freeze()  # A full collection would otherwise walk all that is imported, while readings wait.
@@ -129,7 +137,10 @@ def run(
         if discovery is None and not homes:
             discovery = "homeassistant"
         site, target = Site.parse(web), Target.parse(webhook) if webhook else None
-        settings = Settings(broker, clock, state, keep or KEEP_DAYS, discovery, target, reasoner, learned)
+        if web_url and not site:
+            raise click.UsageError("--web-url is the page's address, and --web is off")
+        links = answers_at(web_url, many=bool(homes)) if web_url else None
+        settings = Settings(broker, clock, state, keep or KEEP_DAYS, discovery, target, reasoner, learned, links)
         with ExitStack() as stack:
             host: Single | Fleet | Cluster
             if homes and ray:

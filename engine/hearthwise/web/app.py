@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from datetime import date
 from typing import Any
@@ -18,15 +19,18 @@ from hearthwise.domain.errors import HearthwiseError, InputError
 from hearthwise.inputs.files.values import parse_json
 from hearthwise.service.queries.home import NotFoundError
 from hearthwise.service.queries.registry import HomeDirectory
-from hearthwise.web import metrics, page
-from hearthwise.web.guard import Guard, refusal
-from hearthwise.web.overview import overview
+from hearthwise.web import metrics, overview, page
+from hearthwise.web.answering import answer_page
+from hearthwise.service.queries.tokens import PREFIX, Access
+from hearthwise.service.integrations.target import Target
+from hearthwise.web.guard import ACCESS, Guard, refusal
 
 API = "/api/v1"
 LARGEST_BODY = 4096
+_ACKNOWLEDGING = re.compile(r"alerts/[^/]+/acknowledge")
 
 
-def application(directory: HomeDirectory, only: str | None, token: str | None, *, webhook: bool) -> ASGIApp:
+def application(directory: HomeDirectory, only: str | None, token: str | None, *, webhook: bool, proxy: str | None = None) -> ASGIApp:
     """Make the page and the API of the `only` home or, without one, of many under `/homes/NAME/`.
 
     Starlette runs each plain function in a worker thread.
@@ -47,8 +51,28 @@ def application(directory: HomeDirectory, only: str | None, token: str | None, *
         return endpoint
 
     def health(_: Request) -> Response:
-        online = directory.status().online
-        return JSONResponse({"status": "online" if online else "offline"}, 200 if online else 503)
+        described = overview.health(directory.status())
+        return JSONResponse(described, 200 if described["status"] == "online" else 503)
+
+    def describe(request: Request) -> Response:
+        return JSONResponse({**ask(request, "home"), "access": request.scope[ACCESS]})
+
+    def answer(request: Request) -> Response:
+        try:
+            return answer_page(ask(request, "linked", request.path_params["key"], request.method == "POST"))
+        except NotFoundError:
+            return answer_page(None)
+
+    def home_access(method: str, path: str, given: str) -> tuple[Access, bool] | None:
+        """Return what a home's own token allows at this path, and whether that covers the request."""
+        if not (given.startswith(PREFIX) and (match := own_api.fullmatch(path))):
+            return None
+        try:
+            access: Access | None = directory.ask(only or match["home"], "access", given)
+        except NotFoundError:
+            return None
+        is_acknowledging = method == "POST" and bool(_ACKNOWLEDGING.fullmatch(match["rest"]))
+        return access and (access, method in ("GET", "HEAD") or (access == "acknowledge" and is_acknowledging))
 
     def labels(request: Request) -> Response:
         attachment = {"Content-Disposition": 'attachment; filename="labels.csv"'}
@@ -59,11 +83,14 @@ def application(directory: HomeDirectory, only: str | None, token: str | None, *
 
     home = "" if only else "/homes/{home}"
     api = home + API
+    own_api = re.compile(("" if only else "/homes/(?P<home>[^/]+)") + f"{API}/(?P<rest>.+)")
     routes = [
         Route("/healthz", health),
         Route("/metrics", lambda _: Response(measures.text(), media_type=metrics.CONTENT_TYPE)),
         Route(f"{home}/", lambda _: HTMLResponse(html)),
-        *(Route(f"{api}/{each}", answering(each)) for each in ("home", "now", "trends", "sensors")),
+        Route(f"{home}/answer/{{key}}", answer, methods=["GET", "POST"]),
+        Route(f"{api}/home", describe),
+        *(Route(f"{api}/{each}", answering(each)) for each in ("now", "trends", "sensors")),
         Route(f"{api}/days/{{date}}", lambda request: JSONResponse(ask(request, "day", _date(request)))),
         Route(f"{api}/labels.csv", labels),
         Route(f"{api}/alerts/{{id}}/acknowledge", acting("acknowledge"), methods=["POST"]),
@@ -74,8 +101,16 @@ def application(directory: HomeDirectory, only: str | None, token: str | None, *
     if not only:
         front = page.render_overview()
         routes.append(Route("/", lambda _: HTMLResponse(front)))
-        routes.append(Route(f"{API}/homes", lambda _: JSONResponse(overview(directory.status()))))
-    return Guard(Starlette(routes=routes, exception_handlers=HANDLERS), token)
+        routes.append(Route(f"{API}/homes", lambda _: JSONResponse(overview.overview(directory.status()))))
+    return Guard(Starlette(routes=routes, exception_handlers=HANDLERS), token, proxy=proxy, home_access=home_access)
+
+
+def answers_at(url: str, *, many: bool) -> str:
+    """Return what the links of notifications begin with, if the page is at `url`."""
+    parts = Target.parse(url, "--web-url").url
+    if parts.query or parts.fragment or parts.username is not None:
+        raise InputError("--web-url must have no user, query or fragment")
+    return f"{url.rstrip('/')}{'/homes/{home}' if many else ''}/answer/"
 
 
 def _date(request: Request) -> date:

@@ -1,7 +1,8 @@
-"""The JSON of the overview: every home in a line, and those who need attention first."""
+"""The JSON about all homes: each in a line, those who need attention first, and the service's health."""
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import get_args
 
 from hearthwise.domain.events import Severity
@@ -31,6 +32,16 @@ def overview(status: ServiceStatus) -> Json:
     return {"online": status.online, "homes": [line for line, _ in lines]}
 
 
+def health(status: ServiceStatus) -> Json:
+    """Say whether the service does its job, naming no home. Among many, it does while any is watched."""
+    kinds = Counter(kind for home in status.homes for kind in {each.kind for each in home.problems})
+    problems = {**kinds, **({"broken": len(status.problems)} if status.problems else {})}
+    if not status.online:
+        return {"status": "offline"}
+    is_failing = problems and all(home.problems for home in status.homes)
+    return {"status": "failing" if is_failing else "online", **({"problems": problems} if problems else {})}
+
+
 def _line(home: HomeStatus) -> Json:
     present = home.present
     alerts = sorted(
@@ -38,9 +49,10 @@ def _line(home: HomeStatus) -> Json:
     )
     unseen = {each.severity for each in alerts if not each.acknowledged}
     faulty = [name for name, health in present.health.items() if health != "working"]
+    troubles = [each.text for each in home.problems if each.kind != "offline"]
     applies = {
         "urgent": "urgent" in unseen,
-        "unwatched": not home.online,
+        "unwatched": bool(home.problems),
         "warning": "warning" in unseen,
         "seen": any(each.severity != "info" for each in alerts),
         "upkeep": bool(faulty or home.refusal or unseen),
@@ -57,5 +69,5 @@ def _line(home: HomeStatus) -> Json:
         ],
         "room": present.room,
         "faulty": faulty,
-        "problem": home.refusal,
+        "problem": "; ".join(filter(None, [*troubles, home.refusal])) or None,
     }

@@ -18,6 +18,7 @@ _SCRIPTS = (
     "main",
 )  # fmt: skip
 """JavaScript modules, each after those that it needs as it loads. They share one scope once joined."""
+_NO_SCRIPT = '<noscript><p class="card">This page needs JavaScript.</p></noscript>'
 _MODULE_SYNTAX = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
 
 
@@ -36,9 +37,16 @@ def render_other(script: str, style: str) -> str:
     return _page(_COMMON, None, script, style)
 
 
+def render_plain(markup: str) -> str:
+    """Write a page that has no script, and whose form may post to it."""
+    style = _style()
+    policy = f"default-src 'none'; style-src {_digest(style)}; img-src data:; base-uri 'none'; form-action 'self'"
+    return Template(_asset("page.html")).substitute(policy=policy, style=style, main=markup, scripts="")
+
+
 def _page(scripts: tuple[str, ...], answers: Json | None, script: str = "", style: str = "") -> str:
     """Its policy lets only its own script and style run, and a report fetch nothing."""
-    style = "".join(_asset(f"{name}.css") for name in _STYLES) + style
+    style = _style() + style
     script = _MODULE_SYNTAX.sub("", "".join(_asset(f"{name}.js") for name in scripts) + script)
     policy = (
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; img-src data:; "
@@ -46,7 +54,12 @@ def _page(scripts: tuple[str, ...], answers: Json | None, script: str = "", styl
         "require-trusted-types-for 'script'"
     )
     data = json.dumps(answers, separators=(",", ":")).replace("<", r"\u003c")
-    return Template(_asset("page.html")).substitute(policy=policy, style=style, script=script, answers=data)
+    code = f'<script id="answers" type="application/json">{data}</script>\n<script type="module">{script}</script>'
+    return Template(_asset("page.html")).substitute(policy=policy, style=style, main=_NO_SCRIPT, scripts=code)
+
+
+def _style() -> str:
+    return "".join(_asset(f"{name}.css") for name in _STYLES)
 
 
 def _asset(name: str) -> str:

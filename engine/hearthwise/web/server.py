@@ -10,6 +10,7 @@ import socket
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
+from ipaddress import ip_address
 from threading import Thread
 
 import uvicorn
@@ -21,6 +22,7 @@ from hearthwise.web.app import application
 from hearthwise.web.guard import is_loopback
 
 TOKEN_VARIABLE = "HEARTHWISE_WEB_TOKEN"
+PROXY_VARIABLE = "HEARTHWISE_WEB_PROXY"
 SHORTEST_TOKEN = 16
 PORTS_TRIED = 50
 _ADDRESS = re.compile(r"(?:(?:\[(?P<v6>[0-9a-fA-F:.]+)\]|(?P<host>[\w.-]+)):)?(?P<port>\d{1,5})", re.ASCII)
@@ -35,6 +37,8 @@ class Site:
     host: str
     port: int
     token: str | None = field(default=None, repr=False)
+    proxy: str | None = None
+    """The address of a proxy that signs its users in itself."""
 
     @classmethod
     def parse(cls, address: str) -> Site | None:
@@ -45,7 +49,11 @@ class Site:
         if not match or int(match["port"]) > 65535:
             raise InputError(f"the page's address must be like 8470, 0.0.0.0:8470 or off, not {address!r}")
         host, token = match["v6"] or match["host"] or "127.0.0.1", os.environ.get(TOKEN_VARIABLE) or None
-        if token is None and not is_loopback(host):
+        try:
+            proxy = str(ip_address(given)) if (given := os.environ.get(PROXY_VARIABLE)) else None
+        except ValueError:
+            raise InputError(f"{PROXY_VARIABLE} must be an IP address") from None
+        if token is None and proxy is None and not is_loopback(host):
             raise InputError(
                 f"other machines can reach {host}, so the page needs a token in {TOKEN_VARIABLE}"
             )
@@ -53,7 +61,7 @@ class Site:
             raise InputError(
                 f"{TOKEN_VARIABLE} needs {SHORTEST_TOKEN} or more ASCII characters, and no space"
             )
-        return cls(host, int(match["port"]), token)
+        return cls(host, int(match["port"]), token, proxy)
 
 
 def serving(
@@ -61,7 +69,7 @@ def serving(
 ) -> AbstractContextManager[str | None]:
     """Serve the page of the `only` home, or of many, if there is a `site`. See `listening`."""
     return (
-        listening(application(directory, only, site.token, webhook=webhook), site) if site else nullcontext()
+        listening(application(directory, only, site.token, webhook=webhook, proxy=site.proxy), site) if site else nullcontext()
     )
 
 

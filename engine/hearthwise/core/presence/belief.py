@@ -7,7 +7,7 @@ Signs of life are evidence for "in". They count once they outweigh that, by Demp
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from hearthwise.core.matching.graph import Graph, Node, Support
 from hearthwise.core.presence import outings
@@ -68,6 +68,14 @@ class Passage(NamedTuple):
     """Whether the home has since gone unheard for so long that anyone may have come back."""
 
 
+class Whereabouts(NamedTuple):
+    """The belief in a word, with where and when someone was last seen."""
+
+    state: Literal["in", "out", "unsure", "unheard"] = "unsure"
+    room: str | None = None
+    seen: int = -NEVER
+
+
 class Presence(Node):
     """Keeps the states `AtHome`, `LastSeenAtDoor`, `NobodyIn`, `TurnedUpIndoors` and `Unobserved`."""
 
@@ -105,6 +113,17 @@ class Presence(Node):
         """When the home last stopped being heard."""
         self.heard: int | None = -NEVER
         """Since when the home has been heard without a break, or `None` while it is not."""
+
+    def whereabouts(self) -> Whereabouts:
+        """Sum up the belief for a person to read."""
+        passage, silence = self.passage, self.silence
+        unsure = Whereabouts("unsure", (silence.stay and silence.stay.room) or None, silence.last_seen)
+        if self.heard is None:
+            return unsure._replace(state="unheard")
+        if passage and self.outside > OUT_ABOVE:
+            return Whereabouts("out", None, passage.time)
+        is_in = (not passage or passage.origin == "hall") and silence.is_following and self.inside >= SURE_ABOVE
+        return unsure._replace(state="in") if is_in else unsure
 
     def sign(self, sensor: SensorNode, now: int, strength: float, moment: int) -> bool:
         """Weigh a sign of what happened at `moment`, and say whether it is taken for a person."""

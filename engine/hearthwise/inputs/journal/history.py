@@ -58,7 +58,7 @@ class History:
     def episode(self, episode_id: str) -> ActivityEvent | None:
         """Return the latest event of one episode."""
         query = "SELECT event FROM episodes WHERE id = ?"
-        return next(iter([*self._select(query, (episode_id,), lambda r: _event(r[0], ActivityEvent))]), None)
+        return self._first(query, (episode_id,), lambda row: _event(row[0], ActivityEvent))
 
     def alerts(self, since: int = -NEVER, until: int = NEVER) -> Iterator[Alert]:
         """Yield each alert that was open in the period, in the order of their raising."""
@@ -70,10 +70,24 @@ class History:
 
         return self._select(f"SELECT began, ended, event FROM alerts {_OVERLAPPING}", (since, until), alert)
 
+    def alert(self, alert_id: str) -> AlertEvent | None:
+        """Return the latest event of one alert."""
+        query = "SELECT event FROM alerts WHERE id = ?"
+        return self._first(query, (alert_id,), lambda row: _event(row[0], AlertEvent))
+
     def alert_events(self, after: int) -> Iterator[tuple[int, AlertEvent]]:
         """Yield, with its number, each event of an alert that followed the one numbered `after`."""
         query = "SELECT number, event FROM alert_events WHERE number > ? ORDER BY number"
         return self._select(query, (after,), lambda row: (row[0], _event(row[1], AlertEvent)))
+
+    def first_alert_event(self, number: int) -> tuple[int, AlertEvent] | None:
+        """Return the first of `alert_events` that has this number or a higher one."""
+        query = "SELECT number, event FROM alert_events WHERE number >= ? ORDER BY number LIMIT 1"
+        return self._first(query, (number,), lambda row: (row[0], _event(row[1], AlertEvent)))
+
+    def last_alert_event(self) -> int:
+        """Return the number of the last of `alert_events`, or 0."""
+        return self._first("SELECT max(number) FROM alert_events", (), lambda row: int(row[0] or 0)) or 0
 
     def before_open_alerts(self) -> int:
         """Return the highest number after which `alert_events` has all about the alerts that are open."""
@@ -121,17 +135,20 @@ class History:
     def habits(self) -> Profile | None:
         """Return what has been learned of the home's habits, if any rule asks for them."""
         query = "SELECT json FROM facts WHERE name = 'habits'"
-        return next(iter([*self._select(query, (), lambda row: read_profile(json.loads(row[0])))]), None)
+        return self._first(query, (), lambda row: read_profile(json.loads(row[0])))
 
     def baselines(self) -> Baselines:
         """Return what has been learned of the home's sensors and silences."""
         query = "SELECT json FROM facts WHERE name = 'baselines'"
-        return next(iter([*self._select(query, (), lambda r: read_baselines(json.loads(r[0])))]), Baselines())
+        return self._first(query, (), lambda row: read_baselines(json.loads(row[0]))) or Baselines()
 
     def inputs_after(self, number: int) -> Iterator[Input]:
         """Yield the inputs that followed the one of this number, in the order of their arrival."""
         query = "SELECT time, kind, name, json FROM inputs WHERE number > ? ORDER BY number"
         return self._select(query, (number,), from_row)
+
+    def _first(self, query: str, values: tuple[object, ...], read: Callable[[Any], _T]) -> _T | None:
+        return next(iter([*self._select(query, values, read)]), None)
 
     def _select(self, query: str, values: tuple[object, ...], read: Callable[[Any], _T]) -> Iterator[_T]:
         with schema.explained(self.path), closing(self._connect()) as database:

@@ -19,6 +19,7 @@ from hearthwise.inputs.config.home_folder import LAYOUT, home_files
 from hearthwise.inputs.journal.schema import explained
 from hearthwise.service.hosting.settings import Settings
 from hearthwise.service.journal.side_file import SideFile
+from hearthwise.service.journal.spool import Spool
 from hearthwise.service.journal.writer import claim, default_root, folder_in
 from hearthwise.service.mqtt.session import Session
 from hearthwise.service.queries.registry import HomeRegistry
@@ -73,7 +74,8 @@ class Fleet:
         self._changing, self._stopping = Lock(), False
         _allow_many_files()
         with ExitStack() as stack:
-            self._service = Service(settings.broker, self._session(stack), discovery=settings.discovery)
+            session, self._spool = self._remembered(stack)
+            self._service = Service(settings.broker, session, discovery=settings.discovery, spool=self._spool)
             self._resources = stack.pop_all()
         self.registry.is_online = lambda: self._service.online
         self.registry.problems = self._problems
@@ -106,9 +108,9 @@ class Fleet:
             for each in served.values():
                 resources.callback(each.home.close)
 
-    def _session(self, stack: ExitStack) -> Session:
+    def _remembered(self, stack: ExitStack) -> tuple[Session, Spool | None]:
         if self._root is None:
-            return Session()
+            return Session(), None
         place = self._root / f"service.{self._share.number}"  # No home's folder has a dot.
         with explained(place):
             self._root.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -116,7 +118,11 @@ class Fleet:
             stack.enter_context(closing(claim(place)))
         file = SideFile(place / "session.json", version=1)
         stored = file.recover(_session_in, "what the broker kept since the last run is lost")
-        return Session(stored, lambda session: file.write(**session))
+        spool = stack.enter_context(closing(Spool(place / "spool.sqlite")))
+        return Session(stored, lambda session: file.write(**session)), spool
+
+    def _key(self, file: Path) -> str:
+        return ascii(str(file.relative_to(self._folder)))
 
     def _files(self) -> list[Path]:
         number, of = self._share
@@ -141,6 +147,8 @@ class Fleet:
                 self._tend(file, running, stays=file in present)
         for file in self._broken.keys() - present:
             del self._broken[file]
+        if self._spool and self._spool.keep_only({*map(self._key, present | self._served.keys())}):
+            self._service.reroute()
         for file in sorted(self._listed - self._served.keys()):
             broken = self._broken.get(file)
             if not broken or broken.files.changed() or (broken.retry and monotonic() >= broken.retry):
@@ -171,6 +179,7 @@ class Fleet:
                     raise home.error(f"{other} is called {home.name!r} too; rename one", "name")
             with about_home(home.name):
                 served = settings.open(home, self._root and folder_in(self._root, home.name), self.registry)
+                self._catch_up(served, file)
         except Exception as error:
             if at_start and isinstance(error, DiskError):
                 raise
@@ -182,7 +191,16 @@ class Fleet:
                 return
             self._served[file] = _Running(served, Reloader(served, lambda: settings.load(read_home(file))))
         self._broken.pop(file, None)
-        self._service.add(served)
+        self._service.add(served, self._key(file))
+
+    def _catch_up(self, served: ServedHome, file: Path) -> None:
+        """Do most of it here, so that the other homes do not wait."""
+        try:
+            if self._spool:
+                served.catch_up(self._spool.take(self._key(file)))
+        except BaseException:
+            served.close()
+            raise
 
     def _fail(self, file: Path, files: Files, error: Exception, *, retry: bool) -> None:
         foreseen = isinstance(error, HearthwiseError | OSError)

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import logging
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
+from urllib.parse import quote
 
 from hearthwise.domain.home import Home
 from hearthwise.knowledge.pipeline import Pipeline, build
 from hearthwise.service.integrations.home_assistant import check_prefix
-from hearthwise.service.integrations.webhook import Target, Webhook
+from hearthwise.service.integrations.webhook import Webhook
+from hearthwise.service.integrations.target import Target
+from hearthwise.service.integrations.heartbeat import Heartbeat
+from hearthwise.service.integrations.notifications.notifier import Notifier
+from hearthwise.service.queries.morning import morning
 from hearthwise.service.journal.writer import KEEP_DAYS
 from hearthwise.service.mqtt.address import Address
 from hearthwise.service.queries.registry import HomeRegistry
@@ -31,6 +37,8 @@ class Settings:
     webhook: Target | None = None
     reasoner: str = "matcher"
     learned: Path | None = None
+    answers: str | None = None
+    """What a notification's link begins with. `{home}` in it stands for the home's name."""
 
     def __post_init__(self) -> None:
         Address.parse(self.broker)
@@ -49,14 +57,17 @@ class Settings:
         return pipeline
 
     def open(self, home: Home, state: Path | None, registry: HomeRegistry) -> ServedHome:
-        """Open a home with its journal in `state`, its webhook and its queries. The caller closes it."""
+        """Open a home with its journal in `state`, its deliveries and its queries. The caller closes it."""
         clock = WallClock() if self.clock == "wall" else ReadingsClock()
         served = ServedHome(self.load(home), clock=clock, state=state, keep_days=self.keep_days)
         try:
             hook = served.keep(Webhook(self.webhook, served.history)) if self.webhook else None
             if hook:
                 served.listeners.append(hook.notice)
-            served.keep(registry.open(served, hook))
+            links = self.answers and self.answers.replace("{home}", quote(home.name, safe=""))
+            notifier = served.keep(Notifier(served, links, partial(morning, served)))
+            queries = served.keep(registry.open(served, hook, notifier))
+            served.keep(Heartbeat(served, lambda: not queries.problems()))
         except BaseException:
             served.close()
             raise

@@ -73,7 +73,7 @@ class Journal:
         with schema.explained(self.path), ExitStack() as stack:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             stack.enter_context(closing(claim(folder)))
-            self._database = database = stack.enter_context(closing(_open_private(self.path)))
+            self._database = database = stack.enter_context(closing(open_private(self.path)))
             schema.migrate(database, self.path)  # First, so that the file itself shows what it is.
             database.executescript(
                 "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON;"
@@ -224,7 +224,7 @@ class Journal:
             return self._database.execute(query, values).fetchall()
 
 
-def _open_private(path: Path, *, timeout: float = 5.0) -> sqlite3.Connection:
+def open_private(path: Path, *, timeout: float = 5.0) -> sqlite3.Connection:
     """Open a database that only its owner can read. SQLite gives its side files the same mode."""
     if not path.exists():  # Closing a file that this process has locked would drop the lock.
         os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
@@ -235,7 +235,7 @@ def _open_private(path: Path, *, timeout: float = 5.0) -> sqlite3.Connection:
 
 def claim(folder: Path) -> sqlite3.Connection:
     """Claim a folder. SQLite's own lock works on every platform, and ends with the process."""
-    lock = _open_private(folder / "lock", timeout=0)
+    lock = open_private(folder / "lock", timeout=0)
     try:
         lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
     except sqlite3.OperationalError as error:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, deque
 from collections.abc import Hashable, Sequence
+from itertools import islice
 
 from hearthwise.service.mqtt.inbox import Message
 
@@ -43,6 +44,11 @@ class PendingAcks:
             self._unstored.pop(home, None)
         elif home in self._unstored:
             self._unstored[home] = before
+
+    def unstored(self, home: Hashable) -> list[Message]:
+        """Return the messages that a home has yet to store."""
+        first = self._unstored.get(home, self.number) - (self.number - len(self._owed))
+        return [message for message, homes in islice(self._owed, first, None) if home in homes]
 
     def due(self) -> list[Message]:
         """Return the messages that can now be acknowledged, in order."""

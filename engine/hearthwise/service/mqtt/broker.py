@@ -33,6 +33,9 @@ _FIRST_TRY_S = 3.0
 _LARGEST_PACKET = 268_435_460
 _FRAMING = 10
 """The most bytes of a PUBLISH packet that are neither topic nor payload."""
+_SHORT_LIVED_S = 10.0
+_SHORT_LIVES = 3
+"""So many connections in a row that end so soon are no accident."""
 _NO_TOPIC = "hearthwise/-"
 _NOT_LET_IN = ("Not authorized", "Bad user name or password")
 
@@ -56,7 +59,7 @@ class Broker:
     `will` is a topic and a text that is retained there when the connection ends, cleanly or not.
     `timeout` is how many seconds the broker may take to answer.
     `session` is a client id under which the broker keeps messages while we are away, and until we
-    `acknowledge` them.
+    `acknowledge` them. It and `will` may be changed until the connection is made.
     """
 
     def __init__(
@@ -75,8 +78,8 @@ class Broker:
         self.confirmed = 0
         """How many of the published messages the broker has taken. It takes them in order."""
         self._tls = self.address.tls.context() if self.address.tls else None
-        self._session = session
-        self._will = will
+        self.session = session
+        self.will = will
         self._timeout = timeout
         self._inbox = Inbox()
         self._topics: tuple[str, ...] = ()
@@ -88,6 +91,7 @@ class Broker:
         self._round_trips = 0
         self._largest = _LARGEST_PACKET
         self._too_large: set[str] = set()
+        self._connected_at, self._short_lives = 0.0, 0
 
     def __enter__(self) -> Self:
         self.connect()
@@ -117,8 +121,8 @@ class Broker:
         try:
             if self.connected:
                 with suppress(BrokerError):
-                    if self._will:
-                        self.publish(*self._will, retain=True)
+                    if self.will:
+                        self.publish(*self.will, retain=True)
                     self.flush()
         finally:
             if self.connections:
@@ -141,6 +145,10 @@ class Broker:
         for topic, answer in zip(topics, answers, strict=False):
             if answer.is_failure:
                 raise BrokerError(f"the broker at {self.address} refused a subscription to {topic!r}")
+
+    def overhear(self, *topics: str) -> None:
+        """Subscribe until this connection ends, to what we can do without. The broker keeps none."""
+        self._client.subscribe([(topic, 0) for topic in topics])
 
     def unsubscribe(self, *topics: str) -> None:
         """Leave topic filters, and return once what the broker sent before has arrived."""
@@ -214,18 +222,29 @@ class Broker:
         """Make `receive` return now. This is safe in a signal handler and from any thread."""
         self._inbox.wake()
 
+    def further_client(self, name: str) -> Client:
+        """Make a client with no session, which the broker lets in as it did this one."""
+        return self._prepare(Client(CallbackAPIVersion.VERSION2, name, protocol=self._client.protocol))
+
+    def _prepare(self, client: Client) -> Client:
+        if self._tls:
+            client.tls_set_context(self._tls)
+        if self.address.user:
+            client.username_pw_set(self.address.user, self.address.password)
+        client.connect_timeout = self._timeout
+        return client
+
     def _connect(self, version: MQTTProtocolVersion, patience: float) -> str | None:
         """Connect with one version of the protocol, and return the reason if that is turned down."""
-        kept, is_5 = self._session is not None, version == MQTTProtocolVersion.MQTTv5
+        kept, is_5 = self.session is not None, version == MQTTProtocolVersion.MQTTv5
         self._client = client = BufferedClient(
             CallbackAPIVersion.VERSION2,
-            self._session or new_client_id(),
+            self.session or new_client_id(),
             clean_session=None if is_5 else not kept,
             protocol=version,
             manual_ack=kept,
         )
-        if self._tls:
-            client.tls_set_context(self._tls)
+        self._prepare(client)
         self._loop = loop = NetworkLoop(client)
         client.on_connect = self._on_connect
         client.on_disconnect = self._on_disconnect
@@ -233,9 +252,6 @@ class Broker:
         client.on_unsubscribe = self._on_unsubscribe
         client.on_publish = self._on_publish
         client.on_message = self._on_message
-        client.connect_timeout = self._timeout
-        if self.address.user:
-            client.username_pw_set(self.address.user, self.address.password)
         options: dict[str, Any] = {}
         if is_5:
             # Without this, Mosquitto sends 20 messages at a time and drops what exceeds 1000 more.
@@ -245,8 +261,8 @@ class Broker:
             options = {"properties": properties, "clean_start": not kept}
         self._refusal = None
         try:
-            if self._will:
-                client.will_set(*self._will, qos=_QOS, retain=True)
+            if self.will:
+                client.will_set(*self.will, qos=_QOS, retain=True)
             client.connect(self.address.host, self.address.port, _KEEP_ALIVE_S, **options)
         except ssl.SSLCertVerificationError as error:
             loop.stop()
@@ -282,6 +298,7 @@ class Broker:
     def _on_connect(self, client: Client, _data: Any, _flags: Any, answer: ReasonCode, limits: Any) -> None:
         if not answer.is_failure:
             self._largest = getattr(limits, "MaximumPacketSize", _LARGEST_PACKET)
+            self._connected_at = monotonic()
             self._client.limit_in_flight(getattr(limits, "ReceiveMaximum", 65_535))
         if answer.is_failure and self.connections and str(answer) != self._refusal:
             _log.warning("the broker at %s refuses the connection: %s; trying again", self.address, answer)
@@ -302,6 +319,13 @@ class Broker:
     def _on_disconnect(self, *_: Any) -> None:
         if self.connected:
             _log.warning("lost the connection to %s; trying again", self.address)
+            self._short_lives = (self._short_lives + 1) * (monotonic() < self._connected_at + _SHORT_LIVED_S)
+            if self._short_lives == _SHORT_LIVES and self.session:
+                _log.error(
+                    "the connection keeps ending at once, as it does when another client has the id %s. If "
+                    "another Hearthwise runs on a copy of this state folder, start one of the two again",
+                    self.session,
+                )
         with self._changed:
             self.connected = False
             self._refusal = self._refusal or "it closed the connection"

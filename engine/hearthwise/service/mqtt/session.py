@@ -19,9 +19,15 @@ class Session:
     ) -> None:
         self.client = str(stored["client"]) if stored else new_client_id()
         self.lasts = save is not None
+        self.is_resumed = bool(stored)
         self._save = save
         self._held: set[str] = set(stored["topics"]) if stored else set()
         self._homes: set[str] = set(stored.get("homes", ())) if stored else set()
+        self._note()
+
+    def renew(self) -> None:
+        """Leave the session, and the homes that it has said are online, to another engine."""
+        self.client, self.is_resumed, self._held, self._homes = new_client_id(), False, set(), set()
         self._note()
 
     def attend(self, homes: Iterable[str]) -> list[str]:

@@ -10,8 +10,13 @@ ONLINE, OFFLINE = "online", "offline"
 
 
 def service_status(client: str) -> str:
-    """Return the status topic of a connection that homes share. MQTT gives it only one last will."""
+    """Return the status topic of a connection that homes share."""
     return f"hearthwise/service/{client}/status"
+
+
+def service_probe(client: str) -> str:
+    """Return the topic on which an engine that is starting asks whether another has its client id."""
+    return f"hearthwise/service/{client}/probe"
 
 
 class Topics(NamedTuple):

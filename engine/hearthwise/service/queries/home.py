@@ -14,7 +14,11 @@ from hearthwise.domain.readings import MarkedNormal
 from hearthwise.domain.time import DAY, MINUTE, NEVER, instant, iso, local
 from hearthwise.inputs.files.values import parse_time
 from hearthwise.service.integrations.webhook import Webhook
-from hearthwise.service.queries import corrections, view
+from hearthwise.service.queries import corrections, health, view
+from hearthwise.service.queries.health import Problem
+from hearthwise.service.queries.tokens import Access, Tokens
+from hearthwise.service.integrations.notifications.notifier import Notifier
+from hearthwise.service.runtime.state import alert_summary
 from hearthwise.service.queries.corrections import Correction, Corrections
 from hearthwise.service.queries.view import Json
 from hearthwise.service.runtime.served_home import ServedHome
@@ -34,9 +38,10 @@ class NotFoundError(InputError):
 class HomeQueries:
     """Answers in the JSON of `view`. A mistake raises `InputError`, and a failure `HearthwiseError`."""
 
-    def __init__(self, served: ServedHome, webhook: Webhook | None = None) -> None:
+    def __init__(self, served: ServedHome, webhook: Webhook | None = None, notifier: Notifier | None = None) -> None:
         self.served = served
         self._webhook = webhook
+        self._notifier = notifier
         self._history = served.history
         self._corrections = Corrections(served.history.path.parent)
         self._revision = token_hex(6)
@@ -53,7 +58,29 @@ class HomeQueries:
         described = view.now(served.present, alerts, history.habits(), period, self._zone, self._unusual())
         last = history.last_reading()
         heard = None if last is None else iso(local(last, self._zone))
-        return {**described, "heard": heard, "online": served.online, "revision": revision}
+        problems = [each._asdict() for each in self.problems()]
+        return {**described, "heard": heard, "online": served.online, "problems": problems, "revision": revision}
+
+    def problems(self) -> list[Problem]:
+        """Return why an emergency might go untold."""
+        deliveries = filter(None, (self._webhook, self._notifier))
+        return health.problems(self.served, [problem for each in deliveries for problem in each.problems])
+
+    def access(self, token: str) -> Access | None:
+        """Return what one of the home's own tokens allows."""
+        return Tokens(self._history.path.parent).access(token)
+
+    def linked(self, key: str, answering: bool) -> Json | None:
+        """Describe the open alert that a notification's link is for. If `answering`, acknowledge it first."""
+        linked = self._notifier and self._notifier.linked(key, answering=answering)
+        alert = next((each for each in self.served.present.alerts if linked and each.id == linked.id), None)
+        if alert is None:
+            return None
+        if answering and not alert.acknowledged:
+            self._await(self.served.acknowledge(alert.id))
+        rule = self.served.knowledge[1].activities.get(alert.rule)
+        summary = {**alert_summary(alert), "acknowledged": answering or alert.acknowledged}
+        return {**summary, "home": alert.home, "label": rule.label if rule else alert.rule}
 
     def day(self, day: date) -> Json:
         """Describe a day, with its corrections."""

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, Protocol
 
 from hearthwise.service.integrations.webhook import Webhook
+from hearthwise.service.integrations.notifications.notifier import Notifier
+from hearthwise.service.queries.health import Problem
 from hearthwise.service.queries.home import HomeQueries, NotFoundError
 from hearthwise.service.runtime.served_home import ServedHome
 from hearthwise.service.runtime.state import HomeState
@@ -23,6 +25,7 @@ class HomeStatus(NamedTuple):
     rejected: int
     refusal: str | None
     """Why its latest edit is not in force."""
+    problems: list[Problem]
 
 
 class ServiceStatus(NamedTuple):
@@ -55,11 +58,11 @@ class HomeRegistry:
         self._registry: dict[str, HomeQueries] = {}
 
     @contextmanager
-    def open(self, served: ServedHome, webhook: Webhook | None = None) -> Iterator[None]:
+    def open(self, served: ServedHome, webhook: Webhook | None = None, notifier: Notifier | None = None) -> Iterator[HomeQueries]:
         """Answer for a home meanwhile."""
-        self._registry[served.name] = HomeQueries(served, webhook)
+        self._registry[served.name] = queries = HomeQueries(served, webhook, notifier)
         try:
-            yield
+            yield queries
         finally:
             del self._registry[served.name]
 
@@ -73,7 +76,7 @@ class HomeRegistry:
                 for each in present.activities
                 if each.activity in known
             }
-            homes.append(HomeStatus(present, labels, served.online, *served.counts, served.refusal))
+            homes.append(HomeStatus(present, labels, served.online, *served.counts, served.refusal, queries.problems()))
         return ServiceStatus(self.is_online(), homes, self.problems())
 
     def ask(self, home: str, question: str, *arguments: object) -> Any:

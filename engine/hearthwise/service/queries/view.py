@@ -12,7 +12,7 @@ from hearthwise.core.habits.profile import LEARNING_DAYS, Profile, is_learning
 from hearthwise.domain.compiled import CompiledModel
 from hearthwise.domain.events import ActivityEvent
 from hearthwise.domain.home import Home
-from hearthwise.domain.time import instant, iso, local
+from hearthwise.domain.time import NEVER, instant, iso, local
 from hearthwise.inputs.journal.history import Alert
 from hearthwise.inputs.logs.labels import Label
 from hearthwise.service.runtime.state import HomeState
@@ -38,7 +38,7 @@ def home(home: Home, model: CompiledModel) -> Json:
             for name, each in known
             if not each.severity
         },
-        "rules": {name: {"label": each.label} for name, each in known if each.severity},
+        "rules": {name: {"label": each.label, "about_sensors": each.care.about_sensors} for name, each in known if each.severity},
     }
 
 
@@ -51,12 +51,14 @@ def now(
     unusual: Container[str] = (),
 ) -> Json:
     """Describe the present. `period` runs from the first reading on record up to it."""
+    state, room, seen = present.whereabouts
     return {
         "first": period and _iso(period[0], zone),
         "time": period and _iso(period[1], zone),
         "activities": [*map(_episode, present.activities)],
         "paused": [*map(_episode, present.paused)],
         "alerts": [_alert(each, unusual) for each in alerts],
+        "whereabouts": {"state": state, "room": room, "seen": None if seen == -NEVER else _iso(seen, zone)},
         "room": present.room,
         "rooms": present.rooms,
         "health": present.health,

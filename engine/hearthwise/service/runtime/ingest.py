@@ -44,6 +44,10 @@ class Ingest:
         """Whether anything that is worn or carried could time out in `heard`."""
         return self.feeds.any or self.router.tracks
 
+    def knows(self, topic: str) -> bool:
+        """Say whether a topic is one of the home's devices'."""
+        return self.router.knows(topic) or self.feeds.knows(topic)
+
     def change_home(self, home: Home) -> None:
         """Go on with an edited home."""
         self.router = Router(home)

@@ -48,3 +48,4 @@ def log_to_standard_error(*, as_json: bool) -> None:
     logging.basicConfig(handlers=[handler], force=True)
     for package in ("hearthwise.hosting", "hearthwise.live", "hearthwise.journal", "hearthwise.web"):
         logging.getLogger(package).setLevel(logging.INFO)
+    logging.getLogger("urllib3").setLevel(logging.ERROR)  # Its warnings quote URLs, which may be secret.

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Sequence
+from time import monotonic
 
 from hearthwise.domain.events import Event
-from hearthwise.domain.readings import Acknowledgement, Input, Outage
+from hearthwise.domain.readings import Acknowledgement, Input, Opinion, Outage, Reading
 from hearthwise.domain.time import NEVER, SECOND, format_duration
 from hearthwise.knowledge.pipeline import Pipeline
 from hearthwise.service.journal.recovery import JournalledEngine
@@ -25,7 +26,7 @@ _log = logging.getLogger("hearthwise.live.station")
 
 
 class HomeProcessor:
-    """Carries on from where `journal` left off. Other threads may look at `present` and `counts`.
+    """Carries on from where `journal` left off. Other threads may look at its public fields.
 
     Once a method has raised, the engine may be ahead of the journal, and the processor must be dropped.
     """
@@ -47,6 +48,10 @@ class HomeProcessor:
         """What is going on, as far as it has been stored."""
         self.counts = self.ingest.messages, self.ingest.rejected
         """How many messages have been stored, and how many of them were rejected."""
+        self.last_heard: int | None = progress.get("last_heard")
+        """When a device last reported a value, by the wall clock."""
+        self.worked = monotonic()
+        """When it was last given messages or silence."""
         self._changed = False
         self._stored_at = self._stored_sent = 0
 
@@ -84,6 +89,7 @@ class HomeProcessor:
         `heard` is the instant by the wall clock up to which no message is missing, or `None` while that is
         not known. Only then does silence count. `given` are inputs from elsewhere, which apply at once.
         """
+        self.worked = monotonic()
         inputs: list[Input] = []
         words, now = list(given), self.pipeline.now
         self.ingest.feeds.locate(self.present.rooms)
@@ -91,7 +97,9 @@ class HomeProcessor:
             if message.topic == self.topics.acknowledge:
                 words += self._acknowledgement(message)
             elif not self._repeats.is_redelivered(message):
-                inputs += self.ingest.read(message, now)
+                inputs += (read := self.ingest.read(message, now))
+                if not message.retained and any(map(_is_report, read)):
+                    self.last_heard = message.received
         until = -NEVER
         if heard is not None:
             if given:
@@ -110,6 +118,14 @@ class HomeProcessor:
                 length = format_duration(abs(each.until - each.time))
                 _log.warning("%s %s; that time counts as unknown", what, length)
 
+    def take_kept(self, kept: Sequence[Message | int]) -> None:
+        """Take messages that were kept for us, with the times up to which none was missing among them."""
+        for each in kept:
+            if isinstance(each, int):
+                self.take([], each)
+            elif each.topic == self.topics.acknowledge or self.ingest.knows(each.topic):
+                self.take([each], None)
+
     def store(self) -> list[Event]:
         """Store what has been taken with all that follows from it, and return the events."""
         return self.stage()() if self.has_unstored else []
@@ -120,7 +136,7 @@ class HomeProcessor:
         with journal.staging():
             events = self._engine.store()
             journal.add_marks(self._repeats.new_marks())
-            counts = {"messages": ingest.messages, "rejected": ingest.rejected}
+            counts = {"messages": ingest.messages, "rejected": ingest.rejected, "last_heard": self.last_heard}
             journal.note(
                 "progress", {**counts, "clock": self._clock.memory(), "latest": self._repeats.latest}
             )
@@ -168,3 +184,7 @@ class HomeProcessor:
         alert_id = message.payload[:100].decode(errors="replace").strip().strip('"')
         is_news = any(alert.id == alert_id and not alert.acknowledged for alert in self.present.alerts)
         return [Acknowledgement(-NEVER, alert_id)] if is_news else []
+
+
+def _is_report(item: Input) -> bool:
+    return item.value is not None if isinstance(item, Reading) else isinstance(item, Opinion)

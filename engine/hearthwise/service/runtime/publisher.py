@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 from collections import deque
 
+from hearthwise.core.presence.belief import Whereabouts
 from hearthwise.domain.time import SECOND
 from hearthwise.service.integrations.home_assistant import HomeAssistant
 from hearthwise.service.mqtt.broker import Broker, wall_clock
-from hearthwise.service.mqtt.topics import ONLINE
 from hearthwise.service.runtime.processor import HomeProcessor
 from hearthwise.service.runtime.state import HomeState
 
@@ -39,11 +39,10 @@ class Publisher:
         self._told_messages = self._told_at = 0
 
     def announce(self) -> None:
-        """Say all that is retained, since a broker that has restarted may have forgotten it."""
+        """Say again what is retained, since a broker that has restarted may have forgotten it."""
         if self.assistant:
             self.assistant.announce()
         self.tell_state(always=True)
-        self._broker.publish(self._processor.topics.status, ONLINE, retain=True)
 
     def settle(self) -> None:
         """Let the processor know which events the broker has confirmed, so that it empties its outbox."""
@@ -72,7 +71,8 @@ class Publisher:
     def tell_state(self, *, always: bool = False) -> None:
         """Publish the state if it has changed, or if its counts are due."""
         processor, wall = self._processor, wall_clock()
-        present, (messages, rejected) = processor.present._replace(health={}), processor.counts
+        present = processor.present._replace(health={}, whereabouts=Whereabouts())  # These are not published.
+        messages, rejected = processor.counts
         if self.assistant:
             self.assistant.show(present.activities, present.alerts, present.room)
         untold = messages - self._told_messages

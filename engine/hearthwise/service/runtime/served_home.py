@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import AbstractContextManager, ExitStack, closing
 from pathlib import Path
@@ -21,7 +21,7 @@ from hearthwise.knowledge.pipeline import Pipeline
 from hearthwise.recognisers.fusion.feeds import feeds_of
 from hearthwise.service.journal.recovery import rehearse
 from hearthwise.service.journal.writer import KEEP_DAYS, Journal
-from hearthwise.service.mqtt.broker import wall_clock
+from hearthwise.service.mqtt.broker import Message, wall_clock
 from hearthwise.service.runtime.clocks import Clock
 from hearthwise.service.runtime.processor import HomeProcessor
 from hearthwise.service.runtime.state import HomeState
@@ -49,6 +49,9 @@ class ServedHome:
         self.lasts = state is not None
         self.listeners: list[Callable[[Sequence[Event]], None]] = []
         """Each is given events once they are stored. They run on the service's thread, and must not wait."""
+        self.edit_listeners: list[Callable[[Home], None]] = []
+        """Each is given the home when an edit of it has been accepted."""
+        self.opened = wall_clock()
         self.failure: Exception | None = None
         """Why the service has given it up."""
         self.refusal: str | None = None
@@ -138,6 +141,20 @@ class ServedHome:
         with self._door:
             self._edit = pipeline
         self.wake()
+        for listener in self.edit_listeners:
+            listener(pipeline.home)
+
+    def catch_up(self, kept: Iterator[Sequence[Message | int]]) -> None:
+        """Take what a `Spool` has kept. Only whoever has the processor may call this."""
+        for batch in kept:
+            try:
+                self.processor.take_kept(batch)
+            except HearthwiseError:
+                raise
+            except Exception:
+                next(kept, None)  # Erase the batch, or it would stop the home at every try.
+                raise
+            self.tell(self.processor.store())
 
     # The service calls what follows.
 

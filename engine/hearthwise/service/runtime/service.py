@@ -16,11 +16,13 @@ from typing import Any
 from hearthwise.domain.errors import BrokerError, BrokerUnavailableError, DiskError, HearthwiseError
 from hearthwise.domain.time import SECOND
 from hearthwise.inputs.devices.routes import Routes
+from hearthwise.service.journal.spool import Spool
 from hearthwise.service.mqtt.acks import PendingAcks
 from hearthwise.service.mqtt.broker import Broker, Message, wall_clock
 from hearthwise.service.mqtt.network_loop import LONGEST_RETRY_S
 from hearthwise.service.mqtt.session import Session
-from hearthwise.service.mqtt.topics import OFFLINE, ONLINE, Topics, service_status
+from hearthwise.service.mqtt.statuses import Statuses
+from hearthwise.service.mqtt.topics import ONLINE
 from hearthwise.service.runtime.logs import about_home
 from hearthwise.service.runtime.served_home import ServedHome
 from hearthwise.service.runtime.worker import HomeWorker, WorkerThreads
@@ -49,23 +51,34 @@ class Service:
     A home that fails is given up, with its `failure` set, and the others carry on. A full or failing
     disk ends the service, which would otherwise acknowledge what no home can store.
     `discovery` is Home Assistant's discovery prefix, or `None` to stay out of Home Assistant.
+    `spool` gets the messages of each home that it knows, while that is not being served.
     """
 
     def __init__(
-        self, url: str, session: Session, *, discovery: str | None = None, only: ServedHome | None = None
+        self,
+        url: str,
+        session: Session,
+        *,
+        discovery: str | None = None,
+        only: ServedHome | None = None,
+        spool: Spool | None = None,
     ) -> None:
         self._session = session
         self._discovery = discovery
-        status = Topics.of(only.name).status if only else service_status(session.client)
-        self._shared = None if only else status
-        self._broker = Broker(url, will=(status, OFFLINE), session=session.client if session.lasts else None)
+        self._url, self._broker = url, Broker(url)
+        self._statuses = Statuses(self._broker, session, only.name if only else None, self._request)
+        self._is_shared = only is None
+        self._spool = spool
+        self._keys: dict[ServedHome, str] = {}
+        self._absent: list[str] = []
+        """The keys of the homes whose messages go to the spool."""
         self._helpers = WorkerThreads(
             ThreadPoolExecutor(_HELPERS, "hermit"), ThreadPoolExecutor(_HELPERS, "journal")
         )
         self._requests: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._workers: dict[ServedHome, HomeWorker] = {}
-        self._routes: Routes[HomeWorker] = Routes({})
-        self._rerouting = True
+        self._routes: Routes[HomeWorker | str] = Routes({})
+        self._rerouting = self._resubscribing = True
         self._acks = PendingAcks()
         self._ready: dict[HomeWorker, None] = {}
         self._unstored: dict[HomeWorker, float] = {}
@@ -96,9 +109,13 @@ class Service:
         """Whether it is connected, and has taken what the broker kept."""
         return self._broker.connected and self._announced == self._broker.connections
 
-    def add(self, served: ServedHome) -> None:
-        """Serve a further home. What the broker has kept reaches only those that are added before `run`."""
-        self._request(partial(self._admit, served))
+    def add(self, served: ServedHome, key: str) -> None:
+        """Serve a further home, which the spool knows by `key`. It first takes what that has kept."""
+        self._request(partial(self._admit, served, key))
+
+    def reroute(self) -> None:
+        """Take it that the spool has forgotten a home."""
+        self._request(partial(setattr, self, "_rerouting", True))
 
     def remove(self, served: ServedHome) -> Future[None]:
         """Stop serving a home. The future is done when the home may be closed."""
@@ -124,6 +141,7 @@ class Service:
                 for worker in self._workers.values():
                     worker.abandon(HearthwiseError("the service has stopped"))
                     worker.served.turn_away()
+                self._statuses.close()
                 self._broker.close()
 
     def stop(self) -> None:
@@ -139,27 +157,25 @@ class Service:
         for _ in range(self._requests.qsize()):
             self._requests.get()()
 
-    def _admit(self, served: ServedHome) -> None:
+    def _admit(self, served: ServedHome, key: str = "") -> None:
+        self._keys[served] = key
         worker = self._workers[served] = HomeWorker(
-            served, self._broker, self._helpers, self._discovery, self._shared
+            served, self._broker, self._helpers, self._discovery, self._statuses.shared
         )
         served.is_online = lambda: self._broker.connected and worker.announced == self._broker.connections
         served.wake = partial(self._request, partial(self._ready.setdefault, worker, None))
         self._ready[worker], self._rerouting = None, True
+        if spool := self._spool:
+            self._each([worker], lambda _: served.catch_up(spool.take(key)))
 
     def _dismiss(self, worker: HomeWorker) -> None:
         if self._workers.pop(worker.served, None):
+            del self._keys[worker.served]
             worker.served.turn_away()
             self._acks.stored(worker)
             for each in (self._ready, self._unstored, self._next_look):
                 each.pop(worker, None)
             self._rerouting = True
-
-    def _call_the_roll(self) -> None:
-        """Say which homes have gone. A shared connection's last will says nothing of each."""
-        if self._shared:
-            for home in self._session.attend(each.name for each in self._workers):
-                self._broker.publish(Topics.of(home).status, OFFLINE, retain=True)
 
     def _each(self, workers: Iterable[HomeWorker], action: Callable[[HomeWorker], None]) -> None:
         """Do something for some homes, and give up each in which it fails."""
@@ -167,14 +183,17 @@ class Service:
             if worker.served not in self._workers:
                 continue
             try:
-                with about_home(worker.served.name if self._shared else None):
+                with about_home(worker.served.name if self._is_shared else None):
                     action(worker)
             except BrokerUnavailableError:
                 raise
             except Exception as error:
                 worker.abandon(error)
-                if not self._shared or isinstance(error, DiskError):
+                if not self._is_shared or isinstance(error, DiskError):
                     raise
+                if self._spool and isinstance(error, HearthwiseError):  # Else a message may be the cause.
+                    key = self._keys[worker.served]
+                    self._spool.add([(key, each) for each in self._acks.unstored(worker)], (), None)
                 self._dismiss(worker)
                 worker.served.failure = error
 
@@ -183,9 +202,8 @@ class Service:
         self._heed_requests()
         if not broker.connections and monotonic() >= self._next_try:
             self._connect()
-        if self._rerouting:
-            self._routes = Routes({worker: worker.topics for worker in self._workers.values()})
-        if broker.connected and (self._rerouting or not self.online):
+        self._reroute()
+        if broker.connected and (self._resubscribing or not self.online):
             with suppress(BrokerUnavailableError):
                 self._go_online()
         wait = _LULL_S if self._unstored else _LOOK_EVERY_S
@@ -200,8 +218,22 @@ class Service:
                 self._last_message = monotonic()
             self._step(messages, lull=not messages and monotonic() - self._last_message >= _LULL_S)
 
+    def _reroute(self) -> None:
+        if not self._rerouting:
+            return
+        wanted: dict[HomeWorker | str, Sequence[str]] = {each: each.topics for each in self._workers.values()}
+        if self._spool:
+            served = {self._keys[home]: wanted[worker] for home, worker in self._workers.items()}
+            self._spool.note(served)
+            absent = {key: each for key, each in self._spool.filters.items() if key not in served}
+            self._absent, wanted = [*absent], wanted | absent
+        self._routes, self._rerouting, self._resubscribing = Routes(wanted), False, True
+
     def _connect(self) -> None:
         try:
+            if self._statuses.avoid_twin(self._url):
+                for worker in self._workers.values():
+                    worker.share(self._statuses.shared)
             self._broker.connect()
         except BrokerUnavailableError as error:
             if not self._failures:
@@ -213,14 +245,21 @@ class Service:
         broker, connection = self._broker, self._broker.connections
         self._session.narrow(broker, self._routes.needed())
         self._each(self._workers.values(), self._subscribe)
-        self._rerouting = False
-        self._call_the_roll()
+        if self._spool:  # The broker may have lost the session.
+            with suppress(BrokerError):
+                absent = [each for key in self._absent for each in self._spool.filters.get(key, ())]
+                broker.subscribe(*self._routes.needed(absent))
+        self._resubscribing = False
+        self._statuses.keep_only(each.name for each in self._workers)
         if self._announced != connection:
+            self._statuses.begin()
             self._drain()
-            if self._shared:
-                broker.publish(self._shared, ONLINE, retain=True)
+            if shared := self._statuses.shared:
+                broker.publish(shared, ONLINE, retain=True)
             self._announced = connection
-        if self._rerouting:  # A home came or was edited meanwhile.
+            self._ready.update(dict.fromkeys(self._workers.values()))
+            self._step([])  # What comes once a home has said `online` is fresh, and no part of an outage.
+        if self._rerouting or self._resubscribing:  # A home came or was edited meanwhile.
             return
         fresh = [
             worker for worker in self._workers.values() if worker.announced != connection or worker.edited
@@ -229,6 +268,7 @@ class Service:
             _log.info("%d homes are online at %s", len(fresh), broker.address)
         for worker in fresh:
             worker.publisher.announce()
+            self._statuses.announce(worker.served.name)
             if worker.edited:
                 _log.info("the edit of %s is in force", worker.served.name)
             elif len(fresh) == 1:
@@ -266,14 +306,23 @@ class Service:
         if self.online:
             wall = wall_clock()
             heard = (messages[-1].received if messages else None) if broker.waiting else wall
+        self._reroute()
+        kept: list[tuple[str, Message]] = []
         for message in messages:
-            workers = [worker for worker in self._routes.of(message.topic) if worker.served in self._workers]
+            takers = self._routes.of(message.topic)
+            workers = [each for each in takers if not isinstance(each, str)]
+            if not workers:
+                self._statuses.hear(message)
+            if self._absent:
+                kept += [(each, message) for each in takers if isinstance(each, str)]
             for worker in workers:
                 if not worker.messages:
                     worker.first_waiting = acks.number
                 worker.messages.append(message)
                 self._ready[worker] = None
             acks.owe(message, workers)
+        if self._spool and self._absent:
+            self._spool.add(kept, self._absent, heard)
         while heard is not None and self._looks and self._looks[0][0] <= now:
             time, _, worker = heappop(self._looks)
             if self._next_look.get(worker) == time:
@@ -316,7 +365,7 @@ class Service:
 
     def _store(self, worker: HomeWorker) -> None:
         self._unstored.pop(worker, None)
-        worker.store(wait=not (self._shared and self.online))
+        worker.store(wait=not (self._is_shared and self.online))
         if not worker.busy:
             self._acks.stored(worker, worker.first_waiting if worker.messages else None)
             self._plan_look(worker)
@@ -353,7 +402,5 @@ class Service:
                     self._each(workers, lambda worker: worker.publisher.tell_state(always=True))
                     break
         self._each([worker for worker in workers if worker.served.lasts], HomeWorker.pause)
-        if self._shared and broker.connected:
-            for worker in [*workers]:
-                self._dismiss(worker)
-            self._call_the_roll()
+        if broker.connected:
+            self._statuses.keep_only(())

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from hearthwise.core.presence.belief import Whereabouts
 from hearthwise.domain.events import ActivityEvent, AlertEvent
 from hearthwise.domain.time import iso
 
@@ -25,6 +26,7 @@ class HomeState(NamedTuple):
     """The room of each radio tag."""
     paused: tuple[ActivityEvent, ...] = ()
     """The episodes whose evidence has stopped. They are not among `activities`."""
+    whereabouts: Whereabouts = Whereabouts()
 
     @classmethod
     def of(cls, pipeline: Pipeline) -> HomeState:
@@ -32,9 +34,8 @@ class HomeState(NamedTuple):
         current, alerts = pipeline.current(), tuple(pipeline.alerts())
         going = tuple(each for each in current if each.type != "paused")
         paused = tuple(each for each in current if each.type == "paused")
-        return cls(
-            pipeline.home.name, going, alerts, pipeline.rooms(), pipeline.health(), pipeline.tags(), paused
-        )
+        rooms, where = pipeline.rooms(), pipeline.network.senses.presence.whereabouts()
+        return cls(pipeline.home.name, going, alerts, rooms, pipeline.health(), pipeline.tags(), paused, where)
 
     @property
     def room(self) -> str | None:

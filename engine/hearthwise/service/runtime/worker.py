@@ -52,10 +52,14 @@ class HomeWorker:
         self._broker = broker
         self._helpers = helpers
         self._discovery = discovery
-        self._shared = shared
         self._words: Words = []
         self._job: Future[list[Event] | None] | None = None
-        self.publisher = Publisher(self.processor, broker, self._assistant(), shared)
+        self.share(shared)
+
+    def share(self, shared: str | None) -> None:
+        """Take the status topic of the connection, before anything is published."""
+        self._shared = shared
+        self.publisher = Publisher(self.processor, self._broker, self._assistant(), shared)
 
     @property
     def topics(self) -> tuple[str, ...]:

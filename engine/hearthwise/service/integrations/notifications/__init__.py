@@ -1,0 +1,1 @@
+"""Telling a home's contacts of its alerts, through Apprise."""

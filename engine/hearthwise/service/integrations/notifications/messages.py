@@ -1,0 +1,54 @@
+"""The words that contacts get."""
+
+from __future__ import annotations
+
+from datetime import date, datetime
+from typing import Literal, NamedTuple
+
+from hearthwise.service.integrations.notifications.escalation import Case
+
+Tone = Literal["info", "success", "warning", "failure"]
+"""Apprise's names. Services that have icons or colours choose them by it."""
+
+_LEADS = {"urgent": "URGENT", "warning": "Worth a look", "info": "For your information"}
+_TONES: dict[str, Tone] = {"urgent": "failure", "warning": "warning", "info": "info"}
+
+
+class Notice(NamedTuple):
+    """One message, as plain text."""
+
+    title: str
+    body: str
+    tone: Tone = "info"
+
+
+def when(moment: datetime, today: date) -> str:
+    """Write a time, with its date unless that is today."""
+    return f"{moment:%H:%M}" + ("" if moment.date() == today else f" on {moment.day} {moment:%B}")
+
+
+def about(case: Case, contact: str, label: str, link: str | None, today: date) -> Notice:
+    """Say how an alert stands. Each message is whole, since it may be the first that arrives."""
+    event, call = case.event, case.calls[contact]
+    what, lead, tone = f"{label} ({event.home})", _LEADS[event.severity], _TONES[event.severity]
+    raised, at = f"Raised at {when(case.raised, today)}", when(event.at, today)
+    if case.stage == "alert":
+        others = [name for name, each in case.calls.items() if each.told and name != contact]
+        lines = [event.message, f"{raised}."]
+        if case.is_urgent and (call.told or others):
+            lines[-1] += " Nobody has answered yet." + (f" Also told: {', '.join(others)}." if others else "")
+        if link:
+            lines.append(f"If you will see to it, say so here: {link}")
+        return Notice(f"{lead}: {what}", "\n".join(lines), tone)
+    if case.stage == "lost":
+        news = "Hearthwise has lost its record of this, and cannot tell whether it is over. Please check."
+        return Notice(f"{lead}: {what}", f"{news}\n{raised}: {event.message}", tone)
+    if case.stage == "acknowledged":
+        news = f"{case.answered_by or 'Someone'} answered at {at}. It is not over yet."
+        return Notice(f"Answered: {what}", f"{news}\n{raised}: {event.message}")
+    return Notice(f"Cleared: {what}", f"It cleared at {at}.\n{raised}: {event.message}", "success")
+
+
+def trial(home: str) -> Notice:
+    """Make the message that shows whether a contact can be reached."""
+    return Notice(f"Test ({home})", "This is a test from Hearthwise. Alerts will reach you in the same way.")
