@@ -29,7 +29,9 @@ def notify(home_file: Path, names: tuple[str, ...]) -> None:
     failed = False
     for name in names or contacts:
         taken, problem = sender.send(contacts[name].url, messages.trial(home.name))
-        outcome = "sent" if not problem else f"{'sent, but not in every way' if taken else 'NOT sent'}: {problem}"
+        outcome = (
+            "sent" if not problem else f"{'sent, but not in every way' if taken else 'NOT sent'}: {problem}"
+        )
         click.echo(printable(f"{name}: {outcome}"))
         failed |= bool(problem)
     sys.exit(int(failed))

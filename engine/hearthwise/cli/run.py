@@ -140,7 +140,9 @@ def run(
         if web_url and not site:
             raise click.UsageError("--web-url is the page's address, and --web is off")
         links = answers_at(web_url, many=bool(homes)) if web_url else None
-        settings = Settings(broker, clock, state, keep or KEEP_DAYS, discovery, target, reasoner, learned, links)
+        settings = Settings(
+            broker, clock, state, keep or KEEP_DAYS, discovery, target, reasoner, learned, links
+        )
         with ExitStack() as stack:
             host: Single | Fleet | Cluster
             if homes and ray:

@@ -1,4 +1,4 @@
-"""The page behind a notification's link. Opening it changes nothing, so a chat app's preview cannot answer."""
+"""The page behind a notification's link. Opening it changes nothing, so a link preview cannot answer."""
 
 from __future__ import annotations
 
@@ -23,4 +23,6 @@ def answer_page(alert: Json | None) -> HTMLResponse:
         '<p class="quiet">That stops the reminders, and tells the others.</p>'
     )
     card = f'<p class="eyebrow">{home}</p><h2>{label[:1].upper()}{label[1:]}</h2><p>{message}</p>{action}'
-    return HTMLResponse(page.render_plain(f'<article class="card alert" data-severity="{severity}">{card}</article>'))
+    return HTMLResponse(
+        page.render_plain(f'<article class="card alert" data-severity="{severity}">{card}</article>')
+    )

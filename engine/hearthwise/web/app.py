@@ -17,12 +17,12 @@ from starlette.types import ASGIApp
 
 from hearthwise.domain.errors import HearthwiseError, InputError
 from hearthwise.inputs.files.values import parse_json
+from hearthwise.service.integrations.target import Target
 from hearthwise.service.queries.home import NotFoundError
 from hearthwise.service.queries.registry import HomeDirectory
+from hearthwise.service.queries.tokens import PREFIX, Access
 from hearthwise.web import metrics, overview, page
 from hearthwise.web.answering import answer_page
-from hearthwise.service.queries.tokens import PREFIX, Access
-from hearthwise.service.integrations.target import Target
 from hearthwise.web.guard import ACCESS, Guard, refusal
 
 API = "/api/v1"
@@ -30,7 +30,9 @@ LARGEST_BODY = 4096
 _ACKNOWLEDGING = re.compile(r"alerts/[^/]+/acknowledge")
 
 
-def application(directory: HomeDirectory, only: str | None, token: str | None, *, webhook: bool, proxy: str | None = None) -> ASGIApp:
+def application(
+    directory: HomeDirectory, only: str | None, token: str | None, *, webhook: bool, proxy: str | None = None
+) -> ASGIApp:
     """Make the page and the API of the `only` home or, without one, of many under `/homes/NAME/`.
 
     Starlette runs each plain function in a worker thread.
@@ -72,7 +74,10 @@ def application(directory: HomeDirectory, only: str | None, token: str | None, *
         except NotFoundError:
             return None
         is_acknowledging = method == "POST" and bool(_ACKNOWLEDGING.fullmatch(match["rest"]))
-        return access and (access, method in ("GET", "HEAD") or (access == "acknowledge" and is_acknowledging))
+        return access and (
+            access,
+            method in ("GET", "HEAD") or (access == "acknowledge" and is_acknowledging),
+        )
 
     def labels(request: Request) -> Response:
         attachment = {"Content-Disposition": 'attachment; filename="labels.csv"'}
@@ -102,7 +107,9 @@ def application(directory: HomeDirectory, only: str | None, token: str | None, *
         front = page.render_overview()
         routes.append(Route("/", lambda _: HTMLResponse(front)))
         routes.append(Route(f"{API}/homes", lambda _: JSONResponse(overview.overview(directory.status()))))
-    return Guard(Starlette(routes=routes, exception_handlers=HANDLERS), token, proxy=proxy, home_access=home_access)
+    return Guard(
+        Starlette(routes=routes, exception_handlers=HANDLERS), token, proxy=proxy, home_access=home_access
+    )
 
 
 def answers_at(url: str, *, many: bool) -> str:

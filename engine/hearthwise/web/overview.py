@@ -19,7 +19,7 @@ def overview(status: ServiceStatus) -> Json:
     lines = [(_line(home), home.present.alerts) for home in status.homes]
     blank = {"served": False, "online": False, "alerts": [], "activities": [], "room": None, "faulty": []}
     lines += [
-        ({"name": file, "needs": "unwatched", **blank, "problem": problem}, ())
+        ({"name": file, "needs": "unwatched", **blank, "problem": problem, "problems": []}, ())
         for file, problem in status.problems.items()
     ]
     lines.sort(
@@ -34,7 +34,7 @@ def overview(status: ServiceStatus) -> Json:
 
 def health(status: ServiceStatus) -> Json:
     """Say whether the service does its job, naming no home. Among many, it does while any is watched."""
-    kinds = Counter(kind for home in status.homes for kind in {each.kind for each in home.problems})
+    kinds: Counter[str] = Counter(kind for home in status.homes for kind in {each.kind for each in home.problems})
     problems = {**kinds, **({"broken": len(status.problems)} if status.problems else {})}
     if not status.online:
         return {"status": "offline"}
@@ -49,7 +49,6 @@ def _line(home: HomeStatus) -> Json:
     )
     unseen = {each.severity for each in alerts if not each.acknowledged}
     faulty = [name for name, health in present.health.items() if health != "working"]
-    troubles = [each.text for each in home.problems if each.kind != "offline"]
     applies = {
         "urgent": "urgent" in unseen,
         "unwatched": bool(home.problems),
@@ -69,5 +68,6 @@ def _line(home: HomeStatus) -> Json:
         ],
         "room": present.room,
         "faulty": faulty,
-        "problem": "; ".join(filter(None, [*troubles, home.refusal])) or None,
+        "problem": home.refusal,
+        "problems": [each._asdict() for each in home.problems],
     }

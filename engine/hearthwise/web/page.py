@@ -14,8 +14,8 @@ from hearthwise.service.queries.view import Json
 _STYLES = ("base", "parts")
 _COMMON = ("dom", "words", "source", "sign-in")
 _SCRIPTS = (
-    *_COMMON, "state", "alerts", "present", "timeline", "day", "evidence", "correcting", "trends", "sensors",
-    "main",
+    *_COMMON, "state", "headline", "alerts", "present", "timeline", "day", "evidence", "correcting",
+    "trends", "sensors", "main",
 )  # fmt: skip
 """JavaScript modules, each after those that it needs as it loads. They share one scope once joined."""
 _NO_SCRIPT = '<noscript><p class="card">This page needs JavaScript.</p></noscript>'
@@ -40,7 +40,9 @@ def render_other(script: str, style: str) -> str:
 def render_plain(markup: str) -> str:
     """Write a page that has no script, and whose form may post to it."""
     style = _style()
-    policy = f"default-src 'none'; style-src {_digest(style)}; img-src data:; base-uri 'none'; form-action 'self'"
+    policy = (
+        f"default-src 'none'; style-src {_digest(style)}; img-src data:; base-uri 'none'; form-action 'self'"
+    )
     return Template(_asset("page.html")).substitute(policy=policy, style=style, main=markup, scripts="")
 
 
@@ -54,7 +56,8 @@ def _page(scripts: tuple[str, ...], answers: Json | None, script: str = "", styl
         "require-trusted-types-for 'script'"
     )
     data = json.dumps(answers, separators=(",", ":")).replace("<", r"\u003c")
-    code = f'<script id="answers" type="application/json">{data}</script>\n<script type="module">{script}</script>'
+    code = f'<script id="answers" type="application/json">{data}</script>\n'
+    code += f'<script type="module">{script}</script>'
     return Template(_asset("page.html")).substitute(policy=policy, style=style, main=_NO_SCRIPT, scripts=code)
 
 

@@ -69,7 +69,9 @@ def serving(
 ) -> AbstractContextManager[str | None]:
     """Serve the page of the `only` home, or of many, if there is a `site`. See `listening`."""
     return (
-        listening(application(directory, only, site.token, webhook=webhook, proxy=site.proxy), site) if site else nullcontext()
+        listening(application(directory, only, site.token, webhook=webhook, proxy=site.proxy), site)
+        if site
+        else nullcontext()
     )
 
 

@@ -122,7 +122,9 @@ class Presence(Node):
             return unsure._replace(state="unheard")
         if passage and self.outside > OUT_ABOVE:
             return Whereabouts("out", None, passage.time)
-        is_in = (not passage or passage.origin == "hall") and silence.is_following and self.inside >= SURE_ABOVE
+        is_in = (
+            (not passage or passage.origin == "hall") and silence.is_following and self.inside >= SURE_ABOVE
+        )
         return unsure._replace(state="in") if is_in else unsure
 
     def sign(self, sensor: SensorNode, now: int, strength: float, moment: int) -> bool:

@@ -10,14 +10,14 @@ from urllib.parse import quote
 
 from hearthwise.domain.home import Home
 from hearthwise.knowledge.pipeline import Pipeline, build
-from hearthwise.service.integrations.home_assistant import check_prefix
-from hearthwise.service.integrations.webhook import Webhook
-from hearthwise.service.integrations.target import Target
 from hearthwise.service.integrations.heartbeat import Heartbeat
+from hearthwise.service.integrations.home_assistant import check_prefix
 from hearthwise.service.integrations.notifications.notifier import Notifier
-from hearthwise.service.queries.morning import morning
+from hearthwise.service.integrations.target import Target
+from hearthwise.service.integrations.webhook import Webhook
 from hearthwise.service.journal.writer import KEEP_DAYS
 from hearthwise.service.mqtt.address import Address
+from hearthwise.service.queries.morning import morning
 from hearthwise.service.queries.registry import HomeRegistry
 from hearthwise.service.runtime.clocks import ReadingsClock, WallClock
 from hearthwise.service.runtime.served_home import ServedHome

@@ -51,5 +51,7 @@ class Target:
         with closing(
             kind(url.hostname or "", url.port or kind.default_port, timeout=_TIMEOUT_S)
         ) as connection:
-            connection.request(method, (url.path or "/") + (f"?{url.query}" if url.query else ""), body, headers)
+            connection.request(
+                method, (url.path or "/") + (f"?{url.query}" if url.query else ""), body, headers
+            )
             return connection.getresponse().status

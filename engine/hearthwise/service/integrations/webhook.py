@@ -3,18 +3,12 @@
 from __future__ import annotations
 
 import logging
-import re
-from base64 import b64encode
 from collections.abc import Sequence
-from contextlib import closing
-from dataclasses import dataclass, field
-from http.client import HTTPConnection, HTTPException, HTTPSConnection
+from http.client import HTTPException
 from threading import Event as Flag
 from threading import Thread
-from typing import Any
-from urllib.parse import SplitResult, unquote, urlsplit
 
-from hearthwise.domain.errors import HearthwiseError, InputError
+from hearthwise.domain.errors import HearthwiseError
 from hearthwise.domain.events import AlertEvent, Event
 from hearthwise.inputs.journal.history import History
 from hearthwise.service.integrations.target import Target

@@ -13,15 +13,15 @@ from hearthwise.domain.errors import HearthwiseError, InputError, did_you_mean
 from hearthwise.domain.readings import MarkedNormal
 from hearthwise.domain.time import DAY, MINUTE, NEVER, instant, iso, local
 from hearthwise.inputs.files.values import parse_time
+from hearthwise.service.integrations.notifications.notifier import Notifier
 from hearthwise.service.integrations.webhook import Webhook
 from hearthwise.service.queries import corrections, health, view
+from hearthwise.service.queries.corrections import Correction, Corrections
 from hearthwise.service.queries.health import Problem
 from hearthwise.service.queries.tokens import Access, Tokens
-from hearthwise.service.integrations.notifications.notifier import Notifier
-from hearthwise.service.runtime.state import alert_summary
-from hearthwise.service.queries.corrections import Correction, Corrections
 from hearthwise.service.queries.view import Json
 from hearthwise.service.runtime.served_home import ServedHome
+from hearthwise.service.runtime.state import alert_summary
 
 TREND_WEEKS = 8
 HEARD_WITHIN = 30 * DAY
@@ -38,7 +38,9 @@ class NotFoundError(InputError):
 class HomeQueries:
     """Answers in the JSON of `view`. A mistake raises `InputError`, and a failure `HearthwiseError`."""
 
-    def __init__(self, served: ServedHome, webhook: Webhook | None = None, notifier: Notifier | None = None) -> None:
+    def __init__(
+        self, served: ServedHome, webhook: Webhook | None = None, notifier: Notifier | None = None
+    ) -> None:
         self.served = served
         self._webhook = webhook
         self._notifier = notifier
@@ -59,12 +61,18 @@ class HomeQueries:
         last = history.last_reading()
         heard = None if last is None else iso(local(last, self._zone))
         problems = [each._asdict() for each in self.problems()]
-        return {**described, "heard": heard, "online": served.online, "problems": problems, "revision": revision}
+        return {
+            **described,
+            "heard": heard,
+            "online": served.online,
+            "problems": problems,
+            "revision": revision,
+        }
 
     def problems(self) -> list[Problem]:
         """Return why an emergency might go untold."""
-        deliveries = filter(None, (self._webhook, self._notifier))
-        return health.problems(self.served, [problem for each in deliveries for problem in each.problems])
+        hook, notifier = (each.problems if each else [] for each in (self._webhook, self._notifier))
+        return health.problems(self.served, [*hook, *notifier])
 
     def access(self, token: str) -> Access | None:
         """Return what one of the home's own tokens allows."""

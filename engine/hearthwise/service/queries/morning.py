@@ -57,7 +57,8 @@ def _totals(served: ServedHome, first: int, now: int, today: date) -> Iterator[s
         value, usual = (figures[topic["activity"]][key] for key in ("value", "usual"))
         if value is not None:
             comparison = "" if usual is None else f" (usually {_amount(usual, topic['unit'])})"
-            yield f"{topic['label'][:1].upper()}{topic['label'][1:]}: {_amount(value, topic['unit'])}{comparison}."
+            label = topic["label"][:1].upper() + topic["label"][1:]
+            yield f"{label}: {_amount(value, topic['unit'])}{comparison}."
 
 
 def _amount(value: float, unit: str) -> str:

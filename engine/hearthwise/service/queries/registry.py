@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple, Protocol
 
-from hearthwise.service.integrations.webhook import Webhook
 from hearthwise.service.integrations.notifications.notifier import Notifier
+from hearthwise.service.integrations.webhook import Webhook
 from hearthwise.service.queries.health import Problem
 from hearthwise.service.queries.home import HomeQueries, NotFoundError
 from hearthwise.service.runtime.served_home import ServedHome
@@ -58,7 +58,9 @@ class HomeRegistry:
         self._registry: dict[str, HomeQueries] = {}
 
     @contextmanager
-    def open(self, served: ServedHome, webhook: Webhook | None = None, notifier: Notifier | None = None) -> Iterator[HomeQueries]:
+    def open(
+        self, served: ServedHome, webhook: Webhook | None = None, notifier: Notifier | None = None
+    ) -> Iterator[HomeQueries]:
         """Answer for a home meanwhile."""
         self._registry[served.name] = queries = HomeQueries(served, webhook, notifier)
         try:
@@ -76,7 +78,9 @@ class HomeRegistry:
                 for each in present.activities
                 if each.activity in known
             }
-            homes.append(HomeStatus(present, labels, served.online, *served.counts, served.refusal, queries.problems()))
+            homes.append(
+                HomeStatus(present, labels, served.online, *served.counts, served.refusal, queries.problems())
+            )
         return ServiceStatus(self.is_online(), homes, self.problems())
 
     def ask(self, home: str, question: str, *arguments: object) -> Any:

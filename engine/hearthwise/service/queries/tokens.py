@@ -53,7 +53,9 @@ class Tokens:
     def access(self, token: str) -> Access | None:
         """Return what a token allows here."""
         digest = _digest(token).encode()
-        return next((g.access for g in self.all().values() if compare_digest(g.digest.encode(), digest)), None)
+        return next(
+            (g.access for g in self.all().values() if compare_digest(g.digest.encode(), digest)), None
+        )
 
     def _write(self, grants: dict[str, Grant]) -> None:
         self._file.write(tokens={name: each._asdict() for name, each in grants.items()})

@@ -38,7 +38,11 @@ def home(home: Home, model: CompiledModel) -> Json:
             for name, each in known
             if not each.severity
         },
-        "rules": {name: {"label": each.label, "about_sensors": each.care.about_sensors} for name, each in known if each.severity},
+        "rules": {
+            name: {"label": each.label, "about_sensors": each.care.about_sensors}
+            for name, each in known
+            if each.severity
+        },
     }
 
 

@@ -35,7 +35,9 @@ class HomeState(NamedTuple):
         going = tuple(each for each in current if each.type != "paused")
         paused = tuple(each for each in current if each.type == "paused")
         rooms, where = pipeline.rooms(), pipeline.network.senses.presence.whereabouts()
-        return cls(pipeline.home.name, going, alerts, rooms, pipeline.health(), pipeline.tags(), paused, where)
+        return cls(
+            pipeline.home.name, going, alerts, rooms, pipeline.health(), pipeline.tags(), paused, where
+        )
 
     @property
     def room(self) -> str | None:

@@ -2,9 +2,8 @@
 
 import { closeSheet, h, openSheet } from "./dom.js";
 import { evidenceParts } from "./evidence.js";
-import { isReport } from "./source.js";
-import { act, labelOf, state, today } from "./state.js";
-import { SEVERITIES, when } from "./words.js";
+import { act, isAboutPerson, labelOf, mayAcknowledge, mayCorrect, state, today } from "./state.js";
+import { counted, SEVERITIES, when } from "./words.js";
 
 export function openAlerts() {
   const order = Object.keys(SEVERITIES);
@@ -13,10 +12,18 @@ export function openAlerts() {
   const alerts = state.now.alerts
     .filter((alert) => state.tab === "day" || followsReader(alert))
     .sort((a, b) => rank(a) - rank(b));
+  const upkeep = alerts.filter((alert) => !isAboutPerson(alert));
   return h(
     "section.alerts",
     { key: "alerts", "aria-label": "Open alerts", "aria-live": "polite" },
-    alerts.map(alertCard),
+    alerts.filter(isAboutPerson).map(alertCard),
+    upkeep.length > 0 &&
+      h(
+        "details.upkeep",
+        { key: "upkeep" },
+        h("summary", `${counted(upkeep.length, "sensor fault")} to see to`),
+        upkeep.map(alertCard),
+      ),
   );
 }
 
@@ -52,20 +59,20 @@ function alertActions(alert) {
       },
       text,
     );
-  return (
-    !isReport && [
+  return [
+    mayAcknowledge() &&
       !alert.cleared &&
-        !alert.acknowledged &&
-        button(
-          "button.primary",
-          "acknowledge",
-          "I have seen this",
-          "Marked as seen. It stays until its cause is gone.",
-        ),
+      !alert.acknowledged &&
+      button(
+        "button.primary",
+        "acknowledge",
+        "I have seen this",
+        "Marked as seen. It stays until its cause is gone.",
+      ),
+    mayCorrect() &&
       alert.can_be_normal &&
-        button("button", "normal", "This was normal", "Noted. That now counts as normal here."),
-    ]
-  );
+      button("button", "normal", "This was normal", "Noted. That now counts as normal here."),
+  ];
 }
 
 export function showAlert(alert) {

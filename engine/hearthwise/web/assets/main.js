@@ -3,11 +3,12 @@
 import { openAlerts } from "./alerts.js";
 import { dayCard } from "./day.js";
 import { h, patch } from "./dom.js";
-import { isFresh, presentCard, warnings } from "./present.js";
+import { headline } from "./headline.js";
+import { presentCard, warnings } from "./present.js";
 import { sensorsView } from "./sensors.js";
 import { signIn } from "./sign-in.js";
 import { isAmongMany, isReport } from "./source.js";
-import { refresh, state } from "./state.js";
+import { isFresh, mayCorrect, refresh, state } from "./state.js";
 import { glanceCard, trendsView } from "./trends.js";
 import { clock, sentence } from "./words.js";
 
@@ -23,7 +24,9 @@ function draw() {
   patch(document.getElementById("top"), ready ? heading() : h("h1", "Hearthwise"));
   patch(
     document.getElementById("main"),
-    isLocked() ? signIn(refresh) : [warnings(), ready && [openAlerts(), content()]],
+    isLocked()
+      ? signIn(refresh)
+      : [ready && !isReport && headline(), warnings(), ready && [openAlerts(), content()]],
   );
 }
 
@@ -39,7 +42,7 @@ function heading() {
   return [
     h(
       "div.title",
-      isAmongMany && h("a.back", { href: "../../" }, "‹ All homes"),
+      isAmongMany && mayCorrect() && h("a.back", { href: "../../" }, "‹ All homes"),
       h("h1", sentence(state.home.name)),
       h("p.quiet", { "data-tone": isReport ? "plain" : isFresh() ? "good" : "warning" }, status),
     ),

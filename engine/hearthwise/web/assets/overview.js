@@ -85,6 +85,7 @@ function line(home) {
       "div",
       home.alerts.map(alert),
       home.problem && h("p", home.served ? `An edit was refused: ${home.problem}` : home.problem),
+      home.problems.map((each) => h("p", `${sentence(each.text)}.`)),
       home.faulty.length > 0 && h("p.quiet", `Not working: ${home.faulty.join(", ")}`),
     ),
     h("p.quiet", sentence([doing, home.room && spoken(home.room)].filter(Boolean).join(" · "))),

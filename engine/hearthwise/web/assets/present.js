@@ -3,11 +3,14 @@
 import { h } from "./dom.js";
 import { showEpisode } from "./evidence.js";
 import { isReport } from "./source.js";
-import { colourOf, labelOf, roomWords, state, today } from "./state.js";
+import { colourOf, isFresh, labelOf, roomWords, state, today } from "./state.js";
 import { between, counted, dateOf, longDate, sentence, sureness, when } from "./words.js";
 
-/** Whether the page shows the present. Old news must never look like good news. */
-export const isFresh = () => !state.failure && state.now.online;
+const PROBLEMS = {
+  stalled: "Nobody is being watched over.",
+  unheard: "The home is not being heard.",
+  undelivered: "An alert may not reach anyone.",
+};
 
 export function warnings() {
   const { failure, trouble, now } = state;
@@ -27,6 +30,8 @@ export function warnings() {
         "Hearthwise cannot hear the sensors.",
         "It has no connection to the home's MQTT broker, so what you see may be old and no new alerts can be raised.",
       ),
+    !failure &&
+      now.problems?.map(({ kind, text }) => kind in PROBLEMS && banner(PROBLEMS[kind], `${sentence(text)}.`)),
     !failure && trouble && banner("Part of this page may be out of date.", `${sentence(trouble.message)}.`),
   );
 }
@@ -89,7 +94,8 @@ function facts() {
   const fact = (tone, ...text) =>
     h("li", { "data-tone": isReport || isFresh() ? tone : "plain" }, h("span", text));
   return [
-    alerts.length ? fact("warning", counted(alerts.length, "open alert")) : fact("good", "No open alerts"),
+    isReport &&
+      (alerts.length ? fact("warning", counted(alerts.length, "open alert")) : fact("good", "No open alerts")),
     time &&
       (broken
         ? fact("warning", h("a", { href: "#sensors" }, `${counted(broken, "sensor")} not working`))

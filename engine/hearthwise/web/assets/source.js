@@ -1,8 +1,9 @@
 // Where answers come from: the API or, in a report, the page itself.
 
 const carried = JSON.parse(document.getElementById("answers").textContent);
-const root = location.pathname.replace(/\/homes\/[^/]+\/$/, "/"); // One token opens all of a service's homes.
-const TOKEN_KEY = `hearthwise token ${root}`;
+const root = location.pathname.replace(/\/homes\/[^/]+\/$/, "/"); // The overview of many homes.
+const tokenKey = (path) => `hearthwise token ${path}`;
+const TOKEN_KEY = tokenKey(location.pathname);
 const PATIENCE = { reading: 10_000, writing: 25_000 };
 
 export const isReport = carried !== null;
@@ -15,7 +16,8 @@ export class Refusal extends Error {
   }
 }
 
-let token = isReport ? null : remembered((storage) => storage.getItem(TOKEN_KEY));
+// The overview's token opens every home. A home's own token is kept for that home alone.
+let token = isReport ? null : remembered((kept) => kept.getItem(TOKEN_KEY) ?? kept.getItem(tokenKey(root)));
 
 function remembered(use) {
   try {

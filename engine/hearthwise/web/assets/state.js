@@ -26,6 +26,13 @@ let underWay = Promise.resolve();
 
 export const today = () => state.now?.time && dateOf(state.now.time);
 
+/** Whether the page shows the present. Old news must never look like good news. */
+export const isFresh = () => !state.failure && state.now.online;
+
+/** What the reader's token allows. A report allows nothing. */
+export const mayCorrect = () => state.home.access === "all";
+export const mayAcknowledge = () => mayCorrect() || state.home.access === "acknowledge";
+
 export function shownDate() {
   if (!today()) return null;
   const first = dateOf(state.now.first);
@@ -81,6 +88,9 @@ const lookUp = (table, name) => (Object.hasOwn(table, name) ? table[name] : unde
 
 export const labelOf = (name) =>
   sentence((lookUp(state.home.activities, name) ?? lookUp(state.home.rules, name))?.label ?? spoken(name));
+
+export const isAboutPerson = (alert) =>
+  alert.severity === "urgent" || !lookUp(state.home.rules, alert.rule)?.about_sensors;
 
 /** The broadest class of an activity. It gives the timeline its rows and colours. */
 export const familyOf = (name) => lookUp(state.home.activities, name)?.ancestors.at(-1) ?? name;

@@ -67,7 +67,9 @@ class Case:
 
     def call(self, settings: Notifications, now: int, minute: int, failing: Container[str]) -> None:
         """Add the contacts whose turn has come. `failing` names those whom the last try did not reach."""
-        line = [c for c in settings.contacts if self.event.severity in c.severities and c.name not in self.calls]
+        line = [
+            c for c in settings.contacts if self.event.severity in c.severities and c.name not in self.calls
+        ]
         for contact in sorted(line, key=lambda each: is_quiet(each, minute)):
             if self.is_urgent:
                 is_due = self._needs_another(settings, now, failing)

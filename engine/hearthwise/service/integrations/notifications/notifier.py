@@ -202,8 +202,13 @@ class Notifier:
                 case = min(owed, key=partial(_precedence, line))
                 rule = self._served.knowledge[1].activities.get(case.event.rule)
                 link = self._links and self._links + link_key(case, contact.name)
-                notice = messages.about(case, contact.name, rule.label if rule else case.event.rule, link, today)
-                line.refused = [*(each for each in line.refused[-99:] if each != case.event.id), case.event.id]
+                notice = messages.about(
+                    case, contact.name, rule.label if rule else case.event.rule, link, today
+                )
+                line.refused = [
+                    *(each for each in line.refused[-99:] if each != case.event.id),
+                    case.event.id,
+                ]
                 note = partial(case.calls[contact.name].deliver, case.stage)
                 self._start(contact, line, partial(Notice, *notice), note)
             elif (
@@ -215,7 +220,9 @@ class Notifier:
             elif line.failures:
                 self._lines[contact.name] = _Line(unusable=line.unusable)
 
-    def _start(self, contact: Contact, line: _Line, write: Callable[[], Notice], note: Callable[[int], None]) -> None:
+    def _start(
+        self, contact: Contact, line: _Line, write: Callable[[], Notice], note: Callable[[int], None]
+    ) -> None:
         def send() -> None:
             try:
                 taken, problem = sender.send(contact.url, notice := write())
@@ -231,7 +238,9 @@ class Notifier:
                     if problem:
                         _log.warning("%s was reached, but not in every way: %s", contact.name, problem)
                 else:
-                    line.retry = monotonic() + min(FIRST_RETRY_S * 2 ** min(line.failures - 1, 10), LONGEST_RETRY_S)
+                    line.retry = monotonic() + min(
+                        FIRST_RETRY_S * 2 ** min(line.failures - 1, 10), LONGEST_RETRY_S
+                    )
             self._woken.set()
 
         line.sending = Thread(target=send, name="notification", daemon=True)
@@ -240,7 +249,9 @@ class Notifier:
 
 def _precedence(line: _Line, case: Case) -> tuple[bool, int]:
     name = case.event.id
-    return not (case.is_urgent and case.stage == "alert"), line.refused.index(name) if name in line.refused else -1
+    return not (case.is_urgent and case.stage == "alert"), line.refused.index(
+        name
+    ) if name in line.refused else -1
 
 
 def _greeted(outbox: Outbox, contact: str, date: str, _now: int) -> None:

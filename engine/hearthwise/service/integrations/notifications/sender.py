@@ -67,7 +67,9 @@ def _service(url: str, number: int) -> Apprise:
 
         logging.getLogger("apprise").propagate = False
         # Apprise's own pictures would be fetched from its site by whoever reads the message.
-        asset = AppriseAsset(app_id="Hearthwise", app_desc="Hearthwise", app_url="", image_url_mask="", image_url_logo="")
+        asset = AppriseAsset(
+            app_id="Hearthwise", app_desc="Hearthwise", app_url="", image_url_mask="", image_url_logo=""
+        )
         if (plugin := Apprise.instantiate(url, asset=asset)) is None:
             raise InputError(f"URL {number} is not one that Apprise can use")
     service = Apprise(asset=asset)
