@@ -37,7 +37,7 @@ def play_disturbed(home, readings, mosquitto, state, *, kills=0, restarts=0, see
         with (mosquitto.folder / "run.log").open("a") as log:
             return subprocess.Popen(command, stderr=log)
 
-    with _Subscriber(mosquitto.url, session="subscriber") as broker:
+    with Subscriber(mosquitto.url, session="subscriber") as broker:
         listener, process = Listener(broker, home.name), launch()
         try:
             listener.status("online")
@@ -66,7 +66,7 @@ def play_disturbed(home, readings, mosquitto, state, *, kills=0, restarts=0, see
     return [json.dumps(event, ensure_ascii=False) for event in listener.events + listener.alerts]
 
 
-class _Subscriber(Broker):
+class Subscriber(Broker):
     """A subscriber for whom the broker keeps events while it is away."""
 
     def messages(self, timeout=None):

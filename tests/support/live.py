@@ -44,6 +44,12 @@ class Listener:
     def status(self, wanted):
         self.until(self.topics.status, lambda status: status == wanted)
 
+    def status_becomes(self, wanted):
+        """Wait until the latest status is this one, whatever came before."""
+        heard = self.heard.setdefault(self.topics.status, [])
+        if heard[-1:] != [wanted]:
+            self.until(self.topics.status, lambda _: heard[-1] == wanted)
+
     def send(self, sensor, value, time=None):
         payload = value if time is None else json.dumps({"value": value, "time": time})
         self.broker.publish(f"{self.topics.sensor}/{sensor}", payload)

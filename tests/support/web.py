@@ -33,7 +33,14 @@ TURTLE = f"""
 """
 
 
-def write_small_home(folder, **keys):
+URGENT = f"""
+:Thawing a owl:Class ; rdfs:subClassOf hw:Alert ; rdfs:label "fridge open" ; hw:severity "urgent" ;
+    hw:message '''Shut it. {ESCAPE}''' ; hw:when hw:Fridge ; hw:pausesUpTo "0 s" .
+:Rest hw:dayEndsAt "18:00" .
+"""
+
+
+def write_small_home(folder, *, urgent=False, **keys):
     sensors = {
         "kettle": "kitchen power Kettle",
         "fridge": "kitchen contact Fridge",
@@ -43,7 +50,7 @@ def write_small_home(folder, **keys):
         SPARE: {"room": ROOM, "kind": "motion"},
     }
     rooms = {"kitchen": "Kitchen", "bedroom": "Bedroom", ROOM: "Hall"}
-    return write_home(folder, sensors, TURTLE, **{"name": NAME, "rooms": rooms} | keys)
+    return write_home(folder, sensors, TURTLE + URGENT * urgent, **{"name": NAME, "rooms": rooms} | keys)
 
 
 def teatimes(days):

@@ -23,10 +23,10 @@ def serve(small_home, mosquitto, tmp_path):
     """Start the service and its page. The state is in `tmp_path / "state"`."""
     with ExitStack() as stack:
 
-        def start(token=None, home=small_home):
+        def start(token=None, home=small_home, proxy=None):
             options = {"clock": ReadingsClock(), "state": tmp_path / "state"}
             listener = stack.enter_context(serving(home, mosquitto.url, **options))
-            site = server.Site("127.0.0.1", 0, token)
+            site = server.Site("127.0.0.1", 0, token, proxy)
             stack.enter_context((registry := HomeRegistry()).open(listener.served))
             return Served(listener, stack.enter_context(server.serving(registry, site, home.name)))
 

@@ -33,10 +33,29 @@ _ACKNOWLEDGING = re.compile(r"alerts/[^/]+/acknowledge")
 def application(
     directory: HomeDirectory, only: str | None, token: str | None, *, webhook: bool, proxy: str | None = None
 ) -> ASGIApp:
-    """Make the page and the API of the `only` home or, without one, of many under `/homes/NAME/`.
+    """Make the page and the API of the `only` home or, without one, of many under `/homes/NAME/`."""
+    own_api = re.compile(("" if only else "/homes/(?P<home>[^/]+)") + f"{API}/(?P<rest>.+)")
 
-    Starlette runs each plain function in a worker thread.
-    """
+    def home_access(method: str, path: str, given: str) -> tuple[Access, bool] | None:
+        """Return what a home's own token allows at this path, and whether that covers the request."""
+        if not (given.startswith(PREFIX) and (match := own_api.fullmatch(path))):
+            return None
+        try:
+            access: Access | None = directory.ask(only or match["home"], "access", given)
+        except NotFoundError:
+            return None
+        is_acknowledging = method == "POST" and bool(_ACKNOWLEDGING.fullmatch(match["rest"]))
+        return access and (
+            access,
+            method in ("GET", "HEAD") or (access == "acknowledge" and is_acknowledging),
+        )
+
+    app = Starlette(routes=routes(directory, only, webhook=webhook), exception_handlers=HANDLERS)
+    return Guard(app, token, proxy=proxy, home_access=home_access)
+
+
+def routes(directory: HomeDirectory, only: str | None, *, webhook: bool) -> list[Route]:
+    """Make every route, unguarded. Starlette runs each plain function in a worker thread."""
     html, measures = page.render(), metrics.Metrics(directory, webhook=webhook)
 
     def ask(request: Request, question: str, *arguments: object) -> Any:
@@ -65,20 +84,6 @@ def application(
         except NotFoundError:
             return answer_page(None)
 
-    def home_access(method: str, path: str, given: str) -> tuple[Access, bool] | None:
-        """Return what a home's own token allows at this path, and whether that covers the request."""
-        if not (given.startswith(PREFIX) and (match := own_api.fullmatch(path))):
-            return None
-        try:
-            access: Access | None = directory.ask(only or match["home"], "access", given)
-        except NotFoundError:
-            return None
-        is_acknowledging = method == "POST" and bool(_ACKNOWLEDGING.fullmatch(match["rest"]))
-        return access and (
-            access,
-            method in ("GET", "HEAD") or (access == "acknowledge" and is_acknowledging),
-        )
-
     def labels(request: Request) -> Response:
         attachment = {"Content-Disposition": 'attachment; filename="labels.csv"'}
         return Response(ask(request, "labels"), headers=attachment, media_type="text/csv")
@@ -88,8 +93,7 @@ def application(
 
     home = "" if only else "/homes/{home}"
     api = home + API
-    own_api = re.compile(("" if only else "/homes/(?P<home>[^/]+)") + f"{API}/(?P<rest>.+)")
-    routes = [
+    found = [
         Route("/healthz", health),
         Route("/metrics", lambda _: Response(measures.text(), media_type=metrics.CONTENT_TYPE)),
         Route(f"{home}/", lambda _: HTMLResponse(html)),
@@ -105,11 +109,9 @@ def application(
     ]
     if not only:
         front = page.render_overview()
-        routes.append(Route("/", lambda _: HTMLResponse(front)))
-        routes.append(Route(f"{API}/homes", lambda _: JSONResponse(overview.overview(directory.status()))))
-    return Guard(
-        Starlette(routes=routes, exception_handlers=HANDLERS), token, proxy=proxy, home_access=home_access
-    )
+        found.append(Route("/", lambda _: HTMLResponse(front)))
+        found.append(Route(f"{API}/homes", lambda _: JSONResponse(overview.overview(directory.status()))))
+    return found
 
 
 def answers_at(url: str, *, many: bool) -> str:

@@ -34,7 +34,9 @@ def overview(status: ServiceStatus) -> Json:
 
 def health(status: ServiceStatus) -> Json:
     """Say whether the service does its job, naming no home. Among many, it does while any is watched."""
-    kinds: Counter[str] = Counter(kind for home in status.homes for kind in {each.kind for each in home.problems})
+    kinds: Counter[str] = Counter(
+        kind for home in status.homes for kind in {each.kind for each in home.problems}
+    )
     problems = {**kinds, **({"broken": len(status.problems)} if status.problems else {})}
     if not status.online:
         return {"status": "offline"}

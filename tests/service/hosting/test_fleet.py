@@ -3,6 +3,7 @@
 import json
 import os
 import resource
+import shutil
 import sqlite3
 from contextlib import ExitStack, closing
 from random import Random
@@ -10,19 +11,23 @@ from threading import Event
 
 import pytest
 
+from hearthwise.domain.time import MINUTE, NEVER
 from hearthwise.inputs.config.home_file import read_home
 from hearthwise.inputs.journal.history import History
 from hearthwise.knowledge.hermit import population
 from hearthwise.knowledge.pipeline import build
+from hearthwise.service.journal.spool import Spool
 from hearthwise.service.mqtt.acks import PendingAcks
 from hearthwise.service.mqtt.broker import Broker
 from hearthwise.service.mqtt.inbox import Message
 from hearthwise.service.mqtt.topics import Topics
+from hearthwise.service.runtime.clocks import WallClock
+from hearthwise.service.runtime.served_home import ServedHome
 from support.commands import hearthwise
 from support.fleets import fleet_of, hearing, write_homes
 from support.homes import at, both, script, some, write_home
 from support.live import started
-from support.mosquitto import PATIENCE
+from support.mosquitto import PATIENCE, Mosquitto
 from support.web import eventually, teatimes
 
 
@@ -43,6 +48,14 @@ def homes(pattern, monkeypatch):
 def tea(heard, home, hour, count):
     heard.send_to(home, "kettle", "on", at(f"{hour}:00"))
     assert [each["activity"] for each in heard.taken(home, count)["activities"]] == ["Tea"]
+
+
+def statuses(mosquitto):
+    """Return what a subscriber who comes now is told."""
+    with Broker(mosquitto.url) as broker:
+        broker.subscribe(Topics.of(None).status)
+        broker.round_trip()
+        return {each.topic.split("/")[1]: each.payload for each in broker.receive(0)}
 
 
 def test_homes_share_a_model_and_a_connection_and_hear_only_their_own(homes, mosquitto, tmp_path):
@@ -144,14 +157,14 @@ def test_killed_in_mid_stream_it_loses_nothing(homes, mosquitto, tmp_path):
                 heard.taken(random.choice(names), readings.index(part[2]))
             service = heard.heard[Topics.of("h0").state][-1]["service"]
             heard.until(service, lambda status: status == "offline")
-        assert set(heard.heard[Topics.of("gone").status]) == {"online"}
+            heard.status_of(names[-1], "offline")
         (homes / "gone.yaml").unlink()
         with started(*run, "--web", "off") as process:
-            heard.status_of("gone", "offline")
             heard.status_of(names[-1], "online")
             process.terminate()
             assert process.wait(PATIENCE) == 0
             heard.status_of(names[-1], "offline")
+    assert set(statuses(mosquitto).values()) == {b"offline"}
     for name in names:
         wanted = {each.to_json() for each in build(read_home(homes / f"{name}.yaml")).process(readings)}
         assert wanted
@@ -227,3 +240,92 @@ def test_a_damaged_session_file_stops_no_home(homes, mosquitto, tmp_path, caplog
         heard.status_of("a", "online")
         tea(heard, "a", 8, 1)
     assert "session.json was damaged" in caplog.text
+
+
+def test_after_a_crash_no_home_stays_online_also_when_the_broker_had_restarted(homes, mosquitto, tmp_path):
+    write_homes(homes, "a", "b", "c")
+    with started("run", "--homes", homes, "--broker", mosquitto.url, "--state", tmp_path, "--web", "off"):
+        eventually(lambda: statuses(mosquitto) == dict.fromkeys("abc", b"online"))
+        mosquitto.stop()
+        mosquitto.start()
+        eventually(lambda: statuses(mosquitto) == dict.fromkeys("abc", b"online"))
+    eventually(lambda: statuses(mosquitto) == dict.fromkeys("abc", b"offline"))
+
+
+def test_a_broker_with_no_room_for_wills_still_gets_its_homes(homes, tmp_path, caplog):
+    write_homes(homes, "a", "b")
+    with (
+        Mosquitto(tmp_path, "allow_anonymous true", "max_connections 2") as broker,
+        hearing(broker.url) as heard,
+        fleet_of(homes, broker.url, tmp_path / "state"),
+    ):
+        heard.status_of("b", "online")
+        tea(heard, "b", 8, 1)
+    assert "a crash would leave it `online`" in caplog.text
+
+
+@pytest.mark.parametrize("broken", ["file", "journal"])
+def test_a_broken_home_gets_its_messages_once_it_is_mended(homes, mosquitto, tmp_path, monkeypatch, broken):
+    monkeypatch.setattr("hearthwise.service.hosting.fleet.RETRY_S", 0.2)
+    write_homes(homes, "a", "b")
+    readings = script(teatimes(3))
+    wanted = [each.to_json() for each in build(read_home(homes / "b.yaml")).process(readings)]
+
+    def send(part):
+        for each in part:
+            heard.send_to("b", each.sensor, each.value, each.time)
+
+    def rename_table(old, new):
+        with closing(sqlite3.connect(tmp_path / "b" / "journal.sqlite")) as database:
+            database.execute(f"ALTER TABLE {old} RENAME TO {new}")
+
+    with hearing(mosquitto.url) as heard:
+        with fleet_of(homes, mosquitto.url, tmp_path):
+            heard.status_of("b", "online")
+            if broken == "journal":
+                rename_table("marks", "gone")
+                send(readings[:2])
+                heard.status_of("b", "offline")
+        if broken == "file":
+            (homes / "b.yaml").write_text("name: b\nrooms: [")
+            send(readings[:2])
+        for hour, part in enumerate((readings[2:4], readings[4:]), 1):
+            with fleet_of(homes, mosquitto.url, tmp_path):
+                heard.status_of("a", "online")
+                send(part)
+                tea(heard, "a", hour, hour)
+                if hour == 2:
+                    write_homes(homes, "b") if broken == "file" else rename_table("gone", "marks")
+                    heard.taken("b", len(readings))
+        heard.until(Topics.of("b").activity, lambda _: len(heard.events_of("b")) >= len(wanted))
+    assert list(History(tmp_path / "b").inputs()) == readings
+    assert [json.dumps(each, ensure_ascii=False) for each in heard.events_of("b")] == wanted
+
+
+def test_time_in_which_a_broken_home_was_heard_is_no_outage(homes, tmp_path):
+    """Readings with no time of their own keep that of their arrival."""
+    home, topic = read_home(write_homes(homes, "a")), f"{Topics.of('a').sensor}/kettle"
+    with closing(Spool(tmp_path / "spool.sqlite")) as spool:
+        for time in range(at("7:00"), at("9:00"), MINUTE):
+            said = {at("7:00"): b"off", at("8:00"): b"on", at("8:04"): b"off"}.get(time)
+            spool.add([("a", Message(topic, said, False, time))] if said else [], ["a"], time)
+        with ServedHome(build(home), clock=WallClock(), state=tmp_path / "a") as served:
+            served.catch_up(spool.take("a"))
+            assert [(each.activity, each.start.hour) for each in served.history.episodes()] == [("Tea", 8)]
+            assert served.history.outages(0, NEVER) == []
+        assert list(spool.take("a")) == []
+
+
+def test_an_engine_on_a_copy_of_the_state_leaves_the_original_alone(homes, mosquitto, tmp_path, caplog):
+    write_homes(homes, "a")
+    with hearing(mosquitto.url) as heard, fleet_of(homes, mosquitto.url, tmp_path / "first"):
+        heard.status_of("a", "online")
+        shutil.copytree(tmp_path / "first", tmp_path / "copy")
+        with fleet_of(homes, mosquitto.url, tmp_path / "copy"):
+            heard.status_of("a", "online")
+            tea(heard, "a", 8, 1)
+            eventually(lambda: all(History(tmp_path / each / "a").period() for each in ("first", "copy")))
+        heard.status_of("a", "offline")
+        heard.status_of("a", "online")
+    assert "running on a copy of this state folder" in caplog.text
+    assert "lost the connection" not in caplog.text

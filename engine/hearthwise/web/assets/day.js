@@ -5,7 +5,7 @@ import { correctionForm, downloadLabels } from "./correcting.js";
 import { h } from "./dom.js";
 import { showEpisode } from "./evidence.js";
 import { isReport } from "./source.js";
-import { colourOf, labelOf, state, today } from "./state.js";
+import { colourOf, labelOf, mayCorrect, state, today } from "./state.js";
 import { timeline } from "./timeline.js";
 import {
   SEVERITIES,
@@ -39,7 +39,7 @@ export function dayCard() {
       "ol.entries",
       (isToday ? entries.reverse() : entries).map((entry) => entryRow(entry, day)),
     ),
-    !isReport &&
+    mayCorrect() &&
       h(
         "div.actions",
         h("button", { key: "add", onclick: () => correctionForm(null) }, "Add something that was missed"),
@@ -99,7 +99,7 @@ function entriesOf(day) {
       ...correction,
       belief: 1,
       correction,
-      show: () => correctionForm(null, correction),
+      show: () => mayCorrect() && correctionForm(null, correction),
     }));
   const alerts = day.alerts.map((alert) => ({ ...alert, start: alert.raised, show: () => showAlert(alert) }));
   return [...episodes, ...added, ...alerts].sort((a, b) => Date.parse(a.start) - Date.parse(b.start));

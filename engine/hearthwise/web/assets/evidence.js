@@ -2,8 +2,7 @@
 
 import { correctionForm } from "./correcting.js";
 import { h, openSheet } from "./dom.js";
-import { isReport } from "./source.js";
-import { colourOf, labelOf, sensorWords, state } from "./state.js";
+import { colourOf, labelOf, mayCorrect, sensorWords, state } from "./state.js";
 import { between, percent, sentence, sureness, when } from "./words.js";
 
 export function showEpisode(episode, correction) {
@@ -45,7 +44,7 @@ export function showEpisode(episode, correction) {
       evidenceParts(episode.evidence),
     ),
     state.day?.labels && labelsDuring(episode),
-    !isReport &&
+    mayCorrect() &&
       (end
         ? h(
             "div.actions",

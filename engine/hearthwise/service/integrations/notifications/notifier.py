@@ -15,7 +15,7 @@ from time import monotonic
 from hearthwise.domain.errors import HearthwiseError
 from hearthwise.domain.events import AlertEvent, Event
 from hearthwise.domain.home import Contact, Home
-from hearthwise.domain.time import local, minute_of_day
+from hearthwise.domain.time import MINUTE, local, minute_of_day
 from hearthwise.service.integrations.notifications import messages, sender
 from hearthwise.service.integrations.notifications.escalation import GIVEN_UP_AFTER, Case
 from hearthwise.service.integrations.notifications.messages import Notice
@@ -28,6 +28,7 @@ FIRST_RETRY_S, LONGEST_RETRY_S = 1.0, 30.0
 LOOK_EVERY_S = 1.0
 _IDLE_S = 20.0
 _CHECK_URLS_EVERY_S = 60.0
+_STARTS_WITHIN = 5 * MINUTE
 _MORNING_LASTS = 4 * 60
 """In minutes. A morning message that could not be sent by then is left out."""
 
@@ -166,7 +167,7 @@ class Notifier:
         if self.problems and not problems:
             _log.info("contacts can be reached again")
         self.problems = problems
-        return bool(problems or self._opened().cases)
+        return bool(problems or self._opened().cases or not self._served.online)
 
     def _advance(self, outbox: Outbox) -> None:
         settings, now = self._home.notifications, wall_clock()
@@ -215,6 +216,7 @@ class Notifier:
                 contact.morning is not None
                 and 0 <= minute - contact.morning < _MORNING_LASTS
                 and outbox.mornings.get(contact.name) != str(today)
+                and (self._served.online or now > self._served.opened + _STARTS_WITHIN)
             ):
                 self._start(contact, line, self._morning, partial(_greeted, outbox, contact.name, str(today)))
             elif line.failures:
