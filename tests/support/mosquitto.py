@@ -4,6 +4,7 @@ import shutil
 import socket
 import subprocess
 import time
+from contextlib import suppress
 
 PATIENCE = 60
 """Seconds to wait for something that must happen. It only matters when a test fails."""
@@ -47,8 +48,11 @@ class Mosquitto:
         assert self._launch(), self.log.read_text()
 
     def stop(self):
-        self.process.terminate()
-        self.process.wait(PATIENCE)
+        for _ in range(PATIENCE):  # It misses a signal that comes just as it has started.
+            self.process.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                return self.process.wait(1)
+        raise RuntimeError("Mosquitto did not stop")
 
     def _launch(self):
         config = self.folder / "mosquitto.conf"

@@ -11,6 +11,8 @@ from hearthwise.web.app import routes
 from support.commands import hearthwise
 from support.fleets import fleet_of, hearing, write_homes
 from support.homes import at
+from support.live import listening, started
+from support.mosquitto import free_port
 from support.web import call
 
 MAIN = "the-main-token-0123456789"
@@ -100,3 +102,18 @@ def test_only_the_named_proxy_needs_no_token(serve, proxy, wanted):
     assert (home.api("now", Origin="http://hub:8123", **forwarded).status == 200) == (wanted == 200)
     assert home.api("now", Origin="http://elsewhere", **forwarded).status == 403
     assert call(home.url, "/healthz").status == 200
+
+
+def test_run_serves_the_set_up_page_to_the_main_token_alone(small_home, mosquitto, tmp_path, monkeypatch):
+    monkeypatch.setenv(server.TOKEN_VARIABLE, MAIN)
+    url, token = (
+        f"http://127.0.0.1:{(port := free_port())}/",
+        Tokens(tmp_path).create("family", "acknowledge"),
+    )
+    run = ("run", "--home", small_home.file, "--broker", mosquitto.url, "--state", tmp_path, "--web", port)
+    with listening(mosquitto.url, small_home.name) as engine, started(*run):
+        engine.status("online")
+        assert call(url, "/setup").headers["Location"] == "setup/"
+        assert [status(url, "/setup/api/v1/home", each) for each in (MAIN, token, "")] == [200, 401, 401]
+        assert status(url, "/setup/api/v1/save", token, "POST") == 401
+        assert status(url, "/api/v1/now", token) == 200

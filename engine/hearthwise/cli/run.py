@@ -130,6 +130,8 @@ def run(
     from hearthwise.service.runtime.logs import log_to_standard_error
     from hearthwise.web.app import answers_at
     from hearthwise.web.server import Site, serving
+    from hearthwise.web.setup.app import setup_application
+    from hearthwise.web.setup.sources import sources_of
 
     gc.freeze()  # A full collection would otherwise walk all that is imported, while readings wait.
     log_to_standard_error(as_json=log == "json")
@@ -156,7 +158,11 @@ def run(
                 host = Single(home_file, settings)
             stack.callback(host.close)
             only = host.served.name if isinstance(host, Single) else None
-            stack.enter_context(serving(host.registry, site, only, webhook=target is not None))
+            setup = None
+            if site and home_file:
+                sources = sources_of(broker)
+                setup = stack.enter_context(setup_application(home_file, sources, site.token, site.proxy))
+            stack.enter_context(serving(host.registry, site, only, webhook=target is not None, setup=setup))
             on_interrupt(host.stop)
             host.run()
     except HearthwiseError as error:

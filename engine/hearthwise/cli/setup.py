@@ -36,7 +36,7 @@ def setup(home_file: Path, broker: str | None, home_assistant: str | None, web: 
     log_to_standard_error(as_json=False)
     stopped = Event()
     on_interrupt(stopped.set)
-    with setup_application(home_file, sources, site.token) as app, listening(app, site) as url:
+    with setup_application(home_file, sources, site.token, site.proxy) as app, listening(app, site) as url:
         if url is None:
             raise InputError("the page cannot be served; give another address with --web")
         click.echo(f"Open {url} and walk through the home. When you have saved, press Ctrl+C here.")

@@ -11,8 +11,8 @@ from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import HTMLResponse, JSONResponse, Response
-from starlette.routing import Route
+from starlette.responses import HTMLResponse, JSONResponse, RedirectResponse, Response
+from starlette.routing import Mount, Route, Router
 from starlette.types import ASGIApp
 
 from hearthwise.domain.errors import HearthwiseError, InputError
@@ -31,9 +31,18 @@ _ACKNOWLEDGING = re.compile(r"alerts/[^/]+/acknowledge")
 
 
 def application(
-    directory: HomeDirectory, only: str | None, token: str | None, *, webhook: bool, proxy: str | None = None
+    directory: HomeDirectory,
+    only: str | None,
+    token: str | None,
+    *,
+    webhook: bool,
+    proxy: str | None = None,
+    setup: ASGIApp | None = None,
 ) -> ASGIApp:
-    """Make the page and the API of the `only` home or, without one, of many under `/homes/NAME/`."""
+    """Make the page and the API of the `only` home or, without one, of many under `/homes/NAME/`.
+
+    `setup` is served under `/setup/`, behind its own guard.
+    """
     own_api = re.compile(("" if only else "/homes/(?P<home>[^/]+)") + f"{API}/(?P<rest>.+)")
 
     def home_access(method: str, path: str, given: str) -> tuple[Access, bool] | None:
@@ -50,11 +59,17 @@ def application(
             method in ("GET", "HEAD") or (access == "acknowledge" and is_acknowledging),
         )
 
-    app = Starlette(routes=routes(directory, only, webhook=webhook), exception_handlers=HANDLERS)
-    return Guard(app, token, proxy=proxy, home_access=home_access)
+    app = Starlette(
+        routes=routes(directory, only, webhook=webhook, setup=setup is not None), exception_handlers=HANDLERS
+    )
+    guarded = Guard(app, token, proxy=proxy, home_access=home_access)
+    if setup is None:
+        return guarded
+    to_setup = Route("/setup", lambda _: RedirectResponse("setup/"))
+    return Router([to_setup, Mount("/setup", setup)], redirect_slashes=False, default=guarded)
 
 
-def routes(directory: HomeDirectory, only: str | None, *, webhook: bool) -> list[Route]:
+def routes(directory: HomeDirectory, only: str | None, *, webhook: bool, setup: bool = False) -> list[Route]:
     """Make every route, unguarded. Starlette runs each plain function in a worker thread."""
     html, measures = page.render(), metrics.Metrics(directory, webhook=webhook)
 
@@ -76,7 +91,7 @@ def routes(directory: HomeDirectory, only: str | None, *, webhook: bool) -> list
         return JSONResponse(described, 200 if described["status"] == "online" else 503)
 
     def describe(request: Request) -> Response:
-        return JSONResponse({**ask(request, "home"), "access": request.scope[ACCESS]})
+        return JSONResponse({**ask(request, "home"), "access": request.scope[ACCESS], "setup": setup})
 
     def answer(request: Request) -> Response:
         try:

@@ -65,14 +65,18 @@ class Site:
 
 
 def serving(
-    directory: HomeDirectory, site: Site | None, only: str | None, *, webhook: bool = False
+    directory: HomeDirectory,
+    site: Site | None,
+    only: str | None,
+    *,
+    webhook: bool = False,
+    setup: ASGIApp | None = None,
 ) -> AbstractContextManager[str | None]:
-    """Serve the page of the `only` home, or of many, if there is a `site`. See `listening`."""
-    return (
-        listening(application(directory, only, site.token, webhook=webhook, proxy=site.proxy), site)
-        if site
-        else nullcontext()
-    )
+    """Serve the page of the `only` home, or of many, and the `setup` page beside it. See `listening`."""
+    if site is None:
+        return nullcontext()
+    app = application(directory, only, site.token, webhook=webhook, proxy=site.proxy, setup=setup)
+    return listening(app, site)
 
 
 @contextmanager

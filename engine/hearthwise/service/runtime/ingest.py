@@ -61,7 +61,13 @@ class Ingest:
             stamp = self._clock.stamp(wall)
             if self.feeds.knows(topic):
                 return self._opinions(message, stamp, now)
-            readings = self.router.decode(topic, message.payload, retained=message.retained, now=stamp)
+            readings = self.router.decode(
+                topic,
+                message.payload,
+                retained=message.retained,
+                now=stamp,
+                report=lambda error: self._warnings.add(topic, f"set aside a value: {error}", wall),
+            )
         except InputError as error:
             self.rejected += 1
             self._warnings.add(topic, f"set aside a message: {error}", wall)

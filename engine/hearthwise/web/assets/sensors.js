@@ -2,7 +2,7 @@
 
 import { h } from "./dom.js";
 import { isReport } from "./source.js";
-import { sensorWords, state, today } from "./state.js";
+import { mayCorrect, sensorWords, state, today } from "./state.js";
 import { HEALTHS, counted, when } from "./words.js";
 
 export function sensorsView() {
@@ -27,6 +27,7 @@ export function sensorsView() {
       "A sensor reports when something changes, so a quiet one need not be broken.",
       others,
     ),
+    state.home.setup && mayCorrect() && h("p", h("a", { href: "setup/" }, "Add or change sensors")),
   );
 }
 

@@ -2,7 +2,7 @@
 
 const carried = JSON.parse(document.getElementById("answers").textContent);
 const root = location.pathname.replace(/\/homes\/[^/]+\/$/, "/"); // The overview of many homes.
-const tokenKey = (path) => `hearthwise token ${path}`;
+const tokenKey = (path) => `hearthwise token ${path.replace(/(?<!\/homes)\/setup\/$/, "/")}`;
 const TOKEN_KEY = tokenKey(location.pathname);
 const PATIENCE = { reading: 10_000, writing: 25_000 };
 

@@ -31,7 +31,9 @@ _SCRIPTS = ("model", "forms", "cards", "main")
 
 
 @contextmanager
-def setup_application(file: Path, sources: Mapping[str, Source], token: str | None) -> Iterator[ASGIApp]:
+def setup_application(
+    file: Path, sources: Mapping[str, Source], token: str | None, proxy: str | None = None
+) -> Iterator[ASGIApp]:
     """Make the page that edits `file`, behind a guard of its own. It does no work until it is opened."""
     editor, signals = _Editor(file), Signals(sources)
     html = render_other("".join(_asset(f"{each}.js") for each in _SCRIPTS), _asset("setup.css"))
@@ -55,7 +57,7 @@ def setup_application(file: Path, sources: Mapping[str, Source], token: str | No
     ]
     handlers = {**HANDLERS, ChangedError: lambda _, error: refusal(409, str(error))}
     try:
-        yield Guard(Starlette(routes=routes, exception_handlers=handlers), token)
+        yield Guard(Starlette(routes=routes, exception_handlers=handlers), token, proxy=proxy)
     finally:
         signals.close()
 
