@@ -205,6 +205,12 @@ def test_a_capture_of_a_busy_broker_gives_only_this_home(saved):
     assert set(log.report.unknown) == {"hearthwise/other/sensor/fridge", "stat/café/POWER"}
 
 
+def test_one_unreadable_value_in_a_message_is_counted_and_costs_the_others_nothing(saved):
+    home = home_of(*(Sensor(id=name, kind="power", topic="t/x", path=name) for name in "ab"))
+    log = read(saved(f'{STAMP} t/x {{"a": 1, "b": "lots"}}'), home=home)
+    assert ([each.sensor for each in log], log.report.skipped) == (["a"], 1)
+
+
 def test_a_carried_device_in_a_capture_leaves_when_it_falls_silent(saved):
     topic = "espresense/devices/watch/hall"
     home = home_of(Sensor(id="hall", kind="presence", topic=topic), Sensor(id="bed", kind="pressure"))

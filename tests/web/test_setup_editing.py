@@ -133,6 +133,17 @@ def test_any_run_of_edits_says_what_was_meant_and_keeps_the_comments(file, layou
     assert (b"\r\n" in file.read_bytes()) == ("\r\n" in LAYOUTS[layout])
 
 
+def test_the_empty_sections_of_a_draft_are_filled_a_line_at_a_time(file):
+    comment = "#   mat: {entity: a.mat} # unsure\n"
+    file.write_text(f"name: flat\nrooms: {{}}  # to do: add some\nsensors: {{}}  # none yet\n{comment}")
+    assert edited(file)[0] == file.read_text()
+    text, _ = edited(file, pets=1, rooms={"hall": "Hall"}, sensors={"mat": {"kind": "pressure"}})
+    assert text == (
+        "name: flat\npets: 1\nrooms:\n  hall: Hall\nsensors:  # none yet\n"
+        f"  mat: {{kind: pressure, entity: a.mat}}\n{comment}"
+    )
+
+
 def test_shared_keys_are_overridden_and_never_changed_for_the_others(file):
     sensors = "a: &a {kind: motion, room: hall}\n  b: *a\n  c: {<<: *a, object: Bed}"
     file.write_text(f"name: flat\nrooms: {{hall: Hall}}\nsensors:\n  {sensors}\n")

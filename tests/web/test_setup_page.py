@@ -2,7 +2,8 @@
 
 import re
 import signal
-from contextlib import ExitStack
+from contextlib import ExitStack, closing, nullcontext
+from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import expect
@@ -10,10 +11,11 @@ from starlette.applications import Starlette
 from starlette.routing import Mount
 
 from hearthwise.inputs.config.home_file import read_home
-from hearthwise.service.mqtt.broker import Broker
+from hearthwise.service.mqtt.broker import Broker, Message
 from hearthwise.web.server import Site, listening
 from hearthwise.web.setup import signals, sources
 from hearthwise.web.setup.app import setup_application
+from hearthwise.web.setup.draft import Draft
 from hearthwise.web.setup.sources import sources_of
 from support.homes import PREFIXES
 from support.live import started
@@ -157,7 +159,13 @@ def test_nothing_is_saved_that_is_invalid_stale_or_not_the_page_s_to_change(serv
 def test_all_but_the_empty_page_needs_the_token(serve):
     url = serve(TOKEN)
     assert call(url, PREFIX).status == 200
-    for path, body in (("home", None), ("signals", None), ("preview", QUIET), ("save", QUIET)):
+    for path, body in (
+        ("home", None),
+        ("choices", None),
+        ("signals", None),
+        ("preview", QUIET),
+        ("save", QUIET),
+    ):
         assert api(url, path, body, Authorization="Bearer some-other-token").status == 401
 
 
@@ -175,6 +183,21 @@ def test_trouble_with_the_broker_or_a_payload_is_shown(serve, mosquitto, monkeyp
     monkeypatch.setattr(signals, "IDLE_S", 0.01)  # It lets go of the broker when nobody looks.
     api(url, "signals")
     eventually(lambda: mosquitto.log.read_text().count("disconnected") > left)
+
+
+def test_it_connects_anew_only_for_an_edit_that_changes_how_sensors_are_read(file):
+    opened = []
+
+    def source(home, deliver):
+        opened.append(home)
+        deliver([Message("zigbee2mqtt/plug", b'{"power": 7}', True, 0)])
+        return nullcontext(SimpleNamespace(connected=True))
+
+    with closing(signals.Signals({"a source": source})) as heard:
+        for old, new, count in (("", "", 1), ("above: 10", "above: 5", 1), ("/x17", "/x18", 2)):
+            file.write_text(DRAFT.replace(old, new))
+            plug = heard.view(Draft(file).watched)["sensors"]["plug"]
+            assert (len(opened), plug["value"], plug["ago"]) == (count, 7, None)
 
 
 def test_the_command(file, mosquitto):

@@ -180,11 +180,15 @@ class _Reader:
             if not self._router.knows(topic) and not is_housekeeping(topic):
                 self._adopt(topic)
             if self._router.knows(topic):
+                problems: list[InputError] = []
                 try:
-                    readings = self._router.decode(topic, payload, retained=retained, now=time)
+                    readings = self._router.decode(
+                        topic, payload, retained=retained, now=time, report=problems.append
+                    )
                 except InputError as error:
-                    source.skip(line, error)
-                    continue
+                    readings, problems = [], [error]
+                for problem in problems:
+                    source.skip(line, problem)
                 if self._router.tracks:
                     heappush(self._deadlines, time + TIMEOUT)
                 for each in readings:

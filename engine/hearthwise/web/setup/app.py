@@ -38,11 +38,10 @@ def setup_application(
     editor, signals = _Editor(file), Signals(sources)
     html = render_other("".join(_asset(f"{each}.js") for each in _SCRIPTS), _asset("setup.css"))
 
-    def home(_: Request) -> Response:
+    def classes(_: Request) -> Response:
         from hearthwise.web.setup.knowledge import choices  # A warm start of `run` needs no RDF.
 
-        draft = editor.draft()
-        return JSONResponse({**draft.view(), "choices": choices(draft.home)})
+        return JSONResponse(choices(editor.draft().home))
 
     def live(_: Request) -> Response:
         draft = editor.draft()
@@ -50,7 +49,8 @@ def setup_application(
 
     routes = [
         Route("/", lambda _: HTMLResponse(html)),
-        Route(f"{API}/home", home),
+        Route(f"{API}/home", lambda _: JSONResponse(editor.draft().view())),
+        Route(f"{API}/choices", classes),
         Route(f"{API}/signals", live),
         Route(f"{API}/preview", _taking_edits(editor.preview), methods=["POST"]),
         Route(f"{API}/save", _taking_edits(editor.save), methods=["POST"]),

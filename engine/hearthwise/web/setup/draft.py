@@ -99,7 +99,7 @@ class Draft:
         present = {"residents": home.residents, "pets": home.pets, "timezone": home.timezone.key}
         settings = {key: value for key in _SETTINGS if (value := getattr(edits, key)) is not None}
         sensors = self._sensors(edits)
-        if not sensors:
+        if home.sensors and not sensors:
             raise InputError("a home needs at least one sensor")
         dropped = [each for each in home.sensors.values() if each.id not in sensors]
         patch = {
@@ -116,7 +116,7 @@ class Draft:
         }
         confirmed: list[Key] = [(key,) for key in settings]
         confirmed += [("rooms", each) for each in edits.rooms] + [("sensors", each) for each in edits.sensors]
-        confirmed += [("rooms",)] if edits.rooms and not home.rooms else []
+        confirmed += [(key,) for key in ("rooms", "sensors") if patch[key] and not getattr(home, key)]
         try:
             text = self._yaml.edited(patch, confirmed=confirmed) + _left_out_text(dropped, self._text)
             result = read_home(self._path, text)

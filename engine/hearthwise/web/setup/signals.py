@@ -47,8 +47,9 @@ class Signals:
     def view(self, home: Home) -> Json:
         """Describe the sensors of `home` that have been heard. `ago` is in seconds since one fired."""
         with self._opening:
-            if home is not self._home:
+            if self._home is None or _wiring(home) != _wiring(self._home):
                 self._listen(home)
+            self._home = home
             if self._idle:
                 self._idle.cancel()
             self._idle = Timer(IDLE_S, self.close)
@@ -78,7 +79,8 @@ class Signals:
         self._open.close()
         with self._lock:
             before = self._home.sensors if self._home else {}
-            self._home, self._router = home, Router(home, arrival_is_true=True)
+            self._home = home
+            self._router = router = Router(home, arrival_is_true=True)
             # A sensor's kind decides what its messages mean.
             self._signals = {
                 name: each
@@ -86,24 +88,30 @@ class Signals:
                 if name in home.sensors and home.sensors[name].kind == before[name].kind
             }
         self._connections = {
-            name: self._open.enter_context(source(home, partial(self._take, home)))
+            name: self._open.enter_context(source(home, partial(self._take, router)))
             for name, source in self._sources.items()
         }
 
-    def _take(self, home: Home, messages: list[Message]) -> None:
+    def _take(self, router: Router, messages: list[Message]) -> None:
         with self._lock:
-            if home is not self._home or not self._router:
-                return
+            if router is not self._router or (home := self._home) is None:
+                return  # From a source that is closing.
             for topic, payload, retained, received, *_ in messages:
+                blame = partial(self._blame, home, topic)
                 try:
-                    for reading in self._router.decode(topic, payload, retained=retained, now=received):
-                        self._note(reading)
+                    for each in router.decode(topic, payload, retained=retained, now=received, report=blame):
+                        self._note(each)
                 except InputError as error:
-                    own = Topics.of(home.name).sensor
-                    for sensor in home.sensors.values():
-                        if topic in (sensor.topic, f"{own}/{sensor.id}"):
-                            problem = error.cause.removeprefix(f"{topic}: ")
-                            self._signals.setdefault(sensor.id, _Signal()).problem = problem
+                    blame(error)
+
+    def _blame(self, home: Home, topic: str, error: InputError) -> None:
+        """Mark the sensors on a topic. Those whose values could be read are cleared again by `_note`."""
+        own = Topics.of(home.name).sensor
+        for sensor in home.sensors.values():
+            if topic in (sensor.topic, f"{own}/{sensor.id}"):
+                self._signals.setdefault(sensor.id, _Signal()).problem = error.cause.removeprefix(
+                    f"{topic}: "
+                )
 
     def _note(self, reading: Reading) -> None:
         assert self._home is not None
@@ -111,6 +119,14 @@ class Signals:
         if not reading.retained and fires(self._home.sensors[reading.sensor], signal.value, reading.value):
             signal.fired = monotonic()
         signal.value, signal.problem = reading.value, None
+
+
+def _wiring(home: Home) -> object:
+    """Return what decides how messages are found and read. Other edits need no new connection."""
+    sensors = home.sensors.values()
+    return home.name, {
+        (each.id, each.kind, each.entity, each.topic, each.path, each.dialect) for each in sensors
+    }
 
 
 def fires(sensor: Sensor, before: Value, value: Value) -> bool:

@@ -100,6 +100,8 @@ class YamlText:
                 added += [f"{yaml_scalar(key)}: {_flow(value)}"] if value is not None or inherits else []
             elif value is None and not inherits:
                 removed.append(entry)
+            elif isinstance(value, Mapping) and value and entry[1].entries == [] and not node.is_flow:
+                changed += self._filled(*entry, value)
             elif isinstance(value, Mapping) and entry[1].entries is not None:
                 changed += self._splices(entry[1], value)
             elif value != {}:
@@ -123,6 +125,16 @@ class YamlText:
             comments = (each[0].strip() for each in _COMMENT.finditer(self._skeleton, start, end))
             kept = (f"{self._text[start : name.start]}{each}\n" for each in comments if not _MARK.match(each))
             yield start, end, "".join(kept)
+
+    def _filled(self, name: _Node, empty: _Node, patch: Patch) -> Iterator[_Splice]:
+        """Turn `{}` into a block, with a line for each entry."""
+        indent, end = " " * (name.start - self._line_start(name.start) + 2), self._line_end(empty.end) + 1
+        yield empty.start - 1, empty.end, ""
+        yield (
+            end,
+            end,
+            "".join(f"{indent}{yaml_scalar(key)}: {_flow(value)}\n" for key, value in patch.items()),
+        )
 
     def _flow_splice(
         self, node: _Node, changed: list[_Splice], removed: list[tuple[_Node, _Node]], added: list[str]

@@ -30,7 +30,7 @@ function classOptions(classes, chosen) {
   return all.map((each) => option(each.name, sentence(each.label), chosen));
 }
 
-const roomClasses = () => [...known.home.choices.rooms, { name: "Room", label: "other room" }];
+const roomClasses = () => [...known.choices.rooms, { name: "Room", label: "other room" }];
 
 /** Return the id of the room that was chosen, and add it to the home if it is new. */
 function chosenRoom(value) {
@@ -86,7 +86,7 @@ export function openSensor(sensor) {
       "select",
       { doubt: doubts.object },
       option("", "Nothing in particular"),
-      classOptions(known.home.choices.objects, sensor.object),
+      classOptions(known.choices.objects, sensor.object),
     ),
     field(
       "room",
@@ -136,7 +136,7 @@ export function openSensor(sensor) {
   };
   form.oninput = () => refreshSheet();
   object.onchange = () => {
-    const usual = known.home.choices.objects.find((each) => each.name === object.value)?.room;
+    const usual = known.choices.objects.find((each) => each.name === object.value)?.room;
     if (usual && !room.value)
       room.value = rooms().find((each) => each.name === usual)?.id ?? NEW_ROOM + usual;
   };

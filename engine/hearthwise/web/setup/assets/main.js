@@ -19,6 +19,7 @@ const isPreviewed = () => known.preview.asked === JSON.stringify(proposal());
 async function refresh() {
   try {
     const live = await ask("signals");
+    known.choices ??= await ask("choices");
     if (live.revision !== known.home?.revision) takeHome(await ask("home"));
     Object.assign(known, { live, failure: null });
     preview();

@@ -24,6 +24,7 @@ export const noEdits = () => ({ rooms: {}, sensors: {} });
 
 export const known = {
   home: null,
+  choices: null,
   live: null,
   failure: null,
   edits: noEdits(),
@@ -97,7 +98,7 @@ export const roomTitle = (id) => sentence(spoken(id));
 
 export function sensorTitle(sensor) {
   if (!sensor.used) return sentence(spoken(sensor.id));
-  const object = known.home.choices.objects.find((each) => each.name === sensor.object);
+  const object = known.choices.objects.find((each) => each.name === sensor.object);
   return sentence(object?.label ?? sensor.object ?? KINDS[sensor.kind][0].split(/,| \(/)[0]);
 }
 
