@@ -156,6 +156,12 @@ def test_nothing_is_saved_that_is_invalid_stale_or_not_the_page_s_to_change(serv
     assert "home.yaml, line" in api(url, "signals").json["error"]
 
 
+def test_the_lists_offer_everyday_things_and_not_their_groupings(serve):
+    offered = {each["name"] for classes in api(serve(), "choices").json.values() for each in classes}
+    assert offered >= {"Chair", "DiningChair", "Door", "FrontDoor", "Studio", "Bathroom", "TeaCaddy"}
+    assert not offered & {"FoodStorage", "Seat", "Washroom", "OnlyRoom", "Object"}
+
+
 def test_all_but_the_empty_page_needs_the_token(serve):
     url = serve(TOKEN)
     assert call(url, PREFIX).status == 200

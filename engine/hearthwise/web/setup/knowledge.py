@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from rdflib import RDFS, SKOS, Literal, URIRef
+from rdflib import RDFS, Literal, URIRef
 
 from hearthwise.analysis.reports.checkup import checkup
 from hearthwise.domain.compiled import Activity
@@ -38,9 +38,8 @@ def gains(home: Home) -> Json:
 def _classes(ontology: Ontology, root: URIRef) -> list[Json]:
     graph, found = ontology.graph, []
     for each in ontology.descendants(root) - {root, HW.OnlyRoom}:
-        # A shipped class that only groups others, such as FoodStorage, has no everyday names.
-        groups = any(ontology.is_shipped(other) for other in ontology.descendants(each) - {each})
-        if not groups or (each, SKOS.altLabel, None) in graph:
+        # A class such as FoodStorage only groups others. Chair, with its one special kind, is a thing itself.
+        if sum(map(ontology.is_shipped, ontology.descendants(each) - {each})) < 2:
             labels = (label for label in graph.objects(each, RDFS.label) if isinstance(label, Literal))
             english = sorted(str(label) for label in labels if (label.language or "en").startswith("en"))
             usual = graph.value(each, HW.usualRoom)
