@@ -73,6 +73,8 @@ NAMES = {
     "binary_sensor.bedroom_cupboard": "contact Wardrobe Bedroom",
     "binary_sensor.lounge_cabinet_door": "contact LivingRoom",
     "binary_sensor.pantry_door": "contact Cupboard Kitchen",
+    "binary_sensor.shower_running": "flow Shower Bathroom",
+    "binary_sensor.in_bed_xy_side_zzz": "pressure Bed Bedroom",
     "binary_sensor.sofa_occupancy": "pressure Sofa LivingRoom",
     "binary_sensor.study_ld2410_occupancy": "presence Office",
     "sensor.shower_temperature_sensor_humidity: 50 80": "measurement Humidity Bathroom",
@@ -95,6 +97,7 @@ NAMES = {
     # What goes about, and what plays.
     "vacuum.dog_hair: cleaning docked": "switch RobotVacuum",
     "device_tracker.pixel_8: home": "tracker",
+    "person.carer: not_home Work": ASKED,
     "device_tracker.a1b2: home": ASKED,
     "device_tracker.printer: home not_home": LEFT_OUT,
     "media_player.bedroom_chromecast: playing idle": "power Television Bedroom",
@@ -103,6 +106,7 @@ NAMES = {
     "binary_sensor.front_door_motion": ASKED,
     "binary_sensor.camera_motion": ASKED,
     "binary_sensor.front_door_wobble": ASKED,
+    "binary_sensor.bedroom_entry_door": ASKED,
     "binary_sensor.bed_status": ASKED,
     "binary_sensor.bed_contact": ASKED,
     "binary_sensor.sink_leak": ASKED,
@@ -183,6 +187,10 @@ def test_rooms_are_neither_doubled_nor_merged(findings, rooms):
     assert [each["room"] for each in sensors(*findings)] == rooms
 
 
+def test_each_person_who_has_been_at_home_lives_there():
+    assert "\nresidents: 2 " in draft("person.partner: not_home home", "person.carer: not_home")
+
+
 def test_an_area_that_is_not_understood_is_a_room_to_ask_about():
     assert "  snoozery: Room                   # to do: " in draft(found("pir", area="Snoozery"))
 
@@ -227,11 +235,13 @@ def test_a_users_own_classes_count_first():
         data="""@prefix hw: <https://w3id.org/hearthwise#> . @prefix : <urn:mine#> .
         @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
         :Samovar rdfs:subClassOf hw:Kettle ; rdfs:label "самовар"@ru .
-        :FishTank rdfs:subClassOf hw:Object . :Sauna rdfs:subClassOf hw:Room .""",
+        :FishTank rdfs:subClassOf hw:Object . :Sauna rdfs:subClassOf hw:Room .
+        hw:Sofa rdfs:label "the boat" .""",
     )
     options = {"ontologies": {"mine.ttl": own}}
     assert verdict("самовар", **options) == "power Samovar Kitchen"
     assert verdict("sauna_fish_tank_contact", **options) == "contact FishTank Sauna"
+    assert verdict("the_boat", **options) == "pressure Sofa LivingRoom"
     assert "ontologies: [mine.ttl]" in draft("sauna", **options)
 
 

@@ -226,7 +226,7 @@ def test_a_lock_is_offered_and_not_taken_for_its_door():
     draft = draft_home(findings, name=Guess("flat", ""), timezone=Guess("UTC", ""))
     assert draft.sensors == 0
     assert [each.keys for each in read_left_out(draft.text) if each.in_doubt] == [
-        {"topic": f"z2m/{name}", "path": "state"} for name in ("Front door", "Back door")
+        {"kind": "contact", "topic": f"z2m/{name}", "path": "state"} for name in ("Front door", "Back door")
     ]
 
 
@@ -254,4 +254,4 @@ def test_names_stay_text(drafted, name):
     assert home.library
     findings = [Finding(name=name, entity=f"{name}!", domain="lock")]
     text = draft_home(findings, name=Guess("flat", ""), timezone=Guess("UTC", "")).text
-    assert [each.keys for each in read_left_out(text)] == [{"entity": f"{name}!"}]
+    assert [each.keys for each in read_left_out(text)] == [{"kind": "contact", "entity": f"{name}!"}]

@@ -13,7 +13,7 @@ from hearthwise.domain.errors import InputError
 from hearthwise.inputs.config.home_schema import VERSION
 from hearthwise.inputs.drafting.clues import STATED, Clues, usual_language
 from hearthwise.inputs.drafting.finding import Finding
-from hearthwise.inputs.drafting.guessing import Guess, Guesses, guess, slug
+from hearthwise.inputs.drafting.guessing import Guess, Guesses, guess, residents, slug
 from hearthwise.inputs.drafting.left_out import LeftOut, left_out_lines
 from hearthwise.inputs.drafting.omissions import Omission
 from hearthwise.inputs.drafting.rooms import Room, place
@@ -58,13 +58,14 @@ def draft_home(
     ]
     left_out = [_left_out(_claim_id(finding, taken), finding, verdict) for finding, verdict in others]
     if not sensors and not any(each.in_doubt for each in left_out):
-        seen = f"; it saw only {', '.join(repr(each.id) for each in left_out[:5])}" if left_out else ""
+        names = [repr(finding.entity or finding.topic or finding.name) for finding, _ in others[:5]]
+        seen = f"; it saw only {', '.join(names)}" if names else ""
         raise InputError(f"`init` found nothing that looks like a sensor of what people do{seen}")
     head = [
         f"version: {VERSION}",
         _line("name", name),
         _line("timezone", timezone),
-        _line("residents", Guess(1, "one person lives here")),
+        _line("residents", residents(clues for clues, _ in sensors)),
         *([f"ontologies: [{', '.join(map(yaml_scalar, ontologies))}]"] if ontologies else []),
         "",
         *_rooms([each.value for each in rooms if each]),
@@ -135,6 +136,7 @@ def _left_out(key: str, finding: Finding, verdict: Guesses | Omission) -> LeftOu
     guesses = verdict if isinstance(verdict, Guesses) else None
     keys = {name: each.value for name, each in _keys(key, finding, guesses).items() if each.value is not None}
     if isinstance(verdict, Omission):
+        keys = {"kind": verdict.kind, **keys} if verdict.kind else keys
         return LeftOut(key, keys, verdict.reason, verdict.in_doubt)
     return LeftOut(key, keys, verdict.doubt, in_doubt=True)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -97,6 +97,13 @@ def slug(text: str) -> str:
     return re.sub(r"[\W_]+", "_", text.lower())[:80].strip("_")
 
 
+def residents(sensors: Iterable[Clues]) -> Guess[float]:
+    """Guess how many people live in a home with these sensors."""
+    if (people := sum(bool(each.of("Person")) for each in sensors)) > 1:
+        return Guess(people, "as many people have been seen at home")
+    return Guess(1, "one person lives here")
+
+
 def _roaming(clues: Clues) -> Guesses | Omission | None:
     """Settle what goes about: a person, a phone or a vacuum. Its name is often anything at all."""
     if machine := clues.of("Roaming", sources=[STATED]):
@@ -104,7 +111,8 @@ def _roaming(clues: Clues) -> Guesses | Omission | None:
         return Guesses(Guess(meaning.kind or "switch", reason), Guess(meaning.drafted_as, reason), roams=True)
     if not (trackers := clues.of("Tracker")):
         return None
-    doubt = ""
+    # A carer's own phone, which is always away, would show the home empty.
+    doubt = "" if clues.of("SeenAtHome") else "it has not been seen at home"
     if not clues.of("Person", "Carried"):
         if clues.of("Object", "Appliance", "Unrelated", "NoSensor"):
             return Omission("it tracks something other than a person")

@@ -31,6 +31,8 @@ class Omission:
 
     reason: str
     in_doubt: bool = False
+    kind: Kind | None = None
+    """What it would be, were it drafted."""
 
 
 def no_sensor(clues: Clues, quantity: Clue | None) -> Omission | None:
@@ -92,6 +94,8 @@ def mistakable(clues: Clues, quantity: Clue | None, kind: Kind, thing: Clue | No
     # A log may have a bad row, but a hub's odd values are further states.
     if finding.unreadable > (0 if finding.domain else finding.readable):
         return "not all of its values can be read"
+    if thing and room and thing.meaning.is_a("WayOut") and room.meaning.is_a("Private"):
+        return "it may be only the door of its room"
     is_stated = quantity and not quantity.meaning.is_a("Consumption")
     is_suspect = finding.domain == "sensor" or finding.rises or finding.falls
     if kind == "power" and finding.measures and not is_stated and is_suspect and not finding.swings(STANDBY):
@@ -136,4 +140,5 @@ def vague(clues: Clues, kind: Kind, thing: Clue | None, things: Sequence[Clue], 
 
 
 def _omission(clue: Clue) -> Omission:
-    return Omission(f"{clue.meaning.left_out_as} ({clue.reason})", clue.meaning.is_a("InDoubt"))
+    meaning = clue.meaning
+    return Omission(f"{meaning.left_out_as} ({clue.reason})", meaning.is_a("InDoubt"), meaning.offered_as)

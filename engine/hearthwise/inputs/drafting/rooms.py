@@ -81,7 +81,8 @@ def _usual(clues: Clues, guesses: Guesses, rooms: Sequence[Room]) -> Guess[Room]
 
 
 def _usual_room(clues: Clues, thing: Clue) -> Meaning | None:
-    return clues.vocabulary.meanings.get(thing.meaning.usual_room or "")
+    meaning = clues.vocabulary.meanings.get(thing.meaning.usual_room or "")
+    return meaning if meaning and meaning.is_a("Room") else None
 
 
 def _same(room: Room, rooms: Sequence[Room]) -> Room | None:

@@ -42,6 +42,7 @@ class Meaning:
     its_door: str | None
     watts: float | None
     left_out_as: str
+    offered_as: Kind | None
 
     def is_a(self, *groups: str) -> bool:
         """Say whether it is in any of these classes."""
@@ -82,27 +83,27 @@ class Vocabulary:
             for fact in _FACTS:
                 for value in graph.objects(node, _NAMES[fact]):
                     self._facts[fact, str(value)].append(meaning)
-        labels = [each for node in nodes for each in _labels(graph, node, meanings[node], node in places)]
-        self._index(labels, shipped)
+        labels = [each for node in nodes for each in _labels(graph, node, meanings[node])]
+        self._index(labels)
 
     def stated(self, fact: str, value: str | None) -> Sequence[Meaning]:
         """Return what follows from a fact, such as a `deviceClass`."""
         return self._facts.get((fact, value or ""), ())
 
-    def _index(self, labels: Sequence[_Label], shipped: Graph) -> None:
+    def _index(self, labels: Sequence[_Label]) -> None:
         particles = {
             (each.sense.language, each.text) for each in labels if each.sense.meaning.is_a("Particle")
         }
         own: dict[str, list[Sense]] = defaultdict(list)
         proper: dict[str, list[Sense]] = defaultdict(list)
         mangled: dict[str, list[Sense]] = defaultdict(list)
-        for node, text, sense in labels:
+        for text, sense, is_shipped in labels:
             words = re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text).lower())
             inner = [word for word in words[1:-1] if (sense.language, word) not in particles]
             short = [*words[:1], *inner, *words[1:][-1:]]
             for joined in {"".join(words), "".join(short)}:
                 for spelling in {flattened(joined), flattened(joined.translate(_UMLAUTS))}:
-                    (proper if (node, None, None) in shipped else own)[spelling].append(sense)
+                    (proper if is_shipped else own)[spelling].append(sense)
                     if text.startswith("-") or len(spelling) >= _LONG:
                         self.heads.add(spelling)
                 # Some hubs drop what is not ASCII, or put an underscore for it.
@@ -112,9 +113,9 @@ class Vocabulary:
 
 
 class _Label(NamedTuple):
-    node: URIRef
     text: str
     sense: Sense
+    is_shipped: bool
 
 
 @cache
@@ -167,7 +168,10 @@ def _meaning(graph: Graph, node: URIRef) -> Meaning:
         lineage += sorted(parents.difference(lineage))
 
     def setting(key: URIRef) -> list[Node]:
-        return next((values for each in lineage if (values := sorted(graph.objects(each, key), key=str))), [])
+        source = _shipped_graph() if key in _NAMES else graph
+        return next(
+            (values for each in lineage if (values := sorted(source.objects(each, key), key=str))), []
+        )
 
     def text(key: URIRef) -> str | None:
         return next((_name(each) if isinstance(each, URIRef) else str(each) for each in setting(key)), None)
@@ -187,15 +191,18 @@ def _meaning(graph: Graph, node: URIRef) -> Meaning:
         its_door=text(_NAMES.itsDoor),
         watts=float(watts) if (watts := text(_NAMES.watts)) else None,
         left_out_as=text(_NAMES.leftOutAs) or "",
+        offered_as=cast(Kind | None, text(_NAMES.offeredAs)),
     )
 
 
-def _labels(graph: Graph, node: URIRef, meaning: Meaning, is_place: bool) -> Iterator[_Label]:
-    if is_place and node not in _NAMES:
-        yield _Label(node, meaning.name, Sense(meaning, "en"))
+def _labels(graph: Graph, node: URIRef, meaning: Meaning) -> Iterator[_Label]:
+    shipped = _shipped_graph()
+    if node not in _NAMES:
+        yield _Label(meaning.name, Sense(meaning, "en"), (node, None, None) in shipped)
     for key in (RDFS.label, SKOS.prefLabel, SKOS.altLabel, _NAMES.labelInUsualRoom):
         for label in sorted(graph.objects(node, key), key=str):
-            yield _Label(node, str(label), Sense(meaning, _language(label), key == _NAMES.labelInUsualRoom))
+            sense = Sense(meaning, _language(label), key == _NAMES.labelInUsualRoom)
+            yield _Label(str(label), sense, (node, key, label) in shipped)
 
 
 def _language(label: Node) -> str:
