@@ -75,11 +75,10 @@ class Instance:
         self.process.send_signal(signal.SIGINT)
         self.process.wait(120)
 
-    def call(self, path, body=None):
+    def call(self, path, body=None, method=None):
         headers = {"Authorization": f"Bearer {self.tokens['owner']}"}
-        request = Request(
-            f"{self.url}/api/{path}", None if body is None else json.dumps(body).encode(), headers
-        )
+        data = None if body is None else json.dumps(body).encode()
+        request = Request(f"{self.url}/api/{path}", data, headers, method=method)
         try:
             with build_opener(ProxyHandler({})).open(request, timeout=60) as answer:
                 text = answer.read().decode()
