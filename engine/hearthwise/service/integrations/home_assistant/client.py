@@ -71,6 +71,17 @@ class Server:
         path = parts.path.rstrip("/").removesuffix("/websocket").removesuffix("/api")
         return cls(f"{parts.scheme}://{host}{path}", token)
 
+    def checked(self) -> Server:
+        """Return it, unless it refuses us. One that cannot be reached may just be restarting."""
+        try:
+            with connected(self):
+                pass
+        except RefusedError:
+            raise
+        except HomeAssistantError:
+            pass
+        return self
+
     def __str__(self) -> str:
         return f"Home Assistant at {self.url}"
 
