@@ -78,7 +78,7 @@ def first_automation(ha, phone, began):
     for step in steps.split(","):
         ha.set(*step.split())
         time.sleep(0 if phone.shown else 1)
-    until("the automation", lambda: phone.shown, 600)
+    until("the automation", lambda: phone.shown)
     now = time.monotonic()
     print(f"the automation fired after {now - began:.1f} s, {now - walked:.1f} s of them in the kitchen")
     ha.call("services/automation/turn_off", {"entity_id": "automation.meal"})

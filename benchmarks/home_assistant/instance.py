@@ -31,7 +31,7 @@ automation: !include automations.yaml
 """
 
 
-def until(what, condition, patience=120):
+def until(what, condition, patience=60):
     """Return what `condition` returns, once that is true."""
     give_up = time.monotonic() + patience
     while not (result := condition()):

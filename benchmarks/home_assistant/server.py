@@ -11,9 +11,10 @@ import sys
 from datetime import timedelta
 from pathlib import Path
 
+from aiohttp import ThreadedResolver
 from homeassistant import auth, bootstrap, config, config_entries, core, core_config, helpers, loader, setup
 from homeassistant.const import EntityCategory
-from homeassistant.helpers import area_registry, device_registry, entity_registry
+from homeassistant.helpers import aiohttp_client, area_registry, device_registry, entity_registry
 
 
 async def furnish(hass, plan):
@@ -63,6 +64,7 @@ async def main(folder, delay):
     plan = json.loads((folder / "plan.json").read_text())
     hass = core.HomeAssistant(str(folder))
     hass.config.skip_pip = True
+    aiohttp_client._async_make_resolver = lambda _: ThreadedResolver()  # Its own needs a network, for mDNS.
     loader.async_setup(hass)
     yaml = await config.async_hass_config_yaml(hass)
     hass.config_entries = config_entries.ConfigEntries(hass, yaml)

@@ -41,6 +41,13 @@ if TYPE_CHECKING:
     metavar="ZONE",
     help="Such as Europe/Amsterdam.  [default: Home Assistant's, or this computer's]",
 )
+@click.option(
+    "--ontology",
+    "ontologies",
+    multiple=True,
+    type=FILE,
+    help="Your own rooms and objects, whose labels help to guess. Repeatable.",
+)
 @click.option("--out", type=FILE, help="Write to this new file.  [default: standard output]")
 @log_options
 def init(
@@ -50,6 +57,7 @@ def init(
     listen: float,
     name: str | None,
     timezone: str | None,
+    ontologies: tuple[Path, ...],
     out: Path | None,
     read_options: ReadOptions,
 ) -> None:
@@ -59,6 +67,8 @@ def init(
     from hearthwise.inputs.drafting.guessing import Guess, slug
     from hearthwise.inputs.drafting.survey import Survey
     from hearthwise.inputs.files.report import Report, counted
+    from hearthwise.inputs.files.text import read_text
+    from hearthwise.knowledge.parsing.syntax import parse
 
     if not (logs or broker or home_assistant):
         raise click.UsageError("give a log, --broker or --home-assistant")
@@ -71,6 +81,8 @@ def init(
     if out and out.exists():
         raise InputError("it exists, and `init` does not overwrite; name another file", file=out)
     name, timezone = _checked(name, check_name, "--name"), _checked(timezone, check_zone, "--timezone")
+    folder = out.resolve().parent if out else Path.cwd()
+    graphs = {os.path.relpath(each.resolve(), folder): parse(read_text(each), each) for each in ontologies}
     survey, report = Survey(), Report()
     for path in logs:
         survey.read(path, read_options, report)
@@ -85,6 +97,7 @@ def init(
         findings,
         name=Guess(name, "") if name else Guess("home", "it becomes part of MQTT topics"),
         timezone=Guess(timezone, "") if timezone else Guess(_local_zone(), "this computer's"),
+        ontologies=graphs,
     )
     if out:
         with out.open("x", encoding="utf-8") as file:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from hearthwise.cli.home_assistant import home_assistant_option
 from hearthwise.cli.options import check_homes, homes_options, learned_option, reasoner_option
 from hearthwise.domain.errors import HearthwiseError
 
@@ -52,6 +53,7 @@ def web_option(default: str) -> Callable[[Callable[..., None]], Callable[..., No
     help="With --ray, how many processes share the homes.  [default: as before, or one for each processor]",
 )
 @broker_option
+@home_assistant_option
 @click.option(
     "--clock",
     type=click.Choice(["wall", "readings"]),
@@ -106,6 +108,7 @@ def run(
     ray: str | None,
     actors: int | None,
     broker: str,
+    home_assistant: str | None,
     clock: str,
     discovery: str | None,
     state: Path | None,
@@ -117,14 +120,17 @@ def run(
     reasoner: str,
     learned: Path | None,
 ) -> None:
-    """Infer activities and alerts from the sensors on an MQTT broker, and publish them there."""
+    """Infer activities and alerts from live sensors, and publish them on an MQTT broker."""
     check_homes(home_file, homes, ray, learned)
     if actors and not ray:
         raise click.UsageError("--actors is for --ray")
+    if home_assistant and (homes or clock != "wall"):
+        raise click.UsageError("--home-assistant is for one --home, with --clock wall")
     on_interrupt(sys.exit)
     from hearthwise.service.hosting.fleet import Fleet
     from hearthwise.service.hosting.settings import Settings
     from hearthwise.service.hosting.single import Single
+    from hearthwise.service.integrations.home_assistant.client import Server
     from hearthwise.service.integrations.target import Target
     from hearthwise.service.journal.writer import KEEP_DAYS
     from hearthwise.service.runtime.logs import log_to_standard_error
@@ -142,8 +148,9 @@ def run(
         if web_url and not site:
             raise click.UsageError("--web-url is the page's address, and --web is off")
         links = answers_at(web_url, many=bool(homes)) if web_url else None
+        server = Server.parse(home_assistant).checked() if home_assistant else None
         settings = Settings(
-            broker, clock, state, keep or KEEP_DAYS, discovery, target, reasoner, learned, links
+            broker, clock, state, keep or KEEP_DAYS, discovery, target, reasoner, learned, links, server
         )
         with ExitStack() as stack:
             host: Single | Fleet | Cluster
@@ -160,7 +167,7 @@ def run(
             only = host.served.name if isinstance(host, Single) else None
             setup = None
             if site and home_file:
-                sources = sources_of(broker)
+                sources = sources_of(broker, server)
                 setup = stack.enter_context(setup_application(home_file, sources, site.token, site.proxy))
             stack.enter_context(serving(host.registry, site, only, webhook=target is not None, setup=setup))
             on_interrupt(host.stop)

@@ -11,7 +11,9 @@ from urllib.parse import quote
 from hearthwise.domain.home import Home
 from hearthwise.knowledge.pipeline import Pipeline, build
 from hearthwise.service.integrations.heartbeat import Heartbeat
-from hearthwise.service.integrations.home_assistant import check_prefix
+from hearthwise.service.integrations.home_assistant.client import Server
+from hearthwise.service.integrations.home_assistant.discovery import check_prefix
+from hearthwise.service.integrations.home_assistant.link import Link
 from hearthwise.service.integrations.notifications.notifier import Notifier
 from hearthwise.service.integrations.target import Target
 from hearthwise.service.integrations.webhook import Webhook
@@ -39,6 +41,7 @@ class Settings:
     learned: Path | None = None
     answers: str | None = None
     """What a notification's link begins with. `{home}` in it stands for the home's name."""
+    home_assistant: Server | None = None
 
     def __post_init__(self) -> None:
         Address.parse(self.broker)
@@ -68,6 +71,8 @@ class Settings:
             notifier = served.keep(Notifier(served, links, partial(morning, served)))
             queries = served.keep(registry.open(served, hook, notifier))
             served.keep(Heartbeat(served, lambda: not queries.problems()))
+            if self.home_assistant:
+                served.keep(Link(self.home_assistant, served))
         except BaseException:
             served.close()
             raise

@@ -87,6 +87,25 @@ class JournalledEngine:
         self._keep_baselines()
         self._unsaved = 0
 
+    def learn_from(self, other: Pipeline) -> list[Event]:
+        """Take over what an engine has learned, unless it has seen fewer days. Call it as `checkpoint`."""
+        ours, theirs = self.pipeline.network, other.network
+        learned = ours.senses.learned
+        if (days := theirs.senses.learned.days.get("count", 0)) < max(learned.days.get("count", 0), 1):
+            return []
+        heartbeat = learned.heartbeat  # It describes the present connection.
+        learned.adopt(theirs.senses.learned)
+        learned.heartbeat = heartbeat
+        if ours.habits and theirs.habits:
+            ours.habits.adopt(theirs.habits.profile)
+        ours.senses.silence.wake(self.pipeline.now)  # Its limits have changed.
+        events = self.pipeline.process([], until=self.pipeline.now)
+        self._journal.add_events(events)
+        self._keep_habits()
+        self.checkpoint()
+        _log.info("what is normal here has been learned from %d days of history", days)
+        return events
+
     def _keep_baselines(self) -> None:
         """They change with most readings, and are needed only where the checkpoint does not fit."""
         self._journal.note("baselines", self.pipeline.network.senses.learned.stored())

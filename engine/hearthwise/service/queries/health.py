@@ -28,6 +28,8 @@ def problems(served: ServedHome, undelivered: Iterable[str]) -> list[Problem]:
         found.append(Problem("offline", "there is no connection to the MQTT broker"))
     elif monotonic() - processor.worked > STALLED_AFTER_S:
         found.append(Problem("stalled", "the engine has stopped taking readings"))
+    elif served.source and (problem := served.source.problem):
+        found.append(Problem("unheard", problem))
     elif served.present.whereabouts.state == "unheard":
         found.append(Problem("unheard", "all of the home's sensors have stopped reporting"))
     elif wall_clock() - (processor.last_heard or served.opened) > patience:

@@ -52,6 +52,8 @@ class HomeProcessor:
         """When a device last reported a value, by the wall clock."""
         self.worked = monotonic()
         """When it was last given messages or silence."""
+        self.on_outage: Callable[[], None] = lambda: None
+        """Called when the engine has forgotten what its sensors said."""
         self._changed = False
         self._stored_at = self._stored_sent = 0
 
@@ -117,6 +119,7 @@ class HomeProcessor:
                 what = "nothing was heard for" if each.until > each.time else "the clock was set back by"
                 length = format_duration(abs(each.until - each.time))
                 _log.warning("%s %s; that time counts as unknown", what, length)
+                self.on_outage()
 
     def take_kept(self, kept: Sequence[Message | int]) -> None:
         """Take messages that were kept for us, with the times up to which none was missing among them."""
@@ -162,6 +165,13 @@ class HomeProcessor:
         self.ingest.feeds = self.ingest.feeds.edited(pipeline.home, pipeline.model)
         self.present = HomeState.of(pipeline)
         return self._engine.corrections
+
+    def learn_from(self, other: Pipeline) -> list[Event]:
+        """After `store`, take over what another engine has learned. Return the events that this causes."""
+        with self.journal.transaction():
+            events = self._engine.learn_from(other)
+        self.present = HomeState.of(self.pipeline)
+        return events
 
     def finish(self, wall: int) -> list[Event]:
         """End the open episodes, cut short, for a home that no later run will carry on."""

@@ -7,7 +7,7 @@ from collections import deque
 
 from hearthwise.core.presence.belief import Whereabouts
 from hearthwise.domain.time import SECOND
-from hearthwise.service.integrations.home_assistant import HomeAssistant
+from hearthwise.service.integrations.home_assistant.discovery import HomeAssistant
 from hearthwise.service.mqtt.broker import Broker, wall_clock
 from hearthwise.service.runtime.processor import HomeProcessor
 from hearthwise.service.runtime.state import HomeState

@@ -24,6 +24,7 @@ from hearthwise.service.journal.writer import KEEP_DAYS, Journal
 from hearthwise.service.mqtt.broker import Message, wall_clock
 from hearthwise.service.runtime.clocks import Clock
 from hearthwise.service.runtime.processor import HomeProcessor
+from hearthwise.service.runtime.source import Source
 from hearthwise.service.runtime.state import HomeState
 
 Word = Opinion | Acknowledgement | MarkedNormal | HabitsReset
@@ -52,6 +53,8 @@ class ServedHome:
         self.edit_listeners: list[Callable[[Home], None]] = []
         """Each is given the home when an edit of it has been accepted."""
         self.opened = wall_clock()
+        self.source: Source | None = None
+        """Set it before the service gets the home."""
         self.failure: Exception | None = None
         """Why the service has given it up."""
         self.refusal: str | None = None

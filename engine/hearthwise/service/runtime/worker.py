@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from hearthwise.domain.errors import HearthwiseError
 from hearthwise.domain.events import Event
+from hearthwise.domain.time import NEVER
 from hearthwise.knowledge.pipeline import Pipeline
-from hearthwise.service.integrations.home_assistant import HomeAssistant
+from hearthwise.service.integrations.home_assistant.discovery import HomeAssistant
 from hearthwise.service.mqtt.broker import Broker, Message, wall_clock
 from hearthwise.service.runtime.publisher import Publisher
 from hearthwise.service.runtime.served_home import ServedHome, Words
@@ -53,6 +54,8 @@ class HomeWorker:
         self._helpers = helpers
         self._discovery = discovery
         self._words: Words = []
+        if served.source:
+            self.processor.on_outage = served.source.report
         self._job: Future[list[Event] | None] | None = None
         self.share(shared)
 
@@ -85,6 +88,10 @@ class HomeWorker:
             self._swap(edit)
         self.publisher.settle()
         messages, self.messages = [*filter(self._is_for_processor, self.messages)], []
+        if (source := self.served.source) and heard is not None:
+            if self.processor.pipeline.now != -NEVER and (warmed := source.warmed()):
+                self._tell(self.processor.store() + self.processor.learn_from(warmed))
+            messages += source.take(heard)
         take = partial(self.processor.take, messages, heard, [word for word, _ in words])
         if self.processor.pipeline.model.ontology and (messages or words or self.processor.is_due(heard)):
             self._hand_over(self._helpers.reasoning, take)
@@ -143,6 +150,8 @@ class HomeWorker:
         previous, self.publisher.assistant = self.publisher.assistant, self._assistant()
         if previous and self.publisher.assistant:
             self.publisher.assistant.succeed(previous)
+        if self.served.source:
+            self.served.source.follow(pipeline.home)
         self.edited = True
         self._tell(events)
 

@@ -59,6 +59,10 @@ class Link:
         self._edited.set()
         self._states.__exit__()
 
+    @property
+    def problem(self) -> str | None:
+        return None if self._states.connected else "there is no connection to Home Assistant"
+
     def take(self, heard: int) -> list[Message]:
         """They wait while the broker is away, as other sensors' do. Those that waited long are of no use."""
         messages = [self._waiting.popleft() for _ in range(len(self._waiting))]
