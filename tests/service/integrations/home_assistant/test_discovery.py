@@ -68,3 +68,10 @@ def test_users_text_reaches_no_template_or_id(flat):
     for key, each in components.items():
         assert re.fullmatch(r"[\w.-]+", key + each["unique_id"], re.ASCII)
         assert "7*7" not in each["value_template"] + each.get("json_attributes_template", "")
+
+
+def test_entity_ids_follow_the_names_and_no_area(flat):
+    components = device_config(replace(flat, name="Größe-2"), ["WatchingTV", "Чай"])["components"]
+    assert components["is_WatchingTV"]["default_entity_id"] == "binary_sensor.hearthwise_grosse_2_watching_tv"
+    assert components["alerts"]["default_entity_id"] == "event.hearthwise_grosse_2_alerts"
+    assert [each["name"] for each in components.values() if "default_entity_id" not in each] == ["Чай"]
