@@ -27,6 +27,11 @@ class Clue(NamedTuple):
     position: int = 0
     only_in_usual_room: bool = False
 
+    @property
+    def phrase(self) -> tuple[int, int]:
+        """What the meanings of one phrase have in common."""
+        return self.source, self.position
+
 
 class Clues:
     """All the clues to one finding. `language` is the home's, for words that the name does not settle."""
@@ -87,7 +92,13 @@ class Clues:
     def unknown_after(self, clue: Clue) -> str | None:
         """Return the first word after this one that is not understood."""
         rest = self._phrases.get(clue.source, [])[clue.position + 1 :]
-        return next((each.text for each in rest if not each.senses and _is_word(each.text)), None)
+        return next((each.text for each in rest if _is_unknown(each)), None)
+
+    @property
+    def understood(self) -> bool:
+        """Whether its own names have no unknown word."""
+        phrases = [each for source in OWN_NAMES for each in self._phrases[source]]
+        return not any(map(_is_unknown, phrases))
 
     def facts(self) -> list[tuple[str, str, str]]:
         """Return what is stated: each fact by its name in the vocabulary, its value, and both in words."""
@@ -166,5 +177,6 @@ def _is_particle(phrase: Phrase) -> bool:
     return bool(phrase.senses) and all(each.meaning.is_a("Particle") for each in phrase.senses)
 
 
-def _is_word(text: str) -> bool:
-    return len(text) > 2 and not text.isdigit()
+def _is_unknown(phrase: Phrase) -> bool:
+    """Initials and numbers do not count."""
+    return not phrase.senses and len(phrase.text) > 2 and not phrase.text.isdigit()

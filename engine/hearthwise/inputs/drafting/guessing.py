@@ -8,14 +8,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from hearthwise.domain.home import Kind
-from hearthwise.inputs.drafting.clues import (
-    ANYWHERE,
-    AREA,
-    OWN_NAMES,
-    STATED,
-    Clue,
-    Clues,
-)
+from hearthwise.inputs.drafting.clues import ANYWHERE, AREA, OWN_NAMES, STATED, Clue, Clues
 from hearthwise.inputs.drafting.omissions import (
     STANDBY,
     WATCHING,
@@ -79,7 +72,7 @@ def guess(clues: Clues) -> Guesses | Omission:
         thing, room = door, None if door.meaning.usual_room and room is place else room
     return Guesses(
         kind=kind,
-        object=_object(clues, kind.value, thing),
+        object=_object(clues, kind.value, thing, place),
         above=_threshold(clues, kind.value),
         room=room,
         near=thing if thing and thing.meaning.usual_room else near,
@@ -113,10 +106,11 @@ def _roaming(clues: Clues) -> Guesses | Omission | None:
         return None
     # A carer's own phone, which is always away, would show the home empty.
     doubt = "" if clues.of("SeenAtHome") else "it has not been seen at home"
-    if not clues.of("Person", "Carried"):
-        if clues.of("Object", "Appliance", "Unrelated", "NoSensor"):
+    if not clues.of("Person"):
+        things = clues.of("Object", "Appliance", "Unrelated", "NoSensor")
+        if not all(each.meaning.is_a("Carried") for each in things):
             return Omission("it tracks something other than a person")
-        if len(clues.finding.states) < 2:
+        if not things and len(clues.finding.states) < 2:
             doubt = "it has not been seen to come and go, so nobody may carry it"
     return Guesses(Guess("tracker", trackers[0].reason), roams=True, doubt=doubt)
 
@@ -136,9 +130,11 @@ def _quantity(clues: Clues) -> Clue | None:
 def _room_and_things(clues: Clues, kind: Kind | None) -> tuple[Clue | None, list[Clue]]:
     """Settle words such as "toilet", which name both a room and what is in it."""
     rooms, things = clues.of("Room"), clues.of("Object")
-    spots = {(each.source, each.position) for each in things if not each.only_in_usual_room}
-    doubles = [each for each in rooms if (each.source, each.position) in spots]
-    twins = [each for each in things if any(each[2:4] == double[2:4] for double in doubles)]
+    # Many hubs give any contact the device class "door".
+    things = [each for each in things if each.source != STATED or each.meaning.precedence >= 0] or things
+    spots = {each.phrase for each in things if not each.only_in_usual_room}
+    doubles = [each for each in rooms if each.phrase in spots]
+    twins = [each for each in things if any(each.phrase == double.phrase for double in doubles)]
     named = {each.meaning for each in doubles + twins}
     has_other_thing = any(each.meaning not in named for each in things)
     has_other_room = any(each.meaning not in named for each in rooms + clues.of("Room", sources=[AREA]))
@@ -154,7 +150,7 @@ def _belongs(thing: Clue, things: Sequence[Clue], room: Clue | None) -> bool:
     def at_home(clue: Clue) -> bool:
         return bool(room and room.meaning.is_a(clue.meaning.usual_room or ""))
 
-    others = [each for each in things if each[2:4] == thing[2:4] and each.meaning != thing.meaning]
+    others = [each for each in things if each.phrase == thing.phrase and each.meaning != thing.meaning]
     if at_home(thing) or thing.only_in_usual_room:
         return at_home(thing)
     if not room or not any(each.only_in_usual_room for each in others):
@@ -190,18 +186,17 @@ def _likely_kind(thing: Clue | None, room: Clue | None) -> Guess[Kind]:
 
 def _door_of(clues: Clues, thing: Clue | None, room: Clue | None) -> Clue | None:
     """Say which door a mere door is, by the place that it is named after."""
-    if thing and thing.meaning.is_a("Door"):
+    if thing and thing.meaning.is_a("Door") and clues.understood:
         for place in (*clues.of("Outdoors"), room):
             if place and place.meaning.its_door:
                 return place._replace(meaning=clues.vocabulary.meanings[place.meaning.its_door])
     return None
 
 
-def _object(clues: Clues, kind: Kind, thing: Clue | None) -> Guess[str | None] | None:
-    if thing and thing.meaning.is_a("Door") and clues.of("Outdoors", sources=ANYWHERE):
-        return Guess(
-            thing.meaning.drafted_as, "it leads outdoors; if people leave by it, write FrontDoor", True
-        )
+def _object(clues: Clues, kind: Kind, thing: Clue | None, room: Clue | None) -> Guess[str | None] | None:
+    may_lead_out = not room or room.meaning.is_a("WayOut") or clues.of("Outdoors", sources=ANYWHERE)
+    if thing and thing.meaning.is_a("Door") and may_lead_out:
+        return Guess(thing.meaning.drafted_as, "if people leave the home by it, write FrontDoor", to_do=True)
     if thing and thing.meaning.drafted_as:
         return Guess(thing.meaning.drafted_as, thing.reason)
     return None if kind in WATCHING else Guess(None, "nothing says what it is on", to_do=True)
@@ -214,9 +209,8 @@ def _threshold(clues: Clues, kind: Kind) -> Guess[float] | None:
         return Guess(_between(low, high, 0.5), f"it ranges from {low:g} to {high:g}")
     unit = next((each for each in clues.of("Power") if each.meaning.watts), None)
     standby = STANDBY / ((unit and unit.meaning.watts) or 1)
-    if kind != "power" or not (
-        finding.measures or unit or (finding.device_class == "power" and not finding.states)
-    ):
+    is_meter = finding.measures or unit or (finding.device_class == "power" and not finding.states)
+    if kind != "power" or not is_meter:
         return None
     if finding.swings(standby):
         return Guess(_between(low, high, 0.1), f"it ranges from {low:g} to {high:g}")

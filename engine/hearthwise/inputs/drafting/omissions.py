@@ -75,16 +75,8 @@ def not_of_the_home(clues: Clues, kind: Kind, thing: Clue | None, room: Clue | N
             return _omission(each)
     if kind in WATCHING or (thing and thing.meaning.is_a("Lamp")):
         return None
-    appliances = [
-        each
-        for each in clues.of("Appliance", sources=[STATED, *OWN_NAMES, OTHER_WORDS, VALUES])
-        # A smart lock may sense its door too.
-        if not (
-            each.meaning.is_a("Closure")
-            and each.source != VALUES
-            and clues.of("Contact", sources=range(each.source + 1))
-        )
-    ]
+    appliances = clues.of("Appliance", sources=[STATED, *OWN_NAMES, OTHER_WORDS, VALUES])
+    appliances = [each for each in appliances if not _senses_its_door(clues, each)]
     return _omission(max(appliances, key=lambda each: each.meaning.is_a("Blind"))) if appliances else None
 
 
@@ -120,12 +112,11 @@ def mistakable(clues: Clues, quantity: Clue | None, kind: Kind, thing: Clue | No
 def vague(clues: Clues, kind: Kind, thing: Clue | None, things: Sequence[Clue], *, placed: bool) -> str:
     """Say what it lacks. A log holds what someone chose to record, but a hub lists all that it has."""
     from_hub = clues.finding.domain is not None
-    others = [each for each in things if not thing or each.meaning != thing.meaning]
-    ways_out = [each for each in others if each.meaning.is_a("WayOut")]
+    by_way_out = any(each.meaning.is_a("WayOut") for each in things)
     if (
         not placed
-        and (ways_out or (from_hub and clues.of("Appliance")))
         and not (thing and kind == "contact")
+        and (by_way_out or (from_hub and clues.of("Appliance")))
     ):
         return "it may not watch a room of the home"
     if things and not thing and kind not in WATCHING:
@@ -137,6 +128,12 @@ def vague(clues: Clues, kind: Kind, thing: Clue | None, things: Sequence[Clue], 
     if not placed and (kind == "measurement" or (kind == "presence" and not clues.of("Radar"))):
         return "nothing says which room it is in"
     return ""
+
+
+def _senses_its_door(clues: Clues, lock: Clue) -> bool:
+    """Say whether a lock or cover is also called a contact, by a source that counts as much."""
+    contacts = clues.of("Contact", sources=range(min(lock.source + 1, VALUES)))
+    return lock.meaning.is_a("Closure") and bool(contacts)
 
 
 def _omission(clue: Clue) -> Omission:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from hearthwise.inputs.drafting.vocabulary import Sense, Vocabulary, flattened, words_of
@@ -56,6 +57,7 @@ def _label(text: str, vocabulary: Vocabulary) -> str | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def _compound(word: str, vocabulary: Vocabulary) -> list[Phrase]:
     """Split a word into labels. Its start or its end may be unknown, if what is known is telling."""
     if not 2 * _SHORTEST_PART <= len(word) <= _LONGEST_WORD:
