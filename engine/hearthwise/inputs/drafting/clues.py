@@ -89,16 +89,16 @@ class Clues:
         rest = [each.text for each in self._phrases.get(clue.source, [])[clue.position + 1 :]]
         return rest[0] if len(rest) > (clue.source != AREA) and rest[0].isdigit() else ""
 
-    def unknown_after(self, clue: Clue) -> str | None:
-        """Return the first word after this one that is not understood."""
-        rest = self._phrases.get(clue.source, [])[clue.position + 1 :]
+    def unknown_head(self, clue: Clue) -> str | None:
+        """Return an unknown word that may be what is really meant, as in "bed wetting" or "drap lit"."""
+        rest = self._phrases.get(clue.source, [])[0 if self._head_first else clue.position :]
         return next((each.text for each in rest if _is_unknown(each)), None)
 
     @property
-    def understood(self) -> bool:
-        """Whether its own names have no unknown word."""
-        phrases = [each for source in OWN_NAMES for each in self._phrases[source]]
-        return not any(map(_is_unknown, phrases))
+    def unknown(self) -> str | None:
+        """The first word in its own names that is not understood."""
+        phrases = (each for source in OWN_NAMES for each in self._phrases[source])
+        return next((each.text for each in phrases if _is_unknown(each)), None)
 
     def facts(self) -> list[tuple[str, str, str]]:
         """Return what is stated: each fact by its name in the vocabulary, its value, and both in words."""

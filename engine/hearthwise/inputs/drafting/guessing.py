@@ -61,6 +61,7 @@ def guess(clues: Clues) -> Guesses | Omission:
     room, things = _room_and_things(clues, kind.value if kind else None)
     place = clues.head(clues.of("Room", sources=[AREA])) or room
     things = [each for each in things if _belongs(each, things, place)]
+    things = [each for each in things if not any(_is_finer(other, each) for other in things)]
     kind = _refined(clues, quantity, kind, things)
     thing = clues.head(each for each in things if not kind or each.meaning.suits(kind.value))
     kind = kind or _likely_kind(thing, place)
@@ -68,7 +69,7 @@ def guess(clues: Clues) -> Guesses | Omission:
         return omission
     beside = [each for each in (*things, *clues.of("Landmark")) if not each.meaning.is_a("Movable", "WayOut")]
     near = next((each for each in (thing, *beside) if each and each.meaning.usual_room), None)
-    if door := _door_of(clues, thing, place):
+    if door := _door_of(clues, kind.value, thing, place):
         thing, room = door, None if door.meaning.usual_room and room is place else room
     return Guesses(
         kind=kind,
@@ -158,6 +159,11 @@ def _belongs(thing: Clue, things: Sequence[Clue], room: Clue | None) -> bool:
     return not thing.meaning.usual_room and not any(map(at_home, others))
 
 
+def _is_finer(one: Clue, other: Clue) -> bool:
+    """Say whether one object is a sort of the other: the seat of a sofa is the sofa."""
+    return one.meaning != other.meaning and one.meaning.is_a(other.meaning.name)
+
+
 def _refined(
     clues: Clues, quantity: Clue | None, kind: Guess[Kind] | None, things: Sequence[Clue]
 ) -> Guess[Kind] | None:
@@ -184,9 +190,9 @@ def _likely_kind(thing: Clue | None, room: Clue | None) -> Guess[Kind]:
     return Guess("switch", "nothing hints at the kind", to_do=True)
 
 
-def _door_of(clues: Clues, thing: Clue | None, room: Clue | None) -> Clue | None:
-    """Say which door a mere door is, by the place that it is named after."""
-    if thing and thing.meaning.is_a("Door") and clues.understood:
+def _door_of(clues: Clues, kind: Kind, thing: Clue | None, room: Clue | None) -> Clue | None:
+    """Say which door a mere door or contact is, by the place that it is named after."""
+    if kind == "contact" and (not thing or thing.meaning.is_a("Door")) and not clues.unknown:
         for place in (*clues.of("Outdoors"), room):
             if place and place.meaning.its_door:
                 return place._replace(meaning=clues.vocabulary.meanings[place.meaning.its_door])

@@ -100,12 +100,11 @@ def mistakable(clues: Clues, quantity: Clue | None, kind: Kind, thing: Clue | No
         return "a plug that is switched on does not show that its appliance is in use"
     if quantity and not quantity.meaning.is_a("Relay", "Plug"):
         return ""
-    subject = thing if thing and (is_relay or thing.meaning.is_a("EasilyMistaken")) else None
-    if not thing and finding.domain:
-        subject = room
-    word = subject and (
-        clues.unknown_after(subject) or (kind != "contact" and clues.of("Status") and "status")
-    )
+    word = None
+    if thing and (is_relay or thing.meaning.is_a("EasilyMistaken")):
+        word = clues.unknown_head(thing) or ("status" if kind != "contact" and clues.of("Status") else None)
+    elif not thing and finding.domain:
+        word = clues.unknown or ("status" if clues.of("Status") else None)
     return f'"{word}" may make it something else' if word else ""
 
 
@@ -125,6 +124,8 @@ def vague(clues: Clues, kind: Kind, thing: Clue | None, things: Sequence[Clue], 
         return ""
     if not thing and kind in ("switch", "power", "flow", "item"):
         return "nothing says what it is on"
+    if not placed and kind == "motion" and clues.unknown:
+        return f'"{clues.unknown}" may be a place outdoors'
     if not placed and (kind == "measurement" or (kind == "presence" and not clues.of("Radar"))):
         return "nothing says which room it is in"
     return ""

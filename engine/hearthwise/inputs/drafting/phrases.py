@@ -87,6 +87,10 @@ def _compound(word: str, vocabulary: Vocabulary) -> list[Phrase]:
 
 
 def _is_slight(label: str, vocabulary: Vocabulary) -> bool:
-    """Say whether a label is a short word such as "der", which would make a bin of "binder"."""
+    """Say whether a label is a short word such as "der", which would make a bin of "binder".
+
+    So is any short word of a language that hardly joins its nouns.
+    """
     senses = vocabulary.senses[label]
-    return len(label) <= _SHORTEST_PART and all(each.meaning.is_a("Filler") for each in senses)
+    is_slight = all(each.meaning.is_a("Filler") or each.language in vocabulary.head_first for each in senses)
+    return is_slight and len(label) <= _SHORTEST_PART

@@ -1,0 +1,1 @@
+"""How well `init` guesses sensors from their names."""
