@@ -187,7 +187,7 @@ def test_the_rest_of_the_home_says_which_language_a_word_is_in():
         (["master_bedroom_pir", "guest_bed", "bed"], ["master_bedroom", "guest_bedroom", "master_bedroom"]),
         (["bedroom_1_pir", "bedroom_2_pir", "bed"], ["bedroom_1", "bedroom_2", None]),
         (["bedroom_pir_2", "bedroom_main_light"], ["bedroom", "bedroom"]),
-        ([found("pir", area="Küche"), "kitchen_window", "kettle"], ["küche"] * 3),
+        ([found("pir", area="Ku\u0308che"), "kitchen_window", "kettle"], ["küche"] * 3),
         ([found("pir", area="Snoozery"), found("bed", area="Snoozery"), "wardrobe"], ["snoozery"] * 3),
         ([found("hall_pir", area="Ground"), found("kitchen_pir", area="Ground")], ["hall", "kitchen"]),
     ],

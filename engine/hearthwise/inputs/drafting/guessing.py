@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -88,7 +89,7 @@ def slug(text: str) -> str:
     >>> slug("Kitchen/Fridge door #2")
     'kitchen_fridge_door_2'
     """
-    return re.sub(r"[\W_]+", "_", text.lower())[:80].strip("_")
+    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFC", text).lower())[:80].strip("_")
 
 
 def residents(sensors: Iterable[Clues]) -> Guess[float]:
