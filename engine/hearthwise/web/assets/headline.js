@@ -4,7 +4,7 @@ import { h } from "./dom.js";
 import { isAboutPerson, isFresh, labelOf, roomWords, state, today } from "./state.js";
 import { between, SEVERITIES, sentence, when } from "./words.js";
 
-const STATES = { in: "in", out: "out", unsure: "in or out", unheard: "last seen" };
+const STATES = { in: "in", out: "out", unsure: "seen", unheard: "seen" };
 const JUST_NOW = 60_000;
 
 export function headline() {
@@ -18,7 +18,7 @@ export function headline() {
   const parts = worst
     ? [labelOf(worst.rule) + (others.length ? ` +${others.length}` : ""), where]
     : isBlind
-      ? ["not being watched", whereabouts.seen && where]
+      ? ["not watched", whereabouts.seen && where]
       : [where, problems.length ? "alerts cannot be sent" : "no alerts"];
   const isGood = !isBlind && !problems.length && ["in", "out"].includes(whereabouts.state);
   const tone = isBlind || problems.length ? "warning" : isGood ? "good" : "plain";
