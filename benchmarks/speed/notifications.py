@@ -30,9 +30,10 @@ def faults(folder, options):
     outcome = play_with_faults(home, kinds, options.faults, folder, options.seed)
     print(", ".join(f"{count} {kind}" for kind, count in outcome.faults.items()))
     print(f"{len(outcome.emergencies)} emergencies, of which no contact heard of {len(outcome.missed)}")
+    print(f"{len(outcome.only_warned)} were told only as a warning")
     print(f"{len(outcome.alerts)} urgent alerts: {len(outcome.undelivered)} reached nobody, ", end="")
     print(f"{len(outcome.invented)} were invented, {outcome.raised_again} were raised a second time")
-    print(f"{outcome.doubled} messages were doubled")
+    print(f"{outcome.doubled} urgent messages were doubled, and {outcome.retold} told of a restored journal")
     for each in (wrong := [*outcome.missed, *outcome.undelivered, *outcome.invented]):
         print(each)
     return not wrong

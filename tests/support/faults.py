@@ -36,6 +36,8 @@ class Outcome(NamedTuple):
     emergencies: list
     missed: list
     """Emergencies of which no contact heard."""
+    only_warned: list
+    """Those of which they heard only as a warning."""
     alerts: list
     undelivered: list
     invented: list
@@ -44,6 +46,8 @@ class Outcome(NamedTuple):
     """Further alerts of a rule that an emergency had already raised."""
     doubled: int
     """Messages that said the same to the same contact again. Repeats are switched off."""
+    retold: int
+    """Urgent messages which said that a restored journal had lost an alert, or brought one back."""
 
 
 def play_with_faults(home, kinds, faults, folder, seed=0):
@@ -81,7 +85,9 @@ def _during(moment, emergencies):
 
 
 def _judge(faults, emergencies, events, received, pipeline):
-    alerts = [*{e["id"]: e for e in events if e["type"] == "alert" and e["severity"] == "urgent"}.values()]
+    raised = {each["id"]: each for each in events if each["type"] == "alert"}.values()
+    alerts = [each for each in raised if each["severity"] == "urgent"]
+    about_person = [each for each in raised if not pipeline.rules[each["rule"]].care.about_sensors]
 
     def cause(alert):
         return _during(instant(datetime.fromisoformat(alert["at"]), UTC), emergencies)
@@ -91,16 +97,25 @@ def _judge(faults, emergencies, events, received, pipeline):
         return any(label in m.title and raised in m.body and alert["message"] in m.body for m in received)
 
     real = [each for each in alerts if cause(each)]
-    said = Counter((m.contact, m.title, m.link) for m in received if m.link.startswith("http"))
+    warned = {*map(cause, filter(is_told, about_person))}
+    said = Counter(
+        (m.contact, m.title, m.link)
+        for m in received
+        if m.title.startswith("URGENT") and m.link.startswith("http")
+    )
     return Outcome(
         faults,
         emergencies,
-        missed=[each for each in emergencies if each not in map(cause, filter(is_told, real))],
+        missed=[each for each in emergencies if each not in warned],
+        only_warned=[each for each in emergencies if each in warned - {*map(cause, filter(is_told, real))}],
         alerts=alerts,
         undelivered=[each for each in alerts if not is_told(each)],
         invented=[each for each in alerts if not cause(each)],
         raised_again=len(real) - len({(cause(each), each["rule"]) for each in real}),
         doubled=said.total() - len(said),
+        retold=sum(
+            m.title.startswith("URGENT") and ("a backup" in m.body or "lost its" in m.body) for m in received
+        ),
     )
 
 
@@ -109,7 +124,7 @@ class _Trial:
         self.folder, self.state, self.listener, self.random = folder, folder / "state", listener, random
         self.mosquitto, self.receiver, self.process = mosquitto, receiver, None
         self.stored = self.back = self.receiving = 0
-        contacts = {name: {"url_file": f"{name}.url", "severities": "urgent"} for name in CONTACTS}
+        contacts = {name: {"url_file": f"{name}.url"} for name in CONTACTS}
         for name in CONTACTS:
             (folder / f"{name}.url").write_text(receiver.url_of(name))
         more = f"contacts: {json.dumps(contacts)}\nnotify: {{repeat_after: 365 d}}\n"
@@ -175,7 +190,13 @@ class _Trial:
 
     def _has_told_all(self):
         cases = json.loads((self.state / "notifications.json").read_text())["cases"]
-        return not any(each["event"]["severity"] == "urgent" for each in cases)
+        return all(
+            each["event"]["type"] == "alert"
+            and each["calls"]
+            and all(call["told"] for call in each["calls"].values())
+            for each in cases
+            if each["event"]["severity"] == "urgent"
+        )
 
     def _back_up(self):
         (backup := self.folder / "backup").mkdir(exist_ok=True)

@@ -23,7 +23,9 @@ def test_one_line_says_whether_all_is_well_and_a_viewer_can_change_nothing(serve
     page.get_by_label("token").fill(Tokens(tmp_path / "state").create("family", "view"))
     page.keyboard.press("Enter")
     says("Nobody seen yet · no alerts", "plain")
-    home.live("07:00 front_door off; 07:00 phone off; 07:01 phone unavailable; 08:59 living_motion; 09:00 fridge")
+    home.live(
+        "07:00 front_door off; 07:00 phone off; 07:01 phone unavailable; 08:59 living_motion; 09:00 fridge"
+    )
     home.live("09:01 kitchen_motion; 09:05 kettle 0")
     says("In: kitchen, 4 min ago · no alerts", "good")
     fault = page.get_by_role("article").filter(has_text="Nothing is heard from phone")

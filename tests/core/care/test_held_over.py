@@ -48,3 +48,18 @@ def test_having_been_acknowledged_before_the_outage_does_not_clear_it(stove):
 def test_acknowledging_it_while_it_is_held_clears_it(stove):
     assert is_open(*stove, [Outage(at("13:00"), at("13:05"))], at("13:10"))
     assert not is_open(*stove, [Acknowledgement(at("13:10"), stove[1].id)], at("13:10"))
+
+
+def test_a_silence_that_goes_on_across_an_outage_is_one_alert():
+    pipeline = start(read_home(EXAMPLES / "flat" / "home.yaml"))
+    states = script("08:00 front_door off; 08:00 bed off; 08:00 sofa off")
+    pipeline.process(
+        [*states, *script("08:59 living_motion; 09:00 kitchen_motion; 09:01 fridge")], at("14:00")
+    )
+    before = pipeline.alerts()
+    assert "NoSignOfLife" in [each.rule for each in before]
+    again = [each._replace(time=at("15:00"), retained=True) for each in states]
+    events = pipeline.process([Outage(at("14:00"), at("15:00")), *again], at("19:00"))
+    assert [each for each in events if each.type in ("alert", "cleared")] == []
+    pipeline.process(someone(at("19:00")), at("19:05"))
+    assert pipeline.alerts() == []

@@ -40,9 +40,11 @@ def test_an_unanswered_alert_goes_down_the_list_and_all_hear_how_it_ends(write, 
     )
     with run() as home:
         raise_alert(home)
-        eventually(lambda: receiver.of("second") and len(receiver.of("first")) > 1)
-        assert receiver.received[0][:2] == ("first", "URGENT: fridge open (flat)")
-        assert "Nobody has answered yet. Also told: first." in receiver.of("second")[0].body
+        eventually(
+            lambda: any("answered yet. Also told: first." in each.body for each in receiver.of("second"))
+        )
+        eventually(lambda: len(receiver.of("first")) > 1)
+        assert {each.title for each in receiver.received} == {"URGENT: fridge open (flat)"}
 
         link = receiver.of("second")[0].link
         for method in ("HEAD", "GET"):  # as a preview does

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
@@ -22,7 +22,7 @@ _PLACEHOLDER = re.compile(r"{\w+}")
 class Alerter(Node):
     """Keeps the open alerts of one source, each under a key of the subclass's choosing."""
 
-    __slots__ = ("home", "open", "outbox")
+    __slots__ = ("home", "open", "outbox", "reclaim")
     memory: ClassVar[tuple[str, ...]] = ("open",)
 
     def __init__(self, graph: Graph, home: Home, outbox: list[Event]) -> None:
@@ -30,6 +30,8 @@ class Alerter(Node):
         self.home = home
         self.outbox = outbox
         self.open: dict[str, AlertEvent] = {}
+        self.reclaim: Callable[[AlertEvent], AlertEvent | None] = lambda _new: None
+        """Hands back an alert that was told before an outage, if a new one has the same cause."""
 
     def raise_alert(
         self,
@@ -52,7 +54,7 @@ class Alerter(Node):
             "{finding}": "; ".join(each.action for each in seen),
             **(further or {}),
         }
-        self.open[key] = AlertEvent(
+        alert = AlertEvent(
             type="alert",
             id=event_id(self.home.name, rule.name, key, now),
             home=self.home.name,
@@ -63,7 +65,9 @@ class Alerter(Node):
             message=_PLACEHOLDER.sub(lambda match: words.get(match[0], match[0]), rule.message),
             evidence=tuple(map(evidence_of, findings)),
         )
-        self.outbox.append(self.open[key])
+        self.open[key] = self.reclaim(alert) or alert
+        if self.open[key] is alert:
+            self.outbox.append(alert)
         self.graph.touch(self.users)
 
     def clear(self, key: str) -> None:

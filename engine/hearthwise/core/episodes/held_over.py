@@ -19,9 +19,10 @@ _LOOK_EVERY = 10 * MINUTE
 class HeldOver(Alerter):
     """Not knowing is no all-clear, so these alerts stay open.
 
-    One clears when one of the inputs raises its like, or when it is acknowledged while it is held. An urgent
-    one also clears once two of these are so: it was acknowledged before, someone has been seen since, and it
-    has been held for a day. Any other clears if it was acknowledged, or a day after it was last told of.
+    One goes back to its rule if that finds the same cause again. It clears when its rule finds a like cause
+    that began at another time, or when it is acknowledged while it is held. An urgent one also clears once
+    two of these are so: it was acknowledged before, someone has been seen since, and it has been held for a
+    day. Any other clears if it was acknowledged, or a day after it was last told of.
     """
 
     __slots__ = ("others", "silence", "taken")
@@ -36,6 +37,8 @@ class HeldOver(Alerter):
         self.taken: dict[str, int] = {}
         """Since when each has been held."""
         self.connect([*others])
+        for other in others:
+            other.reclaim = self._hand_back
 
     def take(self, alerts: Iterable[AlertEvent]) -> None:
         """Keep alerts open that have been told of already."""
@@ -56,6 +59,13 @@ class HeldOver(Alerter):
             renewed = any(_alike(alert, new) for other in self.others for new in other.open.values())
             if renewed or self._has_lapsed(alert, now):
                 self.clear(key)
+
+    def _hand_back(self, new: AlertEvent) -> AlertEvent | None:
+        for key, alert in self.open.items():
+            if (alert.since, alert.severity) == (new.since, new.severity) and _alike(alert, new):
+                del self.taken[key]
+                return self.open.pop(key)
+        return None
 
     def _has_lapsed(self, alert: AlertEvent, now: int) -> bool:
         if alert.severity != "urgent":

@@ -164,9 +164,9 @@ class HomeWorker:
         return self.processor.ingest.router.knows(message.topic)  # Its status vouches for its statestream.
 
     def _tell(self, events: list[Event]) -> None:
+        self.served.tell(events)  # First, so that an alert that is published is in the contacts' outbox too.
         self.publisher.behind |= bool(events)
         self.publisher.tell()
-        self.served.tell(events)
 
     def _assistant(self) -> HomeAssistant | None:
         if not self._discovery:

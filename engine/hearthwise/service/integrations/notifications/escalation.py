@@ -47,6 +47,8 @@ class Case:
     """The secret from which its links are made."""
     changed: int
     lost: bool = False
+    restored: bool = False
+    """It is open only by a journal that has been put back, so it may be over."""
     answered_by: str | None = None
     calls: dict[str, Call] = field(default_factory=dict)
 

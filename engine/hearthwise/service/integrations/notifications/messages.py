@@ -37,6 +37,8 @@ def about(case: Case, contact: str, label: str, link: str | None, today: date) -
         lines = [event.message, f"{raised}."]
         if case.is_urgent and (call.told or others):
             lines[-1] += " Nobody has answered yet." + (f" Also told: {', '.join(others)}." if others else "")
+        if case.restored:
+            lines.append("This comes from a backup of Hearthwise's record, so it may be over already.")
         if link:
             lines.append(f"If you will see to it, say so here: {link}")
         return Notice(f"{lead}: {what}", "\n".join(lines), tone)

@@ -99,8 +99,7 @@ class Notifier:
                 with suppress(OSError):  # Whoever is added later does not want the past.
                     self._served.history.path.with_name(FILE_NAME).unlink()
                 return
-            with suppress(HearthwiseError):  # The thread tries again, and says why not.
-                self._opened().save()
+            self._record()
             if not self._thread.ident:
                 if not self._links:
                     _log.warning("messages to contacts will have no link to answer by; give --web-url")
@@ -125,8 +124,17 @@ class Notifier:
 
     def _notice(self, events: Sequence[Event]) -> None:
         if any(isinstance(each, AlertEvent) for each in events):
-            self._has_news = True
+            with self._lock:
+                self._record()
             self._woken.set()
+
+    def _record(self) -> None:
+        """Copy new alerts to the outbox now. If that fails, the thread tries again, and says why not."""
+        self._has_news = True
+        if self._home.notifications.contacts and not self._closed:
+            with suppress(HearthwiseError):
+                self._advance(self._opened())
+                self._opened().save()
 
     def _run(self) -> None:
         while True:

@@ -47,7 +47,7 @@ class Outbox:
         if not stored or not self._place.fits(history):
             if stored:
                 _log.warning("%s is ahead of the journal, and is made to agree with it", self._file.path)
-            self._agree(now)
+            self._agree(now, restored=bool(stored))
 
     def news(self, now: int) -> Iterator[Case]:
         """Take the journal's new events, and yield the case of each before the next is taken."""
@@ -71,7 +71,7 @@ class Outbox:
         case.event, case.changed, case.lost = replace(event, evidence=()), now, False
         return case
 
-    def _agree(self, now: int) -> None:
+    def _agree(self, now: int, *, restored: bool) -> None:
         history = self._history
         self._place = Bookmark.at(history.last_alert_event(), history)
         for case in self.cases.values():
@@ -80,8 +80,8 @@ class Outbox:
             elif not case.is_over:
                 case.changed, case.lost = now, True
         for alert in history.alerts(NEVER):
-            if not alert.latest.acknowledged:
-                self._note(alert.latest, alert.raised, now)
+            if not alert.latest.acknowledged and alert.latest.id not in self.cases:
+                self._note(alert.latest, alert.raised, now).restored = restored
 
     def _join_renewed(self, now: int) -> None:
         """An alert that was held over an outage clears when its like is raised. That is no all-clear."""
@@ -97,7 +97,7 @@ def _written(case: Case) -> dict[str, Any]:
         "event": json.loads(case.event.to_json()),
         "raised": iso(case.raised),
         "calls": {name: asdict(each) for name, each in case.calls.items()},
-        **{name: getattr(case, name) for name in ("key", "changed", "lost", "answered_by")},
+        **{name: getattr(case, name) for name in ("key", "changed", "lost", "restored", "answered_by")},
     }
 
 
@@ -118,5 +118,7 @@ def _case(fields: dict[str, Any]) -> Case:
         name: Call(int(each["since"]), each["told"], int(each["told_at"]), int(each["times"]))
         for name, each in dict(fields["calls"]).items()
     }
-    raised, by = datetime.fromisoformat(fields["raised"]), fields["answered_by"]
-    return Case(event, raised, str(fields["key"]), int(fields["changed"]), bool(fields["lost"]), by, calls)
+    raised, flags = datetime.fromisoformat(fields["raised"]), (bool(fields["lost"]), bool(fields["restored"]))
+    return Case(
+        event, raised, str(fields["key"]), int(fields["changed"]), *flags, fields["answered_by"], calls
+    )
