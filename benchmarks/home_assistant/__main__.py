@@ -1,4 +1,4 @@
-"""Tries `init`, `run`, the blueprint and the add-on's start against a real Home Assistant, and times them.
+"""Tries `init`, `run` and the blueprint against a real Home Assistant, and times them.
 
     python -m benchmarks.home_assistant PYTHON [--record FILE]
 
@@ -11,6 +11,7 @@ import socket
 import sys
 import tempfile
 import time
+from collections import Counter
 from contextlib import contextmanager
 from pathlib import Path
 from subprocess import Popen
@@ -28,10 +29,11 @@ from support.mosquitto import Mosquitto
 
 ATTENTION = "binary_sensor.hearthwise_flat_needs_attention"
 QUICK_RULE = """
+@prefix : <https://example.org/trial#> .
 @prefix hw: <https://w3id.org/hearthwise#> .
 @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
 @prefix owl: <http://www.w3.org/2002/07/owl#> .
-hw:Hob a owl:Class ; rdfs:subClassOf hw:Alert ; hw:severity "urgent" ;
+:Hob a owl:Class ; rdfs:subClassOf hw:Alert ; hw:severity "urgent" ;
     hw:message "The hob is on. {{ 7 * 7 }}" ;
     hw:when hw:StoveOn ; hw:lastsAtLeast "15 s" ; hw:pausesUpTo "0 s" .
 """
@@ -43,7 +45,8 @@ def running(folder, ha, broker):
     words = [f"--{name}={value}" for name, value in {**options, "home-assistant": ha.url}.items()]
     with (folder / "run.log").open("a") as log, Popen([HEARTHWISE, "run", *words], stderr=log) as process:
         try:
-            until("the device", lambda: ha.state(ATTENTION) in ("on", "off"), 300)
+            until("the device", lambda: process.poll() or ha.state(ATTENTION) in ("on", "off"), 300)
+            assert process.poll() is None
             yield
         finally:
             process.terminate()
@@ -62,7 +65,7 @@ def compare_draft(file):
         else:
             print(f"  {sensor.entity} is drafted as {found}")
     print(f"drafted with the right room and object: {right} of {len(true.sensors)}")
-    print("also drafted:", *(f"{each.entity} ({each.object})" for each in drafted.values()))
+    print("also drafted:", dict(Counter(each.object or each.entity for each in drafted.values())))
 
 
 def first_automation(ha, phone, began):

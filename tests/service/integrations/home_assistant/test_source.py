@@ -50,7 +50,7 @@ def test_only_a_change_that_was_heard_is_a_change(ha, home, caplog):
         for event in ("opened", "renamed", "removed", "added"):
             ha.send(f"fridge {event}")
         assert [heard() for _ in range(3)] == [(True, CHANGE), (None, CHANGE), (False, REPORT)]
-    assert "taking 1 entit" in caplog.text
+    assert "listening to Home Assistant" in caplog.text
     assert TOKEN not in caplog.text
 
 

@@ -30,7 +30,7 @@ from hearthwise.service.runtime.served_home import ServedHome
 _MOST_WAITING = 20_000
 _RETRY_S = 30
 
-_log = logging.getLogger(__name__)
+_log = logging.getLogger("hearthwise.live.home_assistant")
 
 
 class Link:

@@ -35,7 +35,7 @@ STARTS_WITHIN = 2 * MINUTE
 """It takes connections while it is still starting, and its entities then get their values one by one."""
 _ENTITY_ID = re.compile(r"[a-z\d_]+\.[a-z\d_]+")
 
-_log = logging.getLogger(__name__)
+_log = logging.getLogger("hearthwise.live.home_assistant")
 
 
 def sensors_by_entity(home: Home) -> dict[str, list[Sensor]]:
@@ -126,7 +126,7 @@ class StateSource:
                 valued.update(entity for entity, state in news.items() if state not in NO_VALUE)
                 if not self.connected:
                     self.connected = True
-                    _log.info("taking %d entities from %s", len(self._topics), self._server)
+                    _log.info("listening to %s", self._server)
                 if monotonic() >= complete:
                     complete = inf
                     self._warn_of_absent(self._topics)
