@@ -15,6 +15,7 @@ COPY --from=build /opt/hearthwise /opt/hearthwise
 RUN useradd --uid 10001 --create-home hearthwise && install -d -o hearthwise -m 700 /data
 USER hearthwise
 ENV PATH=/opt/hearthwise/bin:$PATH HEARTHWISE_CACHE=/data/cache
+WORKDIR /data
 VOLUME /data
 ENTRYPOINT ["hearthwise"]
 CMD ["run", "--home", "/config/home.yaml", "--state", "/data/state", "--broker", "mqtt://mosquitto:1883", "--log", "json"]

@@ -14,6 +14,14 @@ TOKEN = "a-token-that-no-log-may-show"
 HISTORY = "history/history_during_period"
 FRIDGE = "binary_sensor.lumi_lumi_sensor_magnet_aq2_opening"
 KETTLE = "sensor.tz3000_okaz9tjs_ts011f_power"
+BROKER = {
+    "host": "core-mosquitto",
+    "port": 1883,
+    "ssl": False,
+    "username": "add@ons",
+    "password": "p@ss word",
+}
+"""What it says in the place of a Supervisor. This is not a recording."""
 
 
 def recorded():
@@ -59,6 +67,8 @@ class Playback:
     def _admit(self, socket, request):
         if self.down:
             return socket.respond(HTTPStatus.BAD_GATEWAY, "")
+        if (request.path, request.headers.get("Authorization")) == ("/services/mqtt", f"Bearer {TOKEN}"):
+            return socket.respond(HTTPStatus.OK, json.dumps({"result": "ok", "data": BROKER}))
         if request.path not in ("/api/websocket", "/core/api/websocket"):
             return socket.respond(HTTPStatus.NOT_FOUND, "")
         return None

@@ -8,6 +8,7 @@ from hearthwise.domain.errors import HearthwiseError
 from hearthwise.inputs.config.home_file import read_home
 from hearthwise.service.integrations.home_assistant.client import Server
 from support.home_assistant import FRIDGE, HISTORY, KETTLE, TOKEN
+from support.homes import PREFIXES
 from support.mosquitto import free_port
 
 
@@ -83,3 +84,19 @@ def test_addresses(monkeypatch, given, meant):
     monkeypatch.setenv("HEARTHWISE_HA_TOKEN", TOKEN)
     assert Server.parse(given).url == meant
     assert TOKEN not in repr(Server.parse(given))
+
+
+def test_someone_who_is_out_just_now_is_still_a_resident(ha, tmp_path):
+    ha.replies["get_states"].append({"entity_id": "person.resident", "state": "not_home", "attributes": {}})
+    ha.replies[HISTORY]["person.resident"] = [{"s": "home", "lu": time.time() - 86400}]
+    assert drafted(ha.url, tmp_path)[1]["person.resident"].kind == "tracker"
+
+
+def test_an_ontology_of_ones_own_helps_to_guess(ha, tmp_path):
+    (ontology := tmp_path / "mine.ttl").write_text(
+        PREFIXES + ':Aviary a owl:Class ; rdfs:subClassOf hw:Room ; rdfs:label "aviary"@en .'
+    )
+    for area in ha.replies["config/area_registry/list"]:
+        area["name"] = area["name"].replace("Kitchen", "Aviary")
+    home, sensors = drafted(ha.url, tmp_path, "--ontology", ontology)
+    assert (home.rooms[sensors[FRIDGE].room], home.ontologies) == ("Aviary", (ontology,))

@@ -88,6 +88,15 @@ def test_history_teaches_and_tells_nobody(ha, home, past, mosquitto, tmp_path, m
     assert history.habits()["days"] == 0
 
 
+def test_a_missing_recorder_is_asked_a_few_times(ha, home, monkeypatch, caplog):
+    monkeypatch.setattr(f"{Link.__module__}.RETRY_S", 0.01)
+    del ha.replies[HISTORY]
+    with ServedHome(build(home), clock=WallClock()) as served, Link(Server.parse(ha.url), served) as link:
+        eventually(lambda: "going on without Home Assistant's history" in caplog.text)
+        assert ha.asked.count(HISTORY) > 1
+        assert (link.problem, link.warmed()) == (None, None)
+
+
 def test_states_reach_the_engine_through_restarts_and_outages(ha, home, mosquitto, tmp_path, monkeypatch):
     del ha.replies[HISTORY]
     ha.down = True
@@ -98,8 +107,8 @@ def test_states_reach_the_engine_through_restarts_and_outages(ha, home, mosquitt
         ha.down = False
         eventually(lambda: not problems(served, ()))
         ha.change("sensor.fridge", "on")
-        ha.change("sensor.microwave", "900")
         engine.until(engine.topics.activity, lambda event: "Meal" in (event["activity"], *event["ancestors"]))
+        eventually(lambda: len(fridge(served.history)) == 3)
 
         ahead = time.time_ns
         monkeypatch.setattr("hearthwise.service.mqtt.broker.time_ns", lambda: ahead() + HOUR * 10**6)

@@ -70,9 +70,9 @@ def _finding(state: Fields, entity: Fields, device: Fields, area: Fields) -> Fin
 
 
 def _needs_history(finding: Finding) -> bool:
-    """Its range gives a threshold, or it is of use only if it is ever switched."""
+    """Its range gives a threshold, or it is of use only if it is ever switched, or at home."""
     is_power = finding.device_class in ("power", "current") or finding.unit in ("W", "kW")
-    return not finding.category and (is_power or finding.domain in ("switch", "device_tracker"))
+    return not finding.category and (is_power or finding.domain in ("switch", "device_tracker", "person"))
 
 
 def _text(fields: Fields, key: str) -> str:

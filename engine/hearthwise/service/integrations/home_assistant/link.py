@@ -13,12 +13,7 @@ from hearthwise.domain.home import Home
 from hearthwise.domain.readings import HabitsReset, MarkedNormal
 from hearthwise.domain.time import DAY
 from hearthwise.knowledge.pipeline import Pipeline
-from hearthwise.service.integrations.home_assistant.client import (
-    CommandError,
-    HomeAssistantError,
-    Server,
-    connected,
-)
+from hearthwise.service.integrations.home_assistant.client import Server, connected
 from hearthwise.service.integrations.home_assistant.history import recorded_days
 from hearthwise.service.integrations.home_assistant.source import StateSource, sensors_by_entity
 from hearthwise.service.integrations.home_assistant.warm_up import DAYS, recorded_inputs
@@ -28,7 +23,9 @@ from hearthwise.service.runtime.clocks import LONGEST_BRIDGED
 from hearthwise.service.runtime.served_home import ServedHome
 
 _MOST_WAITING = 20_000
-_RETRY_S = 30
+RETRY_S = 30.0
+_TRIES = 6
+"""Home Assistant has no history while it is starting, nor ever if it has no recorder."""
 
 _log = logging.getLogger("hearthwise.live.home_assistant")
 
@@ -87,6 +84,7 @@ class Link:
 
     def _keep_warm(self) -> None:
         """The first day is spent correcting the draft, so each edit is followed by learning anew."""
+        failures = 0
         while self._edited.wait() and not self._stopped.is_set():
             self._edited.clear()
             try:
@@ -94,10 +92,10 @@ class Link:
                     return
                 self._warm_up()
             except HearthwiseError as error:
-                if isinstance(error, CommandError) or not isinstance(error, HomeAssistantError):
-                    _log.warning("starting without history: %s", error)
+                if (failures := failures + 1) == _TRIES:
+                    _log.warning("going on without Home Assistant's history: %s", error)
                     return
-                while not self._stopped.wait(_RETRY_S) and not self._states.connected:
+                while not self._stopped.wait(RETRY_S) and not self._states.connected:
                     pass
                 self._edited.set()
 
