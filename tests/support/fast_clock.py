@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from hearthwise import cli
-from hearthwise.service.integrations.notifications import notifier
+from hearthwise.service.integrations.notifications import channel, notifier
 from hearthwise.service.mqtt import broker
 from hearthwise.service.runtime import publisher
 
@@ -13,6 +13,6 @@ if __name__ == "__main__":
     with Path(sys.argv.pop(1)).open("rb") as file:
         clock = memoryview(mmap.mmap(file.fileno(), 8, access=mmap.ACCESS_READ)).cast("q")
     broker.time_ns = lambda: clock[0] * 1_000_000
-    notifier.FIRST_RETRY_S = notifier.LONGEST_RETRY_S = notifier.LOOK_EVERY_S = 0.05
+    channel.FIRST_RETRY_S = channel.LONGEST_RETRY_S = notifier.LOOK_EVERY_S = 0.05
     publisher.COUNT_EVERY = 1  # The clock stands still until all that was sent has been counted.
     cli.main()

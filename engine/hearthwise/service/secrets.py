@@ -7,27 +7,22 @@ from pathlib import Path
 
 from hearthwise.domain.errors import InputError
 from hearthwise.domain.home import Secret
-
-_LONGEST = 65_536
+from hearthwise.inputs.files.text import MEBIBYTE, read_text
 
 
 def secret(variable: str, what: str = "secret") -> str | None:
     """Return what is in the file that `variable` with `_FILE` added names, or else in `variable` itself."""
-    file = os.environ.get(f"{variable}_FILE")
-    return _read(Path(file), f"the {what} for {variable}_FILE") if file else os.environ.get(variable)
+    if not (file := os.environ.get(f"{variable}_FILE")):
+        return os.environ.get(variable)
+    try:
+        return Path(file).read_text(encoding="utf-8-sig").rstrip("\r\n")
+    except (OSError, UnicodeDecodeError) as error:
+        cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
+        raise InputError(f"cannot read the {what} for {variable}_FILE: {cause}", file=file) from None
 
 
 def reveal(place: Secret) -> str:
     """Return a secret that a home file names."""
-    if (text := _read(place, "the secret") if isinstance(place, Path) else secret(place)) is None:
+    if (text := read_text(place, limit=MEBIBYTE) if isinstance(place, Path) else secret(place)) is None:
         raise InputError(f"the environment variable {place} is not set")
     return text.strip()
-
-
-def _read(file: Path, what: str) -> str:
-    try:
-        with file.open(encoding="utf-8-sig") as opened:
-            return opened.read(_LONGEST).rstrip("\r\n")
-    except (OSError, UnicodeDecodeError) as error:
-        cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
-        raise InputError(f"cannot read {what}: {cause}", file=file) from None

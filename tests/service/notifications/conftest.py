@@ -8,7 +8,7 @@ import pytest
 from hearthwise.service.hosting.settings import Settings
 from hearthwise.service.hosting.single import Single
 from hearthwise.service.integrations import heartbeat
-from hearthwise.service.integrations.notifications import notifier
+from hearthwise.service.integrations.notifications import channel, notifier
 from hearthwise.web import server
 from hearthwise.web.app import answers_at
 from support.live import listening
@@ -30,8 +30,8 @@ def pattern(tmp_path_factory):
 
 @pytest.fixture
 def receiver(monkeypatch):
-    monkeypatch.setattr(notifier, "FIRST_RETRY_S", 0.02)
-    monkeypatch.setattr(notifier, "LONGEST_RETRY_S", 0.05)
+    monkeypatch.setattr(channel, "FIRST_RETRY_S", 0.02)
+    monkeypatch.setattr(channel, "LONGEST_RETRY_S", 0.05)
     monkeypatch.setattr(notifier, "LOOK_EVERY_S", 0.02)
     monkeypatch.setattr(heartbeat, "LOOK_EVERY_S", 0.02)
     monkeypatch.setattr(heartbeat, "EVERY_S", 0.02)

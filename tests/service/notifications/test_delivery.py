@@ -146,7 +146,7 @@ def test_contacts_are_edited_while_it_runs_and_a_missing_secret_stops_nothing(wr
         raise_alert(home)
         write({"typo": {"url_file": "nowhere"}, "new": {}})
         eventually(lambda: receiver.received and health(home)[0] == 503)
-        assert "nowhere: cannot read the secret" in call(home.url, "/api/v1/now").text
+        assert "typo cannot be reached" in call(home.url, "/api/v1/now").text
         write({"new": {}})
         eventually(lambda: health(home)[0] == 200)
     assert receiver.leads("new") == ["URGENT"]

@@ -29,6 +29,8 @@ class Call:
     told: Stage | None = None
     told_at: int = 0
     times: int = 0
+    tried: float = 0.0
+    """When a message was last sent off, by a clock of this process. It is not stored."""
 
     def deliver(self, stage: Stage, now: int) -> None:
         """Note that a message has reached them."""
@@ -88,6 +90,10 @@ class Case:
             return self.is_urgent or not is_quiet(contact, minute)
         wait = settings.repeat_after * min(2 ** min(call.times - 1, SLOWEST_REPEAT), SLOWEST_REPEAT)
         return self.is_urgent and self.stage == "alert" and abs(now - call.told_at) >= wait
+
+    def precedence(self, contact: str) -> tuple[bool, float]:
+        """Order a contact's messages: emergencies first, and so that one which fails holds up no other."""
+        return not (self.is_urgent and self.stage == "alert"), self.calls[contact].tried
 
     def untold(self, settings: Notifications) -> list[str]:
         """Return those who were called, and have yet to hear the latest."""

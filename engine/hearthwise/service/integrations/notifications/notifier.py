@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import logging
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from datetime import date
 from functools import partial
 from hmac import compare_digest
 from threading import Event as Flag
@@ -17,6 +18,7 @@ from hearthwise.domain.events import AlertEvent, Event
 from hearthwise.domain.home import Contact, Home
 from hearthwise.domain.time import MINUTE, local, minute_of_day
 from hearthwise.service.integrations.notifications import messages, sender
+from hearthwise.service.integrations.notifications.channel import Channel
 from hearthwise.service.integrations.notifications.escalation import GIVEN_UP_AFTER, Case
 from hearthwise.service.integrations.notifications.messages import Notice
 from hearthwise.service.integrations.notifications.outbox import FILE_NAME, Outbox, link_key
@@ -24,7 +26,6 @@ from hearthwise.service.mqtt.broker import wall_clock
 from hearthwise.service.runtime.logs import about_home
 from hearthwise.service.runtime.served_home import ServedHome
 
-FIRST_RETRY_S, LONGEST_RETRY_S = 1.0, 30.0
 LOOK_EVERY_S = 1.0
 _IDLE_S = 20.0
 _CHECK_URLS_EVERY_S = 60.0
@@ -33,21 +34,6 @@ _MORNING_LASTS = 4 * 60
 """In minutes. A morning message that could not be sent by then is left out."""
 
 _log = logging.getLogger("hearthwise.live.notifications")
-
-
-@dataclass(slots=True)
-class _Line:
-    """How sending to one contact is going."""
-
-    sending: Thread | None = None
-    failures: int = 0
-    retry: float = 0.0
-    problem: str | None = None
-    """What went wrong with the latest message."""
-    unusable: str | None = None
-    """What is wrong with their URLs."""
-    refused: list[str] = field(default_factory=list)
-    """The alerts whose messages failed, latest last, so that one cannot hold up the rest."""
 
 
 class Notifier:
@@ -62,8 +48,10 @@ class Notifier:
         self._served, self._links, self._morning = served, links, morning
         self._home = served.knowledge[0]
         self._outbox: Outbox | None = None
-        self._lines: dict[str, _Line] = {}
         self._lock, self._woken = Lock(), Flag()
+        self._channels: dict[str, Channel] = defaultdict(lambda: Channel(self._lock, self._woken.set))
+        self._unusable: dict[str, str | None] = {}
+        """What is wrong with each contact's URLs."""
         self._thread = Thread(target=self._run, name="notifier", daemon=True)
         self._has_news, self._check_due = True, 0.0
         self._stopping = self._closed = False
@@ -80,8 +68,8 @@ class Notifier:
         give_up = monotonic() + 3
         if self._thread.ident:
             self._thread.join(3)
-        for line in [*self._lines.values()]:
-            if sending := line.sending:
+        for channel in [*self._channels.values()]:
+            if sending := channel.sending:
                 sending.join(max(give_up - monotonic(), 0))
         with self._lock, suppress(HearthwiseError):
             self._closed = True
@@ -152,8 +140,7 @@ class Notifier:
         """It also has Apprise load its plug-ins, so that an alert does not wait for that."""
         if monotonic() >= self._check_due:
             self._check_due = monotonic() + _CHECK_URLS_EVERY_S
-            for contact in self._home.notifications.contacts:
-                self._lines.setdefault(contact.name, _Line()).unusable = sender.check(contact.url)
+            self._unusable = {each.name: sender.check(each.url) for each in self._home.notifications.contacts}
 
     def _turn(self) -> bool:
         """Send what is due, and tell the log what has changed. Return whether anything is under way."""
@@ -166,7 +153,7 @@ class Notifier:
             except Exception as error:
                 problems.append(str(error) if isinstance(error, HearthwiseError) else repr(error))
         for contact in self._home.notifications.contacts:
-            if (line := self._lines.get(contact.name)) and (problem := line.unusable or line.problem):
+            if problem := self._unusable.get(contact.name) or self._channels[contact.name].failure:
                 problems.append(f"{contact.name} cannot be reached: {problem}")
         problems = [*dict.fromkeys(problems)]
         for problem in problems:
@@ -180,7 +167,7 @@ class Notifier:
     def _advance(self, outbox: Outbox) -> None:
         settings, now = self._home.notifications, wall_clock()
         minute = minute_of_day(now, self._home.timezone)
-        failing = [name for name, line in self._lines.items() if line.failures]
+        failing = [name for name, channel in self._channels.items() if channel.failure]
         if self._has_news:
             self._has_news = False
             try:
@@ -189,8 +176,8 @@ class Notifier:
             except HearthwiseError:
                 self._has_news = True
                 raise
-            for line in self._lines.values():
-                line.retry = 0.0
+            for channel in self._channels.values():
+                channel.retry = 0.0
         for name, case in [*outbox.cases.items()]:
             case.call(settings, now, minute, failing)
             untold = case.untold(settings)
@@ -200,69 +187,34 @@ class Notifier:
                     _log.error("gave up telling %s of %s", ", ".join(untold), case.event.rule)
 
     def _dispatch(self, outbox: Outbox) -> None:
-        home, now = self._home, wall_clock()
-        minute, today = minute_of_day(now, home.timezone), local(now, home.timezone).date()
-        for contact in home.notifications.contacts:
-            line = self._lines.setdefault(contact.name, _Line())
-            if line.sending or monotonic() < line.retry:
+        settings, now, zone = self._home.notifications, wall_clock(), self._home.timezone
+        minute, today = minute_of_day(now, zone), local(now, zone).date()
+        for contact in settings.contacts:
+            if not (channel := self._channels[contact.name]).is_free:
                 continue
-            owed = [c for c in outbox.cases.values() if c.is_owed(contact, home.notifications, now, minute)]
-            if owed:
-                case = min(owed, key=partial(_precedence, line))
-                rule = self._served.knowledge[1].activities.get(case.event.rule)
-                link = self._links and self._links + link_key(case, contact.name)
-                notice = messages.about(
-                    case, contact.name, rule.label if rule else case.event.rule, link, today
-                )
-                line.refused = [
-                    *(each for each in line.refused[-99:] if each != case.event.id),
-                    case.event.id,
-                ]
-                note = partial(case.calls[contact.name].deliver, case.stage)
-                self._start(contact, line, partial(Notice, *notice), note)
+            if owed := [
+                each for each in outbox.cases.values() if each.is_owed(contact, settings, now, minute)
+            ]:
+                self._tell(contact, min(owed, key=partial(Case.precedence, contact=contact.name)), today)
             elif (
                 contact.morning is not None
                 and 0 <= minute - contact.morning < _MORNING_LASTS
                 and outbox.mornings.get(contact.name) != str(today)
                 and (self._served.online or now > self._served.opened + _STARTS_WITHIN)
             ):
-                self._start(contact, line, self._morning, partial(_greeted, outbox, contact.name, str(today)))
-            elif line.failures:
-                self._lines[contact.name] = _Line(unusable=line.unusable)
+                channel.send(
+                    contact, self._morning, partial(outbox.mornings.update, {contact.name: str(today)})
+                )
+            else:
+                channel.forget_failure()
 
-    def _start(
-        self, contact: Contact, line: _Line, write: Callable[[], Notice], note: Callable[[int], None]
-    ) -> None:
-        def send() -> None:
-            try:
-                taken, problem = sender.send(contact.url, notice := write())
-            except Exception as error:
-                taken, problem = False, f"the message could not be written: {error}"
-            with about_home(self._home.name), self._lock:
-                line.sending, line.problem = None, None if taken else problem
-                line.failures = 0 if taken else line.failures + 1
-                if taken:
-                    note(wall_clock())
-                    line.refused.clear()
-                    _log.info("told %s: %s", contact.name, notice.title)
-                    if problem:
-                        _log.warning("%s was reached, but not in every way: %s", contact.name, problem)
-                else:
-                    line.retry = monotonic() + min(
-                        FIRST_RETRY_S * 2 ** min(line.failures - 1, 10), LONGEST_RETRY_S
-                    )
-            self._woken.set()
-
-        line.sending = Thread(target=send, name="notification", daemon=True)
-        line.sending.start()
-
-
-def _precedence(line: _Line, case: Case) -> tuple[bool, int]:
-    name = case.event.id
-    return not (case.is_urgent and case.stage == "alert"), line.refused.index(
-        name
-    ) if name in line.refused else -1
-
-
-def _greeted(outbox: Outbox, contact: str, date: str, _now: int) -> None:
-    outbox.mornings[contact] = date
+    def _tell(self, contact: Contact, case: Case, today: date) -> None:
+        rule, call, stage = (
+            self._served.knowledge[1].activities.get(case.event.rule),
+            case.calls[contact.name],
+            case.stage,
+        )
+        link = self._links and self._links + link_key(case, contact.name)
+        notice = messages.about(case, contact.name, rule.label if rule else case.event.rule, link, today)
+        call.tried = monotonic()
+        self._channels[contact.name].send(contact, lambda: notice, lambda: call.deliver(stage, wall_clock()))

@@ -10,7 +10,7 @@ import hmac
 import json
 import logging
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import datetime
 from secrets import token_hex
 from typing import Any
@@ -26,6 +26,7 @@ from hearthwise.service.journal.side_file import SideFile
 FILE_NAME = "notifications.json"
 
 _log = logging.getLogger("hearthwise.live.notifications")
+_CALL = ("since", "told", "told_at", "times")
 _Stored = tuple[Bookmark, dict[str, Case], dict[str, str]]
 
 
@@ -96,7 +97,7 @@ def _written(case: Case) -> dict[str, Any]:
     return {
         "event": json.loads(case.event.to_json()),
         "raised": iso(case.raised),
-        "calls": {name: asdict(each) for name, each in case.calls.items()},
+        "calls": {name: {key: getattr(each, key) for key in _CALL} for name, each in case.calls.items()},
         **{name: getattr(case, name) for name in ("key", "changed", "lost", "restored", "answered_by")},
     }
 

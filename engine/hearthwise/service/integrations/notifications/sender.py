@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
+from contextlib import suppress
 from threading import Lock
 from typing import TYPE_CHECKING
 from urllib.parse import unquote
@@ -42,7 +43,7 @@ def send(secret: Secret, notice: Notice) -> tuple[bool, str | None]:
 
 
 def _urls(secret: Secret) -> list[str]:
-    lines = (each.strip() for each in reveal(secret).splitlines())
+    lines = (each.strip().strip("\"'") for each in reveal(secret).splitlines())
     if not (urls := [each for each in lines if each and not each.startswith("#")]):
         raise InputError(f"{secret} holds no URL")
     return urls
@@ -70,7 +71,10 @@ def _service(url: str, number: int) -> Apprise:
         asset = AppriseAsset(
             app_id="Hearthwise", app_desc="Hearthwise", app_url="", image_url_mask="", image_url_logo=""
         )
-        if (plugin := Apprise.instantiate(url, asset=asset)) is None:
+        plugin = None
+        with suppress(Exception):  # Its words may quote the URL.
+            plugin = Apprise.instantiate(url, asset=asset)
+        if plugin is None:
             raise InputError(f"URL {number} is not one that Apprise can use")
     service = Apprise(asset=asset)
     service.add(plugin)
