@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from hearthwise.domain.errors import BrokerError, HearthwiseError, InputError, OntologyError, ReasonerError
 
 if TYPE_CHECKING:
+    from hearthwise.analysis.reports.frames import to_dataframe
     from hearthwise.domain.events import ActivityEvent, AlertEvent, Event, Evidence
     from hearthwise.service.api import Engine, load
     from hearthwise.service.mqtt.subscriber import watch
@@ -27,6 +28,7 @@ __all__ = [
     "OntologyError",
     "ReasonerError",
     "load",
+    "to_dataframe",
     "watch",
 ]
 
@@ -38,6 +40,7 @@ _MODULES = {
     "Evidence": "domain.events",
     "Engine": "service.api",
     "load": "service.api",
+    "to_dataframe": "analysis.reports.frames",
     "watch": "service.mqtt.subscriber",
 }
 

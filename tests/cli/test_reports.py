@@ -1,21 +1,35 @@
 """`check`, `replay`, `explain`, `export` and `query`, as a user runs them."""
 
 import json
+import re
 
 import pytest
 
 from support.commands import hearthwise
-from support.homes import EXAMPLES, write_home
+from support.homes import EXAMPLES, start, write_home
 
 TEA = (EXAMPLES / "tea" / "log.csv", "--home", EXAMPLES / "tea" / "home.yaml")
 
 
-def test_check_says_what_the_home_can_and_cannot_show_and_who_decides():
+def test_check_is_a_screenful_in_plain_words():
     text = hearthwise("check", *TEA[1:]).stdout
+    assert text.startswith("tea: 1 room and 4 sensors. Nothing is wrong.")
+    assert "making tea" in text.partition("It can recognise")[2]
+    assert "a sensor on the front door: coming home" in text
+    assert len(text.splitlines()) <= 24
+    assert not re.search(r"[a-z][A-Z]", text)
+
+
+def test_check_can_show_each_class_with_its_definition_and_who_decides():
+    text = hearthwise("check", *TEA[1:], "--verbose").stdout
     assert "MakingTea" in text.partition("can never support")[0]
-    assert "TakingMedicine: it needs a sensor for MedicineBox" in text
-    assert "MedicineBox: MissedMedicine, TakingMedicine" in text.partition("would unlock")[2]
-    assert "UsingKitchen" in text.partition("compiled matcher")[2]
+    assert "TakingMedicine: it needs a sensor on the medicine box" in text
+    assert "UsingKitchen" in text.partition("HermiT's classification")[2]
+    assert "candidate:Drinking EquivalentTo 'Meal is going on' and (uses some DrinkMaker)" in text
+    undefined = [
+        a for a in start(TEA[2]).model.activities.values() if f"candidate:{a.name} EquivalentTo " not in text
+    ]
+    assert {each.ancestors or (each.name,) for each in undefined} == {("Anomaly",)}
 
 
 def test_check_with_a_log_points_out_sensors_that_look_wrong(tmp_path):
@@ -31,8 +45,8 @@ def test_check_with_a_log_points_out_sensors_that_look_wrong(tmp_path):
             ]
     (tmp_path / "log.csv").write_text("\n".join(rows))
     report = hearthwise("check", tmp_path / "log.csv", "--home", write_home(tmp_path, sensors, "")).stdout
-    remarks = [line.split(":")[:2] for line in report.partition("look wrong in the log:\n")[2].splitlines()]
-    assert remarks == [["  upside", " looks inverted"], ["  mute", " silent"], ["  jammed", " looks stuck"]]
+    remarks = re.findall(r"- (\w+): ([\w ]+):", report.partition("\n\n")[0])
+    assert remarks == [("upside", "looks inverted"), ("mute", "silent"), ("jammed", "looks stuck")]
 
 
 def test_replay_prints_a_timeline_or_writes_json_lines(tmp_path):

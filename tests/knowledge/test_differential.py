@@ -128,7 +128,10 @@ def test_hermit_as_the_reasoner_gives_the_same_events_with_the_whole_library():
     events = list(default.replay(readings))
     assert len({event.activity for event in activity_events(events)}) >= 3
     assert list(reference.replay(readings)) == events
-    assert len(reference.network.verdicts.known) > 20
+    judged = {
+        spec.name.rpartition("hearthwise")[2] for spec in reference.model.nodes if spec.kind == "judged"
+    }
+    assert judged >= {"#InBed", "/evidence/Meal_hot_drink", "/candidate/Meal", "/candidate/StoveLeftOn"}
 
 
 def test_with_hermit_as_the_reasoner_its_verdict_is_what_counts(tmp_path):

@@ -51,7 +51,7 @@ BUILT_IN = "[ a swrl:BuiltinAtom ; swrl:builtin <http://www.w3.org/2003/11/swrlb
             "depend on each other",
         ),
         (
-            "<https://example.org/mine> a owl:Ontology ;\n owl:imports <https://example.org/far> .",
+            "<https://example.org/mine> a owl:Ontology ;\n owl:imports <far.ttl> .",
             1,
             "never downloaded",
         ),

@@ -21,6 +21,7 @@ _COMMANDS: tuple[str, ...] = (
     "explain",
     "export",
     "query",
+    "protege",
     "evaluate",
     "learn",
     "simulate",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from hearthwise.cli.log_options import LOG, log_options, open_logs
-from hearthwise.cli.options import home_option, learned_option, start
+from hearthwise.cli.options import home_option, learned_option
 
 if TYPE_CHECKING:
     from hearthwise.inputs.logs.source import ReadOptions
@@ -18,17 +18,37 @@ if TYPE_CHECKING:
 @click.argument("logs", metavar="[LOG]...", nargs=-1, type=LOG)
 @home_option
 @learned_option
+@click.option(
+    "--verbose", "-v", is_flag=True, help="Also show each class, its definition in OWL, and who decides it."
+)
 @log_options
-def check(logs: tuple[Path, ...], home_file: Path, learned: Path | None, read_options: ReadOptions) -> None:
+def check(
+    logs: tuple[Path, ...], home_file: Path, learned: Path | None, verbose: bool, read_options: ReadOptions
+) -> None:
     """Check a home file and its ontologies, and say what this home can recognise.
 
     With a log, also point out sensors that look inverted, stuck or silent.
     """
-    from hearthwise.analysis.reports.check_text import knowledge_report
+    from hearthwise.analysis.reports.check_text import detailed_report, plain_report
+    from hearthwise.analysis.reports.checkup import checkup
     from hearthwise.analysis.reports.sensor_faults import sensor_report
+    from hearthwise.inputs.config.home_file import read_home
+    from hearthwise.knowledge.pipeline import build
 
-    pipeline = start(home_file, learned=learned)
-    lines = list(knowledge_report(pipeline.home, pipeline.model))
+    pipeline = build(home := read_home(home_file), learned=learned)
+    problems = [*pipeline.model.warnings]
     if logs:
-        lines += sensor_report(pipeline, open_logs(logs, pipeline.home, read_options))
+        problems += sensor_report(pipeline, open_logs(logs, home, read_options))
+    compilation = findings = None
+    if verbose or home.ontologies:
+        from hearthwise.knowledge.compiler.knowledge import read_knowledge
+        from hearthwise.knowledge.compiler.model import Compilation
+        from hearthwise.knowledge.translation.review import review
+
+        compilation = Compilation(read_knowledge(home, learned))
+        findings = review(compilation)
+    found = checkup(pipeline.model, findings.impossible if findings else ())
+    lines = [*plain_report(home, found, problems, findings, whole=verbose)]
+    if verbose and compilation:
+        lines += detailed_report(compilation, found)
     click.echo("\n".join(lines))

@@ -12,7 +12,7 @@ from hearthwise.cli.learn import labels_option, show_progress
 from hearthwise.cli.log_options import LOG, log_options, open_labels
 from hearthwise.cli.options import FILE, check_out, home_option, learned_option, moment, start
 from hearthwise.cli.wearable_options import Worn, open_fused, wearable_options
-from hearthwise.domain.errors import InputError, did_you_mean
+from hearthwise.domain.errors import InputError
 from hearthwise.domain.readings import Reading
 from hearthwise.domain.time import DAY, NEVER
 
@@ -55,7 +55,7 @@ def evaluate(
     """Score the inferred activities against labels."""
     from hearthwise.analysis.evaluation import tables
     from hearthwise.analysis.evaluation.scores import Output
-    from hearthwise.analysis.evaluation.truth import labelled_period, truth_of
+    from hearthwise.analysis.evaluation.truth import labelled_period, truth_of, unknown_labels
 
     if train_days and learned:
         raise click.UsageError("--train-days learns by itself, so it does not go with --learned")
@@ -75,9 +75,8 @@ def evaluate(
     readings = [each for each in inputs if isinstance(each, Reading)]
     if not readings or readings[0].time > period[1] or readings[-1].time < period[0]:
         raise InputError("the log has no readings in the labelled period")
-    for name in sorted(truth.keys() - pipeline.activities.keys()):
-        hint = did_you_mean(name, pipeline.activities)
-        click.echo(f"warning: no ontology has the labelled activity {name!r}{hint}", err=True)
+    for warning in unknown_labels(truth, pipeline.activities):
+        click.echo(f"warning: {warning}", err=True)
     methods: dict[str, Output] = {}
     if train_days:
         from hearthwise.analysis.learning.comparison import compare
@@ -92,6 +91,6 @@ def evaluate(
     result = tables.figures(truth, output, period, zone, methods)
     click.echo(json.dumps(result) if as_json else "\n".join(tables.text(result, by_day=by_day)))
     if plot:
-        from hearthwise.analysis.evaluation.plot import plot as draw
+        from hearthwise.analysis.evaluation.plot import timeline
 
-        draw(truth, output.settled, period, zone, plot)
+        timeline(truth, output.settled, period, zone).savefig(plot)

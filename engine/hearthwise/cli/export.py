@@ -39,6 +39,7 @@ def export(
 ) -> None:
     """Write the ontology, populated with a period's readings, intervals and episodes, as RDF."""
     from hearthwise.analysis.reports.export import populated
+    from hearthwise.knowledge.parsing.syntax import serialised
 
     if out.suffix.lower() not in _FORMATS:
         raise click.BadParameter(f"its name must end in {', '.join(_FORMATS)}", param_hint="--out")
@@ -47,6 +48,6 @@ def export(
     check_out(out, home_file, learned, *logs, *worn.paths(home), *map(Path, pipeline.model.files))
     begin = moment(since, home.timezone, "--since") if since else -NEVER
     end = moment(until, home.timezone, "--until") if until else NEVER
-    graph = populated(pipeline, open_fused(logs, pipeline, read_options, worn).inputs(), begin, end, learned)
-    out.write_bytes(graph.serialize(format=_FORMATS[out.suffix.lower()], encoding="utf-8"))
+    graph = populated(home, open_fused(logs, pipeline, read_options, worn).inputs(), begin, end, learned)
+    out.write_bytes(serialised(graph, _FORMATS[out.suffix.lower()]))
     click.echo(f"wrote {len(graph):,} triples to {out}", err=True)

@@ -97,10 +97,11 @@ def _write_timeline(events: Iterator[Event], file: IO[str]) -> None:
 
 def _write_log(record: History, since: int, until: int, file: IO[str]) -> None:
     from hearthwise.domain.readings import Reading
+    from hearthwise.domain.wording import inert
     from hearthwise_sim.simulation import spell
 
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(("time", "sensor", "value"))
     for each in record.inputs(since, until):
         if isinstance(each, Reading):
-            writer.writerow((iso(local(each.time, record.timezone)), each.sensor, spell(each.value)))
+            writer.writerow((iso(local(each.time, record.timezone)), inert(each.sensor), spell(each.value)))

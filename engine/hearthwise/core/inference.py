@@ -145,6 +145,8 @@ class InferenceGraph:
                 return logic.FirstOf(graph)
             case "all":
                 return logic.AllOf(graph)
+            case "gathering":
+                return logic.Gathering(graph)
             case "intersection":
                 return logic.Intersection(graph, spec.weights, home.combination)
             case "none":
@@ -218,4 +220,8 @@ class InferenceGraph:
             activity = reporter.activity
             reporter.cues.nodes = [nodes[each.node] for each in activity.cues]
             reporter.refinements = [(each, nodes[each.node]) for each in activity.refinements]
-            reporter.finer = [t for t in self.trackers.values() if name in t.belief.activity.ancestors]
+            reporter.finer = [
+                tracker
+                for other, tracker in self.trackers.items()
+                if name in tracker.belief.activity.ancestors and other not in activity.ancestors
+            ]

@@ -215,6 +215,8 @@ class Activity:
     retracted_by: tuple[EvidenceSpec, ...] = ()
     cues: tuple[EvidenceSpec, ...] = ()
     """What may show it early. The strength of each is the prior for how often an episode bears it out."""
+    candidate: int | None = None
+    """If HermiT is the reasoner: the node without which the evidence is not weighed."""
     rivals: tuple[str, ...] = ()
     refinements: tuple[Refinement, ...] = ()
     """In order of preference as the episode's name."""

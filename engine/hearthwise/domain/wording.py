@@ -17,6 +17,15 @@ def printable(text: str) -> str:
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
 
 
+def inert(cell: str) -> str:
+    """Keep a spreadsheet from running a name as a formula.
+
+    >>> inert("=SUM(1,2)"), inert("fridge")
+    ("'=SUM(1,2)", 'fridge')
+    """
+    return f"'{cell}" if cell.startswith(("=", "+", "-", "@")) else cell
+
+
 def roughly(duration: int) -> str:
     """Write a duration to the minute, unless it is shorter than one.
 

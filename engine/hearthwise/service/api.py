@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import datetime
-from math import isfinite
+from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from hearthwise.domain.errors import HearthwiseError, InputError, did_you_mean
 from hearthwise.domain.events import ActivityEvent, AlertEvent, Event
-from hearthwise.domain.readings import Acknowledgement, HabitsReset, MarkedNormal, Opinion, Reading, Value
-from hearthwise.domain.time import instant
+from hearthwise.domain.readings import Acknowledgement, HabitsReset, MarkedNormal, Opinion, Reading
+from hearthwise.domain.time import MINUTE, NEVER, iso, local
 from hearthwise.inputs.config.home_file import read_home
-from hearthwise.inputs.files.values import parse_value
-from hearthwise.inputs.logs.reader import read_logs
 from hearthwise.knowledge.pipeline import Pipeline, build
 from hearthwise.recognisers.fusion.labels import BELIEF, labels_of, masses_of
+from hearthwise.service import arguments
+from hearthwise.service.arguments import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from hearthwise.analysis.evaluation.spans import Span, Timelines
 
 _log = logging.getLogger("hearthwise.api")
 
@@ -46,7 +51,7 @@ class Engine:
     """One home's engine, as `load` makes it. It never reads the clock, and is for one thread at a time.
 
     A time without an offset is in the home's time zone. Time never runs back: anything dated before the
-    latest time given is applied at that latest time.
+    latest time given is applied at that latest time, with a warning if a reading is moved by over a minute.
     """
 
     def __init__(self, _pipeline: Pipeline, /) -> None:
@@ -84,19 +89,13 @@ class Engine:
         return unsubscribe
 
     def feed(self, sensor: str, value: bool | float | str | None, *, at: datetime) -> list[Event]:
-        """Take one reading, and return the events up to its time. `None` means "unavailable"."""
+        """Take one reading, and return the events up to its time. `None` means "unavailable".
+
+        NumPy's scalars will do for the value and the time.
+        """
         home = self._running().home
-        if sensor not in home.sensors:
-            raise InputError(f"{home.name} has no sensor {sensor!r}{did_you_mean(str(sensor), home.sensors)}")
-        try:
-            read: Value = (
-                parse_value(value, kind=home.sensors[sensor].kind) if isinstance(value, str) else value
-            )
-            if read is not None and not isfinite(read):
-                raise ValueError(f"{read} is not a finite number")
-        except (ValueError, TypeError) as error:
-            raise InputError(f"{sensor}: {error}") from None
-        return self._deliver(self._pipeline.process([Reading(self._instant(at), sensor, read)]))
+        read = arguments.value_of(home, sensor, value)
+        return self._deliver(self._pipeline.process([Reading(self._reported(sensor, at), sensor, read)]))
 
     def feed_label(
         self, wearable: str, label: str | None, belief: float = BELIEF, *, at: datetime
@@ -113,7 +112,7 @@ class Engine:
             masses = masses_of(label, belief, labels_of(pipeline.model, wearable))
         except ValueError as error:
             raise InputError(f"{wearable}: {error}") from None
-        time = self._instant(at)
+        time = self._reported(wearable, at)
         return self._deliver(pipeline.process([Opinion(time, wearable, masses, time)]))
 
     def advance(self, to: datetime) -> list[Event]:
@@ -137,11 +136,106 @@ class Engine:
         self._finished = True
         return self._deliver(self._pipeline.finish())
 
-    def replay(self, *logs: str | PathLike[str]) -> list[Event]:
-        """Take every reading of the logs, merged by time, then finish. Return all events."""
-        readings = read_logs([Path(log) for log in logs], self._running().home)
+    def replay(self, *logs: Table) -> list[Event]:
+        """Take every reading of the logs, merged by time, then finish. Return all events.
+
+        A log is a file or a pandas DataFrame. That has the columns `time`, `sensor` and `value`, or else a
+        column for each sensor. The times may be its index.
+        """
+        inputs = iter(arguments.inputs_of(self._running().home, logs))
+        first = [*islice(inputs, 1)]
+        for each in first:
+            self._warn_if_late("the log", each.time)
         self._finished = True
-        return list(self._delivered(self._pipeline.replay(readings.inputs())))
+        return list(self._delivered(self._pipeline.replay(chain(first, inputs))))
+
+    def explain(self, *logs: Table, at: datetime, activity: str | None = None) -> str:
+        """Say why an activity, or each that has evidence, was or was not recognised at a moment of the logs.
+
+        The logs are replayed apart, so this engine is left as it is.
+        """
+        from hearthwise.analysis.reports.explanation import explanation
+
+        home = self._pipeline.home
+        inputs = arguments.inputs_of(home, logs)
+        return "\n".join(
+            explanation(Pipeline(home, self._pipeline.model), inputs, self._instant(at), activity)
+        )
+
+    def evaluate(
+        self,
+        events: Iterable[Event],
+        labels: Table,
+        *,
+        rename: Mapping[str, str] | None = None,
+        since: datetime | None = None,
+        until: datetime | None = None,
+    ) -> dict[str, Any]:
+        """Score events against labels, and return the figures that `hearthwise evaluate --json` prints.
+
+        The labels are a file, or a DataFrame with the columns `start`, `end` and `activity`. `rename` gives
+        the activity for each label that has another name.
+        """
+        from hearthwise.analysis.evaluation.scores import Output
+        from hearthwise.analysis.evaluation.tables import figures
+
+        truth, period = self._truth(labels, rename, since, until)
+        return figures(truth, Output.of(events), period, self._pipeline.home.timezone, {})
+
+    def plot(
+        self,
+        events: Iterable[Event],
+        labels: Table | None = None,
+        *,
+        rename: Mapping[str, str] | None = None,
+        since: datetime | None = None,
+        until: datetime | None = None,
+    ) -> Figure:
+        """Draw the episodes, a strip for each day, under any labels. Return the Matplotlib figure."""
+        from hearthwise.analysis.evaluation.plot import timeline
+        from hearthwise.analysis.evaluation.scores import Output
+
+        output, zone = Output.of(events), self._pipeline.home.timezone
+        if labels is not None:
+            truth, period = self._truth(labels, rename, since, until)
+            return timeline(truth, output.settled, period, zone)
+        first, last = self._period(since, until)
+        if not (shown := [each for each in output.episodes if each[0][1] >= first and each[0][0] < last]):
+            raise InputError("there are no episodes to plot")
+        period = (
+            max(first, min(each[0][0] for each in shown)),
+            min(last, max(each[0][1] for each in shown) + 1),
+        )
+        names = sorted(
+            {(names[0], *self._pipeline.activities[names[0]].ancestors)[-1] for _, _, names in shown}
+        )
+        return timeline(None, {name: output.settled[name] for name in names}, period, zone)
+
+    def _truth(
+        self, labels: Table, rename: Mapping[str, str] | None, since: datetime | None, until: datetime | None
+    ) -> tuple[Timelines, Span]:
+        from hearthwise.analysis.evaluation.truth import labelled_period, truth_of, unknown_labels
+
+        found = arguments.labels_of(self._pipeline.home, labels, rename or {})
+        truth = truth_of(found, self._pipeline.activities)
+        for warning in unknown_labels(truth, self._pipeline.activities):
+            _log.warning("%s", warning)
+        return truth, labelled_period(found, *self._period(since, until))
+
+    def _period(self, since: datetime | None, until: datetime | None) -> Span:
+        return -NEVER if since is None else self._instant(since), NEVER if until is None else self._instant(
+            until
+        )
+
+    def _reported(self, source: str, moment: datetime) -> int:
+        self._warn_if_late(source, time := self._instant(moment))
+        return time
+
+    def _warn_if_late(self, source: str, time: int) -> None:
+        now, zone = self._pipeline.now, self._pipeline.home.timezone
+        if time < now - MINUTE:
+            message = "%s: a reading of %s is late, and is taken as of %s; give readings in order of time"
+            _log.warning(message, source, iso(local(time, zone)), iso(local(now, zone)))
 
     def _running(self) -> Pipeline:
         if self._finished:
@@ -149,9 +243,7 @@ class Engine:
         return self._pipeline
 
     def _instant(self, moment: datetime) -> int:
-        if not isinstance(moment, datetime) or not 1970 < moment.year < 9000:
-            raise InputError(f"{moment!r} is not a datetime after 1970")
-        return instant(moment, self._pipeline.home.timezone)
+        return arguments.instant_of(self._pipeline.home, moment)
 
     def _deliver(self, events: list[Event]) -> list[Event]:
         return list(self._delivered(iter(events)))

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from hearthwise.analysis.evaluation.spans import Span, Timelines, by_activity
 from hearthwise.domain.compiled import Activity
-from hearthwise.domain.errors import InputError
+from hearthwise.domain.errors import InputError, did_you_mean
 from hearthwise.inputs.files.names import folded
 from hearthwise.inputs.logs.labels import Label
 
@@ -32,6 +32,14 @@ def truth_of(labels: Iterable[Label], activities: Mapping[str, Activity]) -> Tim
         for ancestor in present.intersection(activities[label.activity].ancestors)
     ]
     return by_activity(matched + inherited)
+
+
+def unknown_labels(truth: Timelines, activities: Mapping[str, Activity]) -> list[str]:
+    """Return a warning for each labelled activity that no ontology has."""
+    return [
+        f"no ontology has the labelled activity {name!r}{did_you_mean(name, activities)}"
+        for name in sorted(truth.keys() - activities.keys())
+    ]
 
 
 def _class_name(label: str) -> str:

@@ -1,59 +1,109 @@
-"""What `check` prints."""
+"""What `check` prints: a screenful in plain words, or everything."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from textwrap import fill
+from typing import TYPE_CHECKING
 
-from hearthwise.domain.compiled import CompiledModel
+from hearthwise.analysis.reports.checkup import Checkup
+from hearthwise.domain.compiled import Activity
 from hearthwise.domain.home import Home
 from hearthwise.domain.wording import printable
 from hearthwise.inputs.files.report import counted
 
+if TYPE_CHECKING:
+    from hearthwise.knowledge.compiler.model import Compilation
+    from hearthwise.knowledge.translation.review import Review
+
+WIDTH = 100
+MOST_SHOWN = 3
+"""Of the remarks and of the further sensors, without `--verbose`."""
 _PATHS = {
-    "matcher": "Decided by the compiled matcher",
+    "matcher": "Defined in OWL, and decided by the matcher that is compiled from HermiT's classification",
     "hermit": "Decided by HermiT, once for each distinct situation",
-    "population": "Asserted when their conditions or evidence hold",
+    "population": "Decided by the matcher from their conditions or evidence",
 }
+_LIBRARY = "https://w3id.org/hearthwise#"
 
 
-def knowledge_report(home: Home, model: CompiledModel) -> Iterator[str]:
-    """Yield what the home can and cannot recognise, and which path each class takes."""
-    size = f"{counted(len(home.rooms), 'room')} and {counted(len(home.sensors), 'sensor')}"
-    yield f"{home.name}: {size}. HermiT finds the ontologies consistent."
-    if nowhere := [name for name, sensor in home.sensors.items() if sensor.room is None]:
-        yield printable(
+def plain_report(
+    home: Home, found: Checkup, problems: list[str], review: Review | None, *, whole: bool
+) -> Iterator[str]:
+    """Yield what is wrong, what the home can show, and what would add most. `whole` shortens nothing."""
+    problems = [*problems, *(review.problems if review else ())]
+    own = [each for each in found.unsupported if not each.iri.startswith(_LIBRARY)]
+    # The rest of an obstacle has been said in its warning.
+    problems += [f"{each.name} can never be supported: {_cause(each).partition('. ')[0]}" for each in own]
+    if nowhere := [
+        name for name, each in home.sensors.items() if each.room is None and each.kind != "tracker"
+    ]:
+        problems.append(
             f"These sensors have no room, so they cannot show where anyone is: {', '.join(nowhere)}"
         )
-    yield from _listing(
-        "Activities that this home can show",
-        [a.name for a in model.activities.values() if a.supported and not a.severity],
-    )
-    yield from _listing(
-        "Care rules that apply", [a.name for a in model.activities.values() if a.supported and a.severity]
-    )
-    unlocks: dict[str, list[str]] = defaultdict(list)
-    if never := [activity for activity in model.activities.values() if not activity.supported]:
-        yield f"\nActivities and rules that its sensors can never support ({len(never)}):"
-        for activity in never:
-            cause = (
-                f"it needs a sensor for {' or '.join(activity.needs)}"
-                if activity.needs
-                else "nothing supports it"
-            )
-            yield f"  {printable(activity.name)}: {printable(cause)}"
-            for need in activity.needs:
-                unlocks[need].append(activity.name)
-    if unlocks:
-        yield "\nWhat a further sensor would unlock:"
-        for need, names in sorted(unlocks.items(), key=lambda item: (-len(item[1]), item[0])):
-            yield printable(f"  {need}: {', '.join(names)}")
+    size = f"{counted(len(home.rooms), 'room')} and {counted(len(home.sensors), 'sensor')}"
+    verdict = f"{counted(len(problems), 'thing')} to look at:" if problems else "Nothing is wrong."
+    yield printable(f"{home.name}: {size}. {verdict}")
+    yield from _bullets(problems)
+    if remarks := [*review.unsensed, *review.overlaps] if review else []:
+        yield "\nWorth knowing:"
+        yield from _bullets(remarks if whole else remarks[:MOST_SHOWN])
+        yield from [f"  and {len(remarks) - MOST_SHOWN} more"] * (not whole and len(remarks) > MOST_SHOWN)
+    for title, group in (("It can recognise", found.activities), ("It can warn of", found.alerts)):
+        yield "\n" + _filled(f"{title}: {_labels(group) or 'nothing'}.", "", "  ")
+    if unlocks := list(found.unlocks.items())[: None if whole else MOST_SHOWN]:
+        yield "\nWhat a further sensor would add:"
+        yield from _bullets(f"{need}: {_labels(added)}" for need, added in unlocks)
+    if not whole:
+        yield "\n--verbose shows the rest, with each class, its definition in OWL and who decides it."
+
+
+def detailed_report(compilation: Compilation, found: Checkup) -> Iterator[str]:
+    """Yield the classes by name, who decides each, and every definition."""
+    from hearthwise.knowledge.translation.manchester import definitions
+    from hearthwise.knowledge.translation.review import unsensed
+    from hearthwise.knowledge.vocabulary import local_name
+
+    yield "\nHermiT finds the ontologies consistent."
+    yield from _listing("Activities that this home can show", [each.name for each in found.activities])
+    yield from _listing("Care rules that apply", [each.name for each in found.alerts])
+    if found.unsupported:
+        yield f"\nActivities and rules that its sensors can never support ({len(found.unsupported)}):"
+        yield from (printable(f"  {each.name}: {_cause(each)}") for each in found.unsupported)
+    if lines := [printable(f"  {local_name(cls)}: {cause}") for cls, _, cause in unsensed(compilation)]:
+        yield from (f"\nEvidence that its sensors cannot give ({len(lines)}):", *lines)
     for path, title in _PATHS.items():
-        yield from _listing(title, [each.name for each in model.classes if each.path == path])
+        yield from _listing(title, [each.name for each in compilation.model.classes if each.path == path])
+    yield "\nDefinitions in OWL. A class in single quotes is a fact that the engine asserts of an interval:"
+    yield from (printable(f"  {line}") for line in definitions(compilation.knowledge.translation))
+
+
+def _cause(activity: Activity) -> str:
+    if activity.remedies:
+        return f"it needs {', or '.join(activity.remedies)}"
+    return activity.obstacle or "nothing supports it"
+
+
+def _labels(activities: Iterable[Activity]) -> str:
+    return ", ".join(each.label for each in activities)
+
+
+def _filled(text: str, first: str, later: str) -> str:
+    return fill(
+        printable(text),
+        WIDTH,
+        initial_indent=first,
+        subsequent_indent=later,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _bullets(texts: Iterable[str]) -> Iterator[str]:
+    return (_filled(text, "  - ", "    ") for text in texts)
 
 
 def _listing(title: str, names: list[str]) -> Iterator[str]:
     if names:
         yield f"\n{title} ({len(names)}):"
-        yield fill(printable(", ".join(sorted(names))), 100, initial_indent="  ", subsequent_indent="  ")
+        yield _filled(", ".join(sorted(names)), "  ", "  ")

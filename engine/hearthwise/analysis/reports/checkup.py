@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, replace
 
 from hearthwise.domain.compiled import Activity, CompiledModel
 
@@ -22,9 +23,12 @@ class Checkup:
     """What each further sensor would add, the best first. A key is in plain words."""
 
 
-def checkup(model: CompiledModel) -> Checkup:
-    """Sort a home's activities and rules by whether its sensors can support them."""
-    ordered = sorted(model.activities.values(), key=lambda each: each.label.casefold())
+def checkup(model: CompiledModel, impossible: Container[str] = ()) -> Checkup:
+    """Sort the activities and rules by whether they can be supported. Those named `impossible` cannot."""
+    ordered = [
+        replace(each, supported=False, needs=(), remedies=()) if each.name in impossible else each
+        for each in sorted(model.activities.values(), key=lambda each: each.label.casefold())
+    ]
     unlocks: dict[str, list[Activity]] = defaultdict(list)
     for each in ordered:
         for need in each.remedies:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from rdflib import URIRef
 
@@ -74,7 +76,26 @@ class Recorder:
                 raise InputError(
                     f"the period has more than {MOST_INTERVALS:,} intervals; choose a shorter one"
                 )
-            intervals.append(Interval(URIRef(f"{BASE}/interval/{len(intervals)}"), now, facts, classes))
+            intervals.append(Interval(_iri(len(intervals)), now, facts, classes))
+
+
+def cut(intervals: Sequence[Interval], spans: Sequence[tuple[int, int]]) -> list[Interval]:
+    """Divide the intervals, so that each span is made of whole ones, even a span of no length."""
+    marks = sorted({time for span in spans for time in span})
+    instants = {start for start, end in spans if start == end}
+    pieces: list[Interval] = []
+    for interval in intervals:
+        inside = marks[bisect_left(marks, interval.begin) : bisect_left(marks, interval.end)]
+        edges = sorted(
+            [interval.begin, *(set(inside) - {interval.begin}), *instants.intersection(inside), interval.end]
+        )
+        for begin, end in pairwise(edges):
+            pieces.append(replace(interval, iri=_iri(len(pieces)), begin=begin, end=end))
+    return pieces
+
+
+def _iri(number: int) -> URIRef:
+    return URIRef(f"{BASE}/interval/{number}")
 
 
 def population(intervals: Sequence[Interval], gaps: dict[str, tuple[int, int]]) -> Iterator[Statement]:

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from hearthwise.domain.home import Sensor
 from hearthwise.domain.readings import Reading
 from hearthwise.domain.time import DAY, NEVER, format_duration, local
-from hearthwise.domain.wording import printable
 from hearthwise.inputs.files.report import counted
 from hearthwise.knowledge.pipeline import Pipeline
 
@@ -34,8 +33,8 @@ class _History:
         self.first, self.changed, self.on = min(self.first, now), now, on
 
 
-def sensor_report(pipeline: Pipeline, readings: Iterable[Reading]) -> Iterator[str]:
-    """Run a log through the engine's senses, and yield the sensors that look wrong."""
+def sensor_report(pipeline: Pipeline, readings: Iterable[Reading]) -> list[str]:
+    """Run a log through the engine's senses, and say which sensors look wrong."""
     sensors = pipeline.network.senses.sensors
     histories = {name: _History() for name in sensors}
     heard: dict[str, int] = {}
@@ -62,13 +61,8 @@ def sensor_report(pipeline: Pipeline, readings: Iterable[Reading]) -> Iterator[s
             remarks.append(f"silent since {local(heard[name], pipeline.home.timezone):%Y-%m-%d %H:%M}")
         if times := faults[name]["chattering"]:
             remarks.append(f"chatters: it was set aside {counted(times, 'time')}")
-        lines += [f"  {printable(name)}: {remark}" for remark in remarks]
-    yield (
-        "\nSensors that look wrong in the log:"
-        if lines
-        else "\nNo sensor looks inverted, stuck or silent in the log."
-    )
-    yield from lines
+        lines += [f"{name}: {remark}" for remark in remarks]
+    return lines
 
 
 def _remarks(sensor: Sensor, history: _History, stuck_after: int, end: int) -> Iterator[str]:

@@ -35,8 +35,8 @@ class Belief(Node):
     """Holds while the belief in an activity is above its threshold and nothing has ended it."""
 
     __slots__ = (
-        "activity", "assessment", "chains", "ended", "enders", "evidence", "located", "placed", "retracted",
-        "rule", "stopper",
+        "activity", "assessment", "candidate", "chains", "ended", "enders", "evidence", "located", "placed",
+        "retracted", "rule", "stopper",
     )  # fmt: skip
     memory = ("assessment", "ended", "retracted", "stopper")
 
@@ -47,6 +47,7 @@ class Belief(Node):
         self.evidence: list[tuple[EvidenceSpec, Node]] = []
         self.chains: list[tuple[Chain, list[Node]]] = []
         self.enders: list[tuple[str, bool, Node]] = []
+        self.candidate: Node | None = None
         self.located: frozenset[str] = frozenset()
         """The wearables whose labels were inferred with the help of the location."""
         self.placed: frozenset[int] = frozenset()
@@ -64,6 +65,7 @@ class Belief(Node):
         activity = self.activity
         self.evidence = [(spec, nodes[spec.node]) for spec in activity.evidence]
         self.chains = [(chain, [nodes[step.node] for step in chain.steps]) for chain in activity.chains]
+        self.candidate = None if activity.candidate is None else nodes[activity.candidate]
         self.enders = [(spec.name, True, nodes[spec.node]) for spec in activity.retracted_by]
         self.enders += [(spec.name, False, nodes[spec.node]) for spec in activity.ended_by]
 
@@ -91,7 +93,8 @@ class Belief(Node):
         if assessment != self.assessment:
             self.assessment = assessment
             self.graph.touch(self.users)
-        if supports and assessment.mass.true > self.activity.timing.threshold:
+        is_candidate = self.candidate is None or self.candidate.value is not None
+        if supports and is_candidate and assessment.mass.true > self.activity.timing.threshold:
             since = min(support.since for support in supports)
             until = max(support.until for support in supports)
             self.hold(Support(assessment.mass.true, sensors_of(supports), since, until))

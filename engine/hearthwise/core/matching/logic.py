@@ -139,6 +139,18 @@ class Intersection(AllOf):
         return combine(sensed, self.rule).true if sensed else 1.0
 
 
+class Gathering(AllOf):
+    """Remembered conditions that may come in any order. The whole began with the first of them."""
+
+    __slots__ = ()
+
+    def hold(self, support: Support) -> None:
+        sensed = [node.value.since for node in self.inputs if node.value and node.value.sensors]
+        if self.value is None and sensed:
+            support = support._replace(since=min(sensed))
+        super().hold(support)
+
+
 class NoneOf(Node):
     """None of the inputs is known to hold. This is the absence of evidence, not OWL's complement."""
 

@@ -49,11 +49,14 @@ class SituationLookup(Node):
 class HermitClass(Node):
     """One class of a judge's verdict. The second input is the matcher's own opinion, where it has one."""
 
-    __slots__ = ("iri",)
+    __slots__ = ("grounds", "iri")
+    memory = ("grounds",)
 
     def __init__(self, graph: Graph, iri: str) -> None:
         super().__init__(graph)
         self.iri = iri
+        self.grounds: tuple[int, ...] = ()
+        """Which of the judge's inputs held, while the verdict alone made this hold."""
 
     def update(self, now: int) -> None:
         judge, opinion = self.inputs
@@ -62,7 +65,12 @@ class HermitClass(Node):
             self.hold(opinion.value)
         elif judge.classes is not None and self.iri in judge.classes:
             grounds = [node.value for node in judge.inputs if node.value is not None]
+            self.grounds = tuple(n for n, node in enumerate(judge.inputs) if node.value is not None)
             mass = min((support.mass for support in grounds), default=1.0)
             self.hold(Support(mass, sensors_of(grounds), self.value.since if self.value else now))
         elif self.value is not None:
-            self.drop(opinion.last if opinion.value is None and opinion.last >= self.value.since else now)
+            lapsed = [
+                node for node in (opinion, *(judge.inputs[n] for n in self.grounds)) if node.value is None
+            ]
+            self.drop(max((node.last for node in lapsed if node.last >= self.value.since), default=now))
+            self.grounds = ()

@@ -11,6 +11,7 @@ from rdflib import URIRef
 from hearthwise.domain.compiled import Activity, Chain, EvidenceSpec, NodeSpec, Refinement
 from hearthwise.domain.time import NEVER
 from hearthwise.knowledge.compiler.classes import ClassNodes
+from hearthwise.knowledge.compiler.wants import remedies
 from hearthwise.knowledge.parsing.definitions import Clue, Definition
 from hearthwise.knowledge.parsing.mappings import simple_mapping
 
@@ -64,11 +65,10 @@ class ActivityNodes:
             activity = self.activities[iri]
             steps = [step for chain in activity.chains for step in chain.steps]
             clues = (*activity.evidence, *steps, *activity.ended_by, *activity.retracted_by)
-            builder.connect(
-                self.beliefs[iri], [self._chance(activity), *dict.fromkeys(clue.node for clue in clues)]
-            )
-            builder.connect(self.episodes[iri], [self.beliefs[each] for each in (iri, *self._rivals(iri))])
-            finer = [self.episodes[each] for each in self.recognised if each != iri and self._is_a(each, iri)]
+            inputs = [*(clue.node for clue in clues), *filter(None, [activity.candidate])]
+            builder.connect(self.beliefs[iri], [self._chance(activity), *dict.fromkeys(inputs)])
+            builder.connect(self.episodes[iri], [self.beliefs[each] for each in (iri, *self.rivals(iri))])
+            finer = [self.episodes[each] for each in self.recognised if each != iri and self.is_a(each, iri)]
             watched = [*(each.node for each in activity.refinements), *(each.node for each in activity.cues)]
             builder.connect(
                 self.reporters[iri],
@@ -94,7 +94,9 @@ class ActivityNodes:
         """Return the nodes that must be kept."""
         return list(self.reporters.values())
 
-    def finish(self, numbers: dict[int, int], possible: set[int]) -> dict[str, Activity]:
+    def finish(
+        self, numbers: dict[int, int], possible: set[int], obstacles: dict[int, str]
+    ) -> dict[str, Activity]:
         """Return the activities, with the nodes' final numbers and without what this home cannot sense."""
 
         def kept(specs: tuple[EvidenceSpec, ...]) -> tuple[EvidenceSpec, ...]:
@@ -103,21 +105,31 @@ class ActivityNodes:
         activities = {}
         for iri, activity in self.activities.items():
             finished = replace(
-                activity, evidence=(), chains=(), ended_by=(), retracted_by=(), cues=(), refinements=()
+                activity,
+                evidence=(),
+                chains=(),
+                ended_by=(),
+                retracted_by=(),
+                cues=(),
+                refinements=(),
+                candidate=None,
             )
-            if any(e.care.habit and self._is_a(e.iri, iri) for e in self.definitions.values()):
+            if any(e.care.habit and self.is_a(e.iri, iri) for e in self.definitions.values()):
                 finished = replace(finished, supported=True)  # Habits are watched outside the matcher.
             elif self.ongoing[iri] not in possible:
                 needs = self.builder.needs(self.ongoing[iri], possible)
                 classes = (" and ".join(sorted(want.classes for want in each)) for each in needs)
-                words = (" and ".join(sorted({want.words for want in each})) for each in needs)
-                finished = replace(finished, needs=tuple(classes), remedies=tuple(dict.fromkeys(words)))
+                finished = replace(finished, needs=tuple(classes), remedies=remedies(needs))
+                if not needs and obstacles:
+                    blocking = self.builder.lacking(self.ongoing[iri], possible) & obstacles.keys()
+                    finished = replace(finished, obstacle=obstacles[min(blocking)] if blocking else "")
             elif self.beliefs.get(iri) not in possible:
                 finished = replace(finished, supported=True)
             else:
                 finished = replace(
                     activity,
                     supported=True,
+                    candidate=activity.candidate and numbers[activity.candidate],
                     evidence=kept(activity.evidence),
                     chains=tuple(
                         Chain(tuple(replace(step, node=numbers[step.node]) for step in chain.steps))
@@ -127,7 +139,7 @@ class ActivityNodes:
                     retracted_by=kept(activity.retracted_by),
                     cues=kept(activity.cues),
                     rivals=tuple(
-                        self.definitions[r].name for r in self._rivals(iri) if self.beliefs[r] in possible
+                        self.definitions[r].name for r in self.rivals(iri) if self.beliefs[r] in possible
                     ),
                     refinements=tuple(
                         replace(r, node=numbers[r.node]) for r in activity.refinements if r.node in possible
@@ -139,9 +151,11 @@ class ActivityNodes:
     def _activity(self, definition: Definition) -> Activity:
         iri, shipped = definition.iri, self.nodes.ontology.is_shipped
         above = sorted(
-            (e for e in self.definitions if e != iri and self._is_a(iri, e)), key=lambda e: -self._depth(e)
+            (e for e in self.definitions if e != iri and self.is_a(iri, e)), key=lambda e: -self._depth(e)
         )
         finer = [each for each in self.definitions.values() if self._refines(each, iri)]
+        translation = self.nodes.translation if self.nodes.reference and definition.has_episodes else None
+        candidate = translation.candidates.get(iri) if translation else None
         finer.sort(key=lambda each: (shipped(each.iri), -self._depth(each.iri)))
         return Activity(
             name=definition.name,
@@ -160,6 +174,7 @@ class ActivityNodes:
                 for each in finer
                 if each.refined_when is not None
             ),
+            candidate=self.nodes.translated(candidate) if candidate else None,
             timing=definition.timing,
             severity=definition.severity,
             message=definition.message,
@@ -203,19 +218,21 @@ class ActivityNodes:
         """For each activity, what it or one of its ancestors excludes."""
         excluding = [each for each in self.definitions.values() if each.excludes]
         return {
-            iri: {other for each in excluding if self._is_a(iri, each.iri) for other in each.excludes}
+            iri: {other for each in excluding if self.is_a(iri, each.iri) for other in each.excludes}
             for iri in self.recognised
         }
 
-    def _rivals(self, iri: URIRef) -> list[URIRef]:
+    def rivals(self, iri: URIRef) -> list[URIRef]:
+        """Return the activities that compete with one."""
+
         def excludes(one: URIRef, other: URIRef) -> bool:
-            return any(self._is_a(other, each) for each in self._excluded[one])
+            return any(self.is_a(other, each) for each in self._excluded[one])
 
         return [
             other
             for other in self.recognised
-            if not self._is_a(iri, other)
-            and not self._is_a(other, iri)
+            if not self.is_a(iri, other)
+            and not self.is_a(other, iri)
             and (excludes(iri, other) or excludes(other, iri))
         ]
 
@@ -223,29 +240,36 @@ class ActivityNodes:
         """An OWL definition that builds on an activity refines the episodes of all of that one's kinds."""
         if base not in self.recognised or definition.refined_when != definition.iri:
             return base in self.recognised and base in definition.refines
-        return any(self._is_a(base, each) or base in self._bases(each) for each in definition.refines)
+        return any(self.is_a(base, each) or base in self._bases(each) for each in definition.refines)
 
     def _shown_by(self, iri: URIRef) -> list[URIRef]:
         """Return the activity and its subclasses, less those that only name episodes already counted."""
         return [
             each
             for each, definition in self.definitions.items()
-            if self._is_a(each, iri)
+            if self.is_a(each, iri)
             and (
                 definition.has_episodes
                 or definition.for_each
-                or not all(self._is_a(b, iri) for b in self.recognised if self._refines(definition, b))
+                or not all(self.is_a(b, iri) for b in self.recognised if self._refines(definition, b))
             )
         ]
 
     def _bases(self, iri: URIRef) -> set[URIRef]:
-        return self.definitions[iri].refines if iri in self.definitions else set()
+        """Return all that a finer class builds on, however indirectly."""
+        found, pending = set[URIRef](), [iri]
+        while pending:
+            if definition := self.definitions.get(pending.pop()):
+                pending += definition.refines - found
+                found |= definition.refines
+        return found
 
-    def _is_a(self, one: URIRef, other: URIRef) -> bool:
+    def is_a(self, one: URIRef, other: URIRef) -> bool:
+        """Say whether one activity is a kind of another."""
         return str(other) in self.nodes.inferred.superclasses(one)
 
     def _depth(self, iri: URIRef) -> int:
-        return sum(self._is_a(iri, other) for other in self.definitions)
+        return sum(self.is_a(iri, other) for other in self.definitions)
 
 
 def _matters(clue: Clue) -> bool:

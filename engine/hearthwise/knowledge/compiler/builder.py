@@ -12,7 +12,7 @@ from hearthwise.knowledge.compiler.wants import Want
 
 MOST_ALTERNATIVES = 12
 _LAST = ("reporter", "alerter")
-_ANONYMOUS = ("any", "all", "none", "held", "lingering", "latch")
+_ANONYMOUS = ("any", "all", "gathering", "none", "held", "lingering", "latch")
 Needs = list[frozenset[Want]]
 """Sets of things to sense, any one of which would let a node hold."""
 
@@ -70,6 +70,15 @@ class Builder:
                 found = [one | other for one in found for other in each]
         fewest = min(map(len, found), default=0)
         return sorted({each for each in found if len(each) == fewest}, key=sorted)[:MOST_ALTERNATIVES]
+
+    def lacking(self, node: int, possible: set[int]) -> set[int]:
+        """Return the nodes that can never hold, and keep `node` from holding."""
+        found, pending = set[int](), [node]
+        while pending:
+            if (each := pending.pop()) not in found and each not in possible:
+                found.add(each)
+                pending += _decisive(self.specs[each])
+        return found
 
     def finish(self, roots: Iterable[int], possible: set[int]) -> tuple[tuple[NodeSpec, ...], dict[int, int]]:
         """Drop what cannot hold or is not needed, and order the rest. Also return each node's new number.

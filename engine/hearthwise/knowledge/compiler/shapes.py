@@ -18,6 +18,7 @@ from hearthwise.knowledge.parsing.expressions import (
     Statement,
     Tree,
     all_of,
+    atoms,
     flattened,
     name_of,
     operands,
@@ -218,7 +219,7 @@ class Shapes:
         return (fluent,)
 
     def _add_rule(self, axiom: Axiom, rule: Construct) -> None:
-        body = _atoms(rule, SWRL.body)
+        body = atoms(rule, SWRL.body)
         classes: dict[Tree | None, list[Tree]] = {}
         for atom in body:
             if (cls := atom.get(SWRL.classPredicate)) is not None:
@@ -247,17 +248,13 @@ class Shapes:
             if self.ontology.sort_of(cls) in (HW.Interval, None):
                 self.add(cls)
                 mentions.append(cls)
-        for atom in _atoms(rule, SWRL.head) if mentions else ():
+        for atom in atoms(rule, SWRL.head) if mentions else ():
             if (head := atom.get(SWRL.classPredicate)) is not None:
                 earlier = self.generators.get(name_of(head))
                 known = earlier.mentions if isinstance(earlier, Foreign) else ()
                 self.generators[name_of(head)] = Foreign((*known, *mentions))
             elif (link := atom.get(SWRL.propertyPredicate)) is not None:
                 self._ruled[link] = (*self._ruled.get(link, ()), *mentions)
-
-
-def _atoms(rule: Construct, part: URIRef) -> list[Construct]:
-    return [atom for atom in rule.members(part) if isinstance(atom, Construct)]
 
 
 def _minutes(tree: Construct) -> Minutes | None:

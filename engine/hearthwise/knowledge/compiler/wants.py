@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from rdflib import OWL, URIRef
@@ -33,6 +34,11 @@ def wanted(ontology: Ontology, states: Tree) -> Want:
     joint = " or " if any(tree.members(OWL.unionOf) for tree in constructs) else " that is "
     words = joint.join(_words(ontology, term) for term in terms)
     return Want(" ".join(names) or describe(states), words or f"a sensor for {describe(states)}")
+
+
+def remedies(needs: Iterable[Iterable[Want]]) -> tuple[str, ...]:
+    """Put into words each set of things that would do."""
+    return tuple(dict.fromkeys(" and ".join(sorted({want.words for want in each})) for each in needs))
 
 
 def _words(ontology: Ontology, term: URIRef) -> str:

@@ -1,27 +1,36 @@
 """The ontology as HermiT gets it for classifying intervals: the same entailments, without the guessing.
 
-HermiT treats each numeric range and each property chain as a choice, and then needs a test of the whole
-ABox for every individual that a choice touched. So ranges are classified once, at load, and from then on
-stand as plain names with the subsumptions that were found; and a chain is written out link by link.
+HermiT treats each numeric range, each property chain and each anonymous member of a union as a choice, and
+then needs a test of the whole ABox for every individual that a choice touched. So ranges are classified once,
+at load, and from then on stand as plain names with the subsumptions that were found; a chain is written out
+link by link; and a union's members get names.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
-from rdflib import OWL, RDF, RDFS, URIRef
+from rdflib import OWL, RDF, RDFS, Literal, URIRef
 
 from hearthwise.knowledge.hermit.reasoner import Inferences
-from hearthwise.knowledge.parsing.expressions import Construct, Statement, Tree, decimal, has_value, walk
-from hearthwise.knowledge.vocabulary import GENERATED, HW
+from hearthwise.knowledge.parsing.expressions import (
+    Construct,
+    Statement,
+    Tree,
+    decimal,
+    describe,
+    has_value,
+    walk,
+)
+from hearthwise.knowledge.vocabulary import CHAINS, FACT, HW
 
+_KINDS = (HW.Interval, HW.Fact, HW.Evidence, HW.Candidate)
 _NUMERIC = (HW.hasValue, HW.minuteOfDay)
-_CHAINS = {HW.uses: HW.showsUseOf, HW.inRoom: HW.showsPresenceIn}
 
 
 def minute_class(minute: int) -> URIRef:
     """Name the intervals at one minute of the day."""
-    return GENERATED[f"minute{minute}"]
+    return FACT[f"minute{minute}"]
 
 
 def range_names(statements: list[Statement], minutes: list[int]) -> list[Statement]:
@@ -41,7 +50,7 @@ def abstracted(statements: list[Statement], inferred: Inferences) -> list[Statem
     needed = {v for each in constructs for _, v in each.pairs if tuple(k for k, _ in each.pairs) not in plain}
     needed |= {s[2] for s in statements if isinstance(s, tuple) and s[1] != RDFS.domain}
     chains = {
-        prop: link for prop, link in _CHAINS.items() if prop not in set(walk(tuple(needed - {*constructs})))
+        prop: link for prop, link in CHAINS.items() if prop not in set(walk(tuple(needed - {*constructs})))
     }
 
     def rewritten(tree: Tree) -> Tree:
@@ -61,10 +70,44 @@ def abstracted(statements: list[Statement], inferred: Inferences) -> list[Statem
 
     names = [each.iri for each in _ranges(statements)]
     found: list[Statement] = [(name, RDF.type, OWL.Class) for name in names]
-    found += [
-        (name, RDFS.subClassOf, URIRef(cls)) for name in names for cls in sorted(inferred.superclasses(name))
+    for name in names:
+        for cls in map(URIRef, sorted(inferred.superclasses(name) - {str(name)})):
+            is_same = str(name) in inferred.superclasses(cls)
+            found.append((name, OWL.equivalentClass if is_same else RDFS.subClassOf, cls))
+    own = {(each.iri, OWL.equivalentClass, each) for each in _ranges(statements)}
+    return found + [rewritten(each) for each in statements if each not in own]  # type: ignore[misc]
+
+
+def range_labels(statements: list[Statement]) -> list[Statement]:
+    """Say in words what the names of the numeric restrictions stand for."""
+    return [(each.iri, RDFS.label, Literal(describe(each))) for each in _ranges(statements)]
+
+
+def one_way(statements: list[Statement]) -> list[Statement]:
+    """Keep of the translation only what puts an interval in a class. The rest would only add choices."""
+    triples = [each for each in statements if isinstance(each, tuple)]
+    return [
+        *((tree, RDFS.subClassOf, cls) for cls, key, tree in triples if key == OWL.equivalentClass),
+        *(each for each in triples if each[1] != OWL.equivalentClass and each[2] not in _KINDS),
     ]
-    return found + [rewritten(each) for each in statements]  # type: ignore[misc]
+
+
+def flat(statements: list[Statement]) -> list[Statement]:
+    """Name each member of a union. HermiT then derives the one that holds, and has none to guess."""
+    named: dict[URIRef, Tree] = {}
+
+    def rewritten(tree: Tree, *, in_union: bool = False) -> Tree:
+        if isinstance(tree, tuple):
+            return tuple(rewritten(member, in_union=in_union) for member in tree)
+        if not isinstance(tree, Construct) or tree.get(RDF.type) == RDFS.Datatype:
+            return tree
+        own = Construct.of((key, rewritten(value, in_union=key == OWL.unionOf)) for key, value in tree.pairs)
+        if in_union:
+            named[tree.iri] = own
+        return tree.iri if in_union else own
+
+    found = [rewritten(each) for each in statements]
+    return [*found, *((name, OWL.equivalentClass, tree) for name, tree in named.items())]  # type: ignore[list-item]
 
 
 def _ranges(statements: list[Statement]) -> Iterator[Construct]:

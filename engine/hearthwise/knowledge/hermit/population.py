@@ -3,7 +3,7 @@
 A *situation* is the set of facts about one interval. Each fact is a few words:
 
     fluent STATE                  it has this fluent
-    type CLASS                    a condition holds, or an episode is going on
+    type CLASS                    a condition or a fact of the translation holds, or an episode is going on
     minute N                      the time of day, rounded down to a minute at which something changes
     before PROPERTY CLASS N       its Nth predecessor by this property is in this class
 """
@@ -29,16 +29,24 @@ _log = logging.getLogger("hearthwise.knowledge.population")
 def classify_situations(ontology: str, situations: list[Situation]) -> dict[Situation, frozenset[str]]:
     """Return the classes of an interval in each situation. One that contradicts the ontology is in none."""
     if len(situations) <= MOST_AT_ONCE:
-        intervals = {situation: GENERATED[f"interval{n}"] for n, situation in enumerate(situations)}
-        abox = dict.fromkeys(each for s, iri in intervals.items() for each in interval_statements(iri, s))
-        if inferred := reason(ontology + to_ntriples(abox, "a")):
-            return {situation: inferred.types(iri) for situation, iri in intervals.items()}
+        if (classes := entailed(ontology, situations)) is not None:
+            return classes
         if len(situations) == 1:
             facts = ", ".join(sorted(local_name(fact.split()[1]) for fact in situations[0]))
             _log.warning("these facts contradict the ontology, so HermiT infers nothing from them: %s", facts)
             return {situations[0]: frozenset()}
     half = len(situations) // 2
     return classify_situations(ontology, situations[:half]) | classify_situations(ontology, situations[half:])
+
+
+def entailed(
+    ontology: str, situations: list[Situation], *, remember: bool = False
+) -> dict[Situation, frozenset[str]] | None:
+    """Ask about situations in one run. Return `None` if any of them contradicts the ontology."""
+    intervals = {situation: GENERATED[f"interval{n}"] for n, situation in enumerate(situations)}
+    abox = dict.fromkeys(each for s, iri in intervals.items() for each in interval_statements(iri, s))
+    inferred = reason(ontology + to_ntriples(abox, "a"), remember=remember)
+    return {situation: inferred.types(iri) for situation, iri in intervals.items()} if inferred else None
 
 
 def interval_statements(interval: URIRef, facts: Iterable[str]) -> Iterator[Statement]:

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from rdflib import OWL, RDF, RDFS, XSD, BNode, Literal, URIRef
+from rdflib import OWL, RDF, RDFS, XSD, BNode, Graph, Literal, URIRef
 from rdflib.term import Node
 
 from hearthwise.domain.errors import OntologyError, located
 from hearthwise.knowledge.parsing.expressions import (
     CLASS_AXIOMS,
     QUANTIFIERS,
+    WHOLE_AXIOMS,
     Construct,
     Statement,
     Tree,
@@ -21,19 +22,15 @@ from hearthwise.knowledge.parsing.expressions import (
     walk,
 )
 from hearthwise.knowledge.parsing.sources import Source
-from hearthwise.knowledge.vocabulary import HW, SWRL, local_name
+from hearthwise.knowledge.vocabulary import GENERATED, HW, SWRL, local_name
 
 _OPERATORS = (OWL.intersectionOf, OWL.unionOf, OWL.complementOf, OWL.oneOf)
-_LOGICAL = {
+LOGICAL = {
     *CLASS_AXIOMS, *_OPERATORS, RDF.type, RDFS.subPropertyOf, RDFS.domain, RDFS.range, OWL.equivalentProperty,
     OWL.inverseOf, OWL.propertyChainAxiom, OWL.propertyDisjointWith, OWL.disjointUnionOf, OWL.hasKey,
     OWL.sameAs, OWL.differentFrom,
 }  # fmt: skip
 _NOT_LOGICAL_TYPES = (OWL.Ontology, OWL.AnnotationProperty, RDF.Property, RDFS.Class, RDFS.Datatype)
-_WHOLE_AXIOMS = (
-    OWL.AllDisjointClasses, OWL.AllDisjointProperties, OWL.AllDifferent, OWL.NegativePropertyAssertion,
-    SWRL.Imp,
-)  # fmt: skip
 _NUMERIC = {
     XSD[name]
     for name in ("decimal", "double", "float", "integer", "int", "long", "short", "nonNegativeInteger")
@@ -65,7 +62,10 @@ class Axiom:
         if isinstance(self.statement, Construct):
             kind = self.statement.get(RDF.type)
             return self.source.line_of(local_name(kind)) if isinstance(kind, URIRef) else None
-        return self.source.line_of(*(local_name(t) for t in self.statement[:2] if isinstance(t, URIRef)))
+        subject, key, value = self.statement
+        is_nameless = isinstance(subject, URIRef) and subject.startswith(GENERATED)
+        terms = [*walk(value)][:3] if is_nameless else (subject, key)
+        return self.source.line_of(*(local_name(term) for term in terms if isinstance(term, URIRef)))
 
     def error(self, cause: str) -> OntologyError:
         """Make an error that points at this axiom."""
@@ -104,16 +104,18 @@ def _statements(source: Source, annotations: set[Node], properties: set[Node]) -
     graph = source.graph
     for subject, predicate, value in graph:
         if isinstance(subject, BNode):
-            if predicate == RDF.type and value in _WHOLE_AXIOMS:
+            if predicate == RDF.type and value in WHOLE_AXIOMS:
                 tree = read_tree(graph, subject)
                 assert isinstance(tree, Construct)
-                yield Construct(tuple(pair for pair in tree.pairs if not isinstance(pair[1], Literal)))
+                pairs = (p for p in tree.pairs if p[0] == OWL.targetValue or not isinstance(p[1], Literal))
+                yield _as_decimals(Construct(tuple(pairs)))  # type: ignore[misc]
             if predicate not in CLASS_AXIOMS:
                 continue
         elif (
-            (predicate not in _LOGICAL and predicate not in properties)
+            (predicate not in LOGICAL and predicate not in properties)
             or (predicate == RDF.type and value in _NOT_LOGICAL_TYPES)
             or subject in annotations
+            or (predicate == OWL.equivalentClass and _is_range(graph, subject, value))
             or (subject, RDF.type, OWL.Ontology) in graph
         ):
             continue
@@ -125,6 +127,10 @@ def _statements(source: Source, annotations: set[Node], properties: set[Node]) -
             yield right, predicate, left
         else:
             yield left, predicate, right
+
+
+def _is_range(graph: Graph, name: Node, meaning: Node) -> bool:
+    return (name, RDF.type, RDFS.Datatype) in graph or (meaning, OWL.onDatatype, None) in graph
 
 
 def _as_decimals(tree: Tree, *, numeric: bool = False) -> Tree:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rdflib import XSD, BNode, Literal, URIRef
 from rdflib.term import Node
@@ -12,11 +12,12 @@ from hearthwise.domain.compiled import NodeSpec
 from hearthwise.domain.time import minutes_of_day
 from hearthwise.knowledge.literals import amount, duration
 from hearthwise.knowledge.parsing.expressions import Tree, all_of, any_of, has_value, numbers, some
-from hearthwise.knowledge.parsing.ontology import CONDITION_KEYS, Ontology
-from hearthwise.knowledge.parsing.operators import FILTERS, TESTS, Operator
-from hearthwise.knowledge.vocabulary import HW, ROOM, SENSOR, STATE, local_name
+from hearthwise.knowledge.parsing.ontology import Ontology
+from hearthwise.knowledge.parsing.operators import CONDITION_KEYS, FILTERS, TESTS, Operator
+from hearthwise.knowledge.vocabulary import GENERATED, HW, OBJECT, ROOM, SENSOR, STATE, local_name
 
 MAX_DEPTH = 20
+_SHORTHANDS = {HW.Object: HW.uses, HW.Room: HW.inRoom, HW.State: HW.hasFluent}
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,16 @@ class Condition:
     filters: tuple[NodeSpec, ...] = ()
     until: tuple[Term, ...] = ()
     lingers: int | None = None
+    gathered: bool = False
+    """Whether the parts of `when` come in any order, so that it began with the first of them."""
+
+    def before(self) -> Condition | None:
+        """Return it without its last stage in time, or `None` if it has none."""
+        if self.lingers:
+            return replace(self, lingers=None)
+        if self.until:
+            return replace(self, until=(), lingers=None)
+        return replace(self, filters=self.filters[:-1], lingers=None) if self.filters else None
 
 
 @dataclass(frozen=True)
@@ -61,19 +72,21 @@ def read_term(ontology: Ontology, node: Node, depth: int = 0) -> Term:
         return read_condition(ontology, node, depth + 1)
     assert isinstance(node, URIRef)
     sort = ontology.sort_of(node)
-    if sort == HW.Object:
-        return some(HW.uses, node)
-    if sort == HW.Room:
-        return some(HW.inRoom, node)
-    if sort == HW.State:
-        return some(HW.hasFluent, node)
+    # An expression that stands in a condition has been given a name.
+    tree = (
+        ontology.definitions(node)[0] if node.startswith(GENERATED) and ontology.definitions(node) else node
+    )
+    if sort in _SHORTHANDS:
+        return some(_SHORTHANDS[sort], tree)
     if node.startswith(ROOM):
         return some(HW.hasFluent, has_value(HW.showsPresenceIn, node))
     if node.startswith(STATE):
         return has_value(HW.hasFluent, node)
     if sort == HW.Sensor or node.startswith(SENSOR):
         return _state_of(ontology, node, HW.InUse)
-    return node
+    if node.startswith(OBJECT):
+        return has_value(HW.uses, node)
+    return tree
 
 
 def read_condition(ontology: Ontology, node: Node, depth: int = 0) -> Condition:

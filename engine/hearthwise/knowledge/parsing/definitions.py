@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import get_args
+from typing import Literal, get_args
 
 from rdflib import OWL, RDFS, BNode, URIRef
 from rdflib.term import Node
@@ -29,8 +30,12 @@ from hearthwise.knowledge.parsing.expressions import (
     Tree,
     all_of,
     any_of,
+    atoms,
     describe,
     flattened,
+    in_order,
+    name_of,
+    operands,
     some,
 )
 from hearthwise.knowledge.parsing.mappings import Mapping, read_mappings, read_strength, simple_mapping
@@ -80,6 +85,20 @@ class Definition:
     care: Care = field(default_factory=Care)
     for_each: Tree | None = None
     """For a rule that alerts once for each sensor: the states that set it off."""
+
+    loose: set[Node] = field(default_factory=set)
+    """The anonymous nodes that give or retune its evidence, as opposed to its steps."""
+    remembers: bool = False
+    """Whether `hw:remembers` changes anything in it."""
+
+    @property
+    def is_watched_otherwise(self) -> bool:
+        """Whether it is a rule with `forEach` or a habit."""
+        return self.for_each is not None or self.care.habit is not None
+
+    def watched(self) -> list[tuple[Literal["cue", "endedBy", "retractedBy"], list[Clue]]]:
+        """Return what announces or ends its episodes."""
+        return [("cue", self.cues), ("endedBy", self.ended_by), ("retractedBy", self.retracted_by)]
 
     @property
     def has_episodes(self) -> bool:
@@ -143,6 +162,11 @@ def _switched_off(ontology: Ontology, classes: set[URIRef]) -> set[URIRef]:
     return off
 
 
+def _words(name: str) -> list[str]:
+    """Return the words of a step's name, whatever the order of its parts."""
+    return sorted(re.findall(r"[^\s()]+", name))
+
+
 class _Reader:
     def __init__(self, ontology: Ontology, classes: set[URIRef]) -> None:
         self.ontology = ontology
@@ -193,7 +217,7 @@ class _Reader:
         setting = self.ontology.setting
         timing = Timing(
             threshold=setting(cls, HW.threshold, fraction, 0.5),
-            at_least=setting(cls, HW.lastsAtLeast, duration, 0),
+            at_least=max(setting(cls, key, duration, 0) for key in self._least_lengths(cls)),
             at_most=setting(cls, HW.lastsAtMost, duration, NEVER),
             pause=setting(cls, HW.pausesUpTo, duration, DEFAULT_PAUSE),
             lead_in=setting(cls, HW.leadIn, duration, 0),
@@ -203,6 +227,10 @@ class _Reader:
         if timing.at_least >= timing.at_most:
             raise self.ontology.error("lastsAtLeast is not below lastsAtMost", cls, HW.lastsAtMost)
         return timing
+
+    def _least_lengths(self, cls: URIRef) -> tuple[URIRef, ...]:
+        """On a class with no condition of its own, forAtLeast can only mean lastsAtLeast."""
+        return (HW.lastsAtLeast,) if self.ontology.is_timed(cls) else (HW.lastsAtLeast, HW.forAtLeast)
 
     def _read_logic(self, new: Definition) -> None:
         """Each alternative of an OWL definition is a chain of steps, unless it builds on an activity."""
@@ -220,8 +248,11 @@ class _Reader:
                     new.refined_when = cls
                 else:
                     new.chains.append(self._steps(alternative))
-        heads = [atom for _, rule in ontology.rules for atom in rule.members(SWRL.head)]
-        if any(isinstance(atom, Construct) and atom.get(SWRL.classPredicate) == cls for atom in heads):
+        if any(
+            atom.get(SWRL.classPredicate) == cls
+            for _, rule in ontology.rules
+            for atom in atoms(rule, SWRL.head)
+        ):
             new.chains.append([Clue("rule", RuleHead(cls))])
 
     def _steps(self, tree: Tree) -> list[Clue]:
@@ -235,10 +266,10 @@ class _Reader:
             and (filler := part.get(OWL.someValuesFrom)) is not None
         ]
         if len(earlier) != 1 or len(parts) == 1:
-            return [Clue(describe(all_of(*parts)), all_of(*parts))]
+            return [Clue(describe(in_order(all_of(*parts))), all_of(*parts))]
         ((restriction, gap, filler),) = earlier
         action = all_of(*(part for part in parts if part != restriction))
-        return [*self._steps(filler), Clue(describe(action), action, gap=gap)]
+        return [*self._steps(filler), Clue(describe(in_order(action)), action, gap=gap)]
 
     def _read_evidence(self, new: Definition, source: Source) -> None:
         ontology, cls = self.ontology, new.iri
@@ -251,6 +282,7 @@ class _Reader:
             mapping, required = read_strength(ontology, node), ontology.setting(node, HW.required, flag, None)
             self._tune(new, name := self._name(node), term, mapping, required, node)
             if name in new.evidence:
+                new.loose.add(node)
                 tentative = ontology.setting(node, HW.tentative, flag, new.evidence[name].tentative)
                 new.evidence[name] = replace(new.evidence[name], tentative=tentative)
         texts = source.graph.objects(cls, HW.evidentialMapping)
@@ -273,6 +305,7 @@ class _Reader:
             return replace(clue, mapping=mapping or clue.mapping, required=must)
 
         steps = {step.name for chain in new.chains for step in chain}
+        name = next((each for each in sorted(steps) if _words(each) == _words(name)), name)
         place = (at,) if isinstance(at, BNode) else (new.iri, HW.evidentialMapping, at)
         if name in steps:
             new.chains = [
@@ -312,12 +345,18 @@ class _Reader:
     def _settle_defaults(self, new: Definition) -> None:
         """Steps with no mapping at all are plain logic: every one is required."""
         remembers = self.ontology.setting(new.iri, HW.remembers, duration, 0)
+        new.remembers = bool(new.evidence) or any(
+            self._remembered(step.term, 1, whole=len(chain) == 1) != step.term or (n and step.gap[1] == NEVER)
+            for chain in new.chains
+            for n, step in enumerate(chain)
+        )
         for chain in new.chains:
             graded = any(step.mapping for step in chain)
             memory = remembers or (STEP_MEMORY if graded else NEVER)
             chain[:] = [
                 replace(
                     step,
+                    term=self._remembered(step.term, remembers, whole=len(chain) == 1),
                     mapping=step.mapping or simple_mapping(UNMAPPED_STEP if graded else 1.0),
                     required=step.required or not graded,
                     gap=(step.gap[0], min(NEVER, step.gap[0] + memory)) if step.gap[1] == NEVER else step.gap,
@@ -328,11 +367,36 @@ class _Reader:
             if remembers and isinstance(clue.term, Condition) and clue.term.lingers is None:
                 new.evidence[name] = replace(clue, term=replace(clue.term, lingers=remembers))
 
+    def _remembered(self, term: Term, span: int, *, whole: bool) -> Term:
+        """Let the parts of a step come in any order. A `whole` definition is remembered even with one."""
+        if not span or isinstance(term, Condition | RuleHead):
+            return term
+        parts: dict[Tree, None] = {}
+        pending, seen = [term], set[Tree]()
+        while pending:
+            if (part := pending.pop()) not in seen and part != HW.Interval:
+                seen.add(part)
+                named = self.ontology.definitions(part)
+                is_plain = len(named) == 1 and not self.ontology.values(name_of(part), HW.evidentialMapping)
+                if members := operands(named[0] if is_plain else part, OWL.intersectionOf):
+                    pending += members
+                else:
+                    parts[part] = None
+        if not parts or (len(parts) == 1 and not whole):
+            return term
+        return Condition(
+            when=tuple(Condition(when=(part,), lingers=span) for part in sorted(parts, key=repr)),
+            gathered=True,
+        )
+
     def _cues(self, cls: URIRef) -> list[Clue]:
         """Whoever sets lastsAtLeast wants no earlier news, so that drops the cues of earlier files."""
         ontology, nodes = self.ontology, list[Node]()
         for source in ontology.sources:
-            if (cls, HW.lastsAtLeast, None) in source.graph and not source.is_learned:
+            if (
+                any((cls, key, None) in source.graph for key in self._least_lengths(cls))
+                and not source.is_learned
+            ):
                 nodes.clear()
             nodes += sorted(source.graph.objects(cls, HW.cue), key=self._name)
         cues = {}

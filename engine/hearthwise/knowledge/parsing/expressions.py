@@ -12,10 +12,14 @@ from itertools import count
 from rdflib import OWL, RDF, RDFS, XSD, BNode, Graph, Literal, URIRef
 from rdflib.term import Node
 
-from hearthwise.knowledge.vocabulary import GENERATED, SWRL, local_name
+from hearthwise.knowledge.vocabulary import GENERATED, SWRL, is_built_in, local_name
 
 MAX_DEPTH = 60
 CLASS_AXIOMS = (RDFS.subClassOf, OWL.equivalentClass, OWL.disjointWith)
+WHOLE_AXIOMS = (
+    OWL.AllDisjointClasses, OWL.AllDisjointProperties, OWL.AllDifferent, OWL.NegativePropertyAssertion,
+    SWRL.Imp,
+)  # fmt: skip
 CARDINALITIES = {
     OWL.minCardinality: "min", OWL.minQualifiedCardinality: "min",
     OWL.maxCardinality: "max", OWL.maxQualifiedCardinality: "max",
@@ -100,10 +104,33 @@ def operands(tree: Tree, operator: URIRef) -> tuple[Tree, ...]:
     return tree.members(operator) if isinstance(tree, Construct) else ()
 
 
+def atoms(rule: Statement, part: URIRef) -> list[Construct]:
+    """Return the atoms of a rule's body or head, or nothing for any other axiom."""
+    members = rule.members(part) if isinstance(rule, Construct) else ()
+    return [atom for atom in members if isinstance(atom, Construct)]
+
+
 def flattened(tree: Tree, operator: URIRef) -> list[Tree]:
     """Return the members of nested intersections or unions. Anything else is its own only member."""
     parts = operands(tree, operator)
     return [each for part in parts for each in flattened(part, operator)] if parts else [tree]
+
+
+def in_order(tree: Tree) -> Tree:
+    """Sort the members of each intersection and union, as editors do not keep their order."""
+    if not isinstance(tree, Construct):
+        return tree
+    return Construct.of(
+        (
+            key,
+            tuple(
+                sorted(map(in_order, value), key=lambda each: (isinstance(each, Construct), describe(each)))
+            ),
+        )
+        if key in (OWL.intersectionOf, OWL.unionOf) and isinstance(value, tuple)
+        else (key, in_order(value))
+        for key, value in tree.pairs
+    )
 
 
 def name_of(tree: Tree) -> URIRef:
@@ -147,6 +174,7 @@ def read_tree(graph: Graph, node: Node, depth: int = 0) -> Tree:
         for predicate, value in graph.predicate_objects(node)
         if predicate not in CLASS_AXIOMS
         and predicate not in (RDFS.label, RDFS.comment)
+        and is_built_in(predicate)
         and not (predicate == RDF.type and value in _IMPLIED_TYPES)
     )
 
@@ -214,7 +242,9 @@ def describe(tree: Tree | BNode) -> str:
         arguments = tuple(value for key, value in tree.pairs if key in (SWRL.argument1, SWRL.argument2))
         return f"{_nested(predicate)}({describe(arguments)})"
     if limits := tree.members(OWL.withRestrictions):
-        return describe(limits)
+        return f"{describe(tree.get(OWL.onDatatype) or ())}[{describe(limits)}]"
+    if individuals := tree.members(OWL.oneOf):
+        return f"{{{describe(individuals)}}}"
     return " ".join(f"{FACETS.get(key) or local_name(key)} {describe(value)}" for key, value in tree.pairs)
 
 

@@ -16,24 +16,15 @@ from hearthwise.domain.time import NEVER
 from hearthwise.knowledge.literals import duration
 from hearthwise.knowledge.parsing.axioms import read_axioms
 from hearthwise.knowledge.parsing.expressions import Construct, Tree, flattened, operands
-from hearthwise.knowledge.parsing.operators import TESTS
+from hearthwise.knowledge.parsing.operators import CONDITION_KEYS
 from hearthwise.knowledge.parsing.sources import Source
 from hearthwise.knowledge.parsing.terms import check_terms
+from hearthwise.knowledge.spellings import textbook
 from hearthwise.knowledge.vocabulary import HW, LEARNED_FORMAT, SWRL, local_name
 
 T = TypeVar("T")
 SORTS = (HW.Interval, HW.State, HW.Sensor, HW.Room, HW.Object)
 """The disjoint classes at the top of the vocabulary."""
-CONDITION_KEYS = (
-    HW.when,
-    HW.whenAny,
-    HW.without,
-    HW.between,
-    HW.levelOf,
-    HW.homeHas,
-    HW.homeLacks,
-    *(each.key for each in TESTS),
-)
 
 
 class Ontology:
@@ -54,13 +45,14 @@ class Ontology:
             self._latest |= own
             if not source.graph:
                 self.warnings.append(located("it says nothing at all", str(source.path), None))
+            self.warnings += source.warnings
         for header, version in self.graph.subject_objects(HW.learnedFormat):
             if str(version) != str(LEARNED_FORMAT):
                 cause = (
                     f"its format is {version}, and this version of Hearthwise reads {LEARNED_FORMAT}; upgrade"
                 )
                 raise self.error(cause, header, HW.learnedFormat)
-        self.axioms = read_axioms(sources, self.warnings)
+        self.axioms = textbook.rewritten(read_axioms(sources, self.warnings), self.graph)
         self.rules = [
             (axiom, axiom.statement)
             for axiom in self.axioms
@@ -168,7 +160,10 @@ class Ontology:
 
     def warn(self, cause: str, subject: Node, key: URIRef | None = None, value: Node | None = None) -> None:
         """Note something that is accepted, but that the user should know."""
-        error = self.error(cause, subject, key, value)
+        self.note(self.error(cause, subject, key, value))
+
+    def note(self, error: OntologyError) -> None:
+        """Take an error as a warning."""
         if (message := located(error.cause, error.file, error.line)) not in self.warnings:
             self.warnings.append(message)
 

@@ -46,3 +46,15 @@ FILTERS = (
     ),
 )
 """Each takes all that comes before it as its input, in this order."""
+
+CONDITION_KEYS = (
+    HW.when, HW.whenAny, HW.without, HW.between, HW.levelOf, HW.homeHas, HW.homeLacks,
+    *(each.key for each in TESTS),
+)  # fmt: skip
+"""Any one of these makes a condition."""
+
+MODIFIERS = (
+    *(each.key for each in FILTERS),
+    HW.risesBy, HW.fallsBy, HW.within, HW.longEnoughWhen, HW.until, HW.lingers,
+)  # fmt: skip
+"""These say more of a condition, and nothing without one."""

@@ -81,7 +81,10 @@ class _Reader:
 
     def axiom(self, element: Element) -> None:
         tag, add = _tag(element), self.graph.add
-        if tag in ("Prefix", "Annotation"):
+        if tag == "Prefix":
+            return
+        if tag == "Annotation":
+            self.annotate(self.ontology, element)
             return
         if tag == "Import":
             add((self.ontology, OWL.imports, URIRef((element.text or "").strip())))
@@ -89,6 +92,10 @@ class _Reader:
         children = [child for child in element if _tag(child) != "Annotation"]
         parts = [self.term(child) for child in children]
         kind = tag.replace("Object", "").replace("Data", "").replace("Annotation", "")
+        notes = [child for child in element if _tag(child) == "Annotation"]
+        axiom = self.blank((RDF.type, SWRL.Imp if kind == "DLSafeRule" else OWL.Axiom)) if notes else BNode()
+        for note in notes:
+            self.annotate(axiom, note)
         if tag == "Declaration":
             add((parts[0], RDF.type, _ENTITIES[_tag(children[0])]))
         elif _tag(children[0]) == "ObjectPropertyChain":
@@ -100,20 +107,30 @@ class _Reader:
             self.blank((RDF.type, _GROUPS[kind]), (OWL.members, self.list(parts)))
         elif kind in ("Assertion", "PropertyAssertion"):
             add((parts[1], parts[0], parts[2]))
+            keys = (OWL.annotatedProperty, OWL.annotatedSource, OWL.annotatedTarget)
+            self.graph += [(axiom, key, part) for key, part in zip(keys, parts, strict=True) if notes]
         elif kind == "ClassAssertion":
             add((parts[1], RDF.type, parts[0]))
         elif kind == "NegativePropertyAssertion":
             target = OWL.targetValue if "Data" in tag else OWL.targetIndividual
-            keys = (RDF.type, OWL.assertionProperty, OWL.sourceIndividual, target)
-            self.blank(*zip(keys, (OWL.NegativePropertyAssertion, *parts), strict=True))
+            roles = (RDF.type, OWL.assertionProperty, OWL.sourceIndividual, target)
+            self.blank(*zip(roles, (OWL.NegativePropertyAssertion, *parts), strict=True))
         elif kind in ("DisjointUnion", "HasKey"):
             add((parts[0], OWL.hasKey if kind == "HasKey" else OWL.disjointUnionOf, self.list(parts[1:])))
         elif kind == "DLSafeRule":
-            self.blank((RDF.type, SWRL.Imp), (SWRL.body, parts[0]), (SWRL.head, parts[1]))
+            self.graph += [
+                (axiom, RDF.type, SWRL.Imp),
+                (axiom, SWRL.body, parts[0]),
+                (axiom, SWRL.head, parts[1]),
+            ]
         elif kind in OWL and kind.endswith("Property"):
             add((parts[0], RDF.type, OWL[kind]))
         else:
             raise ValueError("OWL 2 has no such axiom")
+
+    def annotate(self, subject: Node, annotation: Element) -> None:
+        key, value = (self.term(child) for child in annotation if _tag(child) != "Annotation")
+        self.graph.add((subject, key, value))
 
     def term(self, element: Element) -> Node:
         tag, text = _tag(element), element.text or ""

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 from html import unescape
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -12,15 +13,15 @@ from urllib.request import url2pathname
 
 from rdflib import OWL, RDF, Graph, URIRef
 
-from hearthwise.domain.errors import InputError, OntologyError
+from hearthwise.domain.errors import InputError, OntologyError, did_you_mean, located
 from hearthwise.inputs.files.text import read_text
-from hearthwise.knowledge.parsing.syntax import parse
+from hearthwise.knowledge.parsing.syntax import check_written_out, parse
 from hearthwise.knowledge.shipped import library_files, vocabulary_files
-from hearthwise.knowledge.spellings import thesis
-from hearthwise.knowledge.vocabulary import BASE, HW, local_name
+from hearthwise.knowledge.spellings import evidence, rdf, thesis
+from hearthwise.knowledge.vocabulary import BASE, HOME, HW, local_name, namespace_of
 
 _SUFFIXES = (".ttl", ".owl", ".rdf", ".owx", ".nt", ".xml")
-_CATALOG = "catalog-v001.xml"
+CATALOG = "catalog-v001.xml"
 _CATALOG_ENTRY = re.compile(r"<uri\s[^>]*>")
 _ATTRIBUTE = re.compile(r'(\w+)="([^"]*)"')
 
@@ -33,6 +34,12 @@ class Source:
     text: str
     graph: Graph
     shipped: bool
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def is_copy(self) -> bool:
+        """Whether it has the IRI of a shipped file, whose place it then takes."""
+        return not self.shipped and any(self.declares(iri_of(path)) for path in _shipped_files())
 
     @property
     def is_learned(self) -> bool:
@@ -63,11 +70,56 @@ class Source:
 def load_sources(paths: Sequence[Path], *, library: bool) -> list[Source]:
     """Read the shipped files, then `paths`, each after its imports. A later file retunes an earlier one."""
     loader = _Loader()
+    listed = loader.listed = [loader.read(path) for path in paths]
     for path in vocabulary_files() + (library_files() if library else []):
-        loader.add(loader.read(path, shipped=True))
-    for source in [loader.read(path) for path in paths]:
+        loader.add(loader.shipped(path))
+    for source in listed:
         loader.add(source)
+    whole = Graph()
+    for source in loader.ordered:
+        whole += source.graph
+    for iri, importer in loader.missing:
+        _do_without(iri, importer, whole)
+    for source in loader.ordered:
+        try:
+            if not source.shipped:
+                rdf.rewrite(source.graph, whole)
+            if source.shipped or source.is_copy:
+                evidence.open_definitions(source.graph, whole)
+            evidence.rewrite(source.graph, whole)
+        except ValueError as error:
+            raise OntologyError(str(error), file=source.path) from None
     return loader.ordered
+
+
+def iri_of(shipped: Path) -> URIRef:
+    """Return the IRI of one of the shipped files."""
+    return URIRef(f"{BASE}/{'rules/' * shipped.parent.name.endswith('rules')}{shipped.stem}")
+
+
+@cache
+def _shipped_files() -> list[Path]:
+    return vocabulary_files() + library_files()
+
+
+def _do_without(iri: URIRef, importer: Source, whole: Graph) -> None:
+    """Leave out an import that is not at hand, unless a file or a term of it is plainly needed."""
+    cause = f"it imports <{iri}>, and imports are never downloaded"
+    advice = "put a copy beside this file, or list one under `ontologies` in the home file"
+    line = importer.line_of(str(iri)) or importer.line_of("imports")
+    needed = [
+        term
+        for term in {term for triple in importer.graph for term in triple if isinstance(term, URIRef)}
+        if namespace_of(term)[:-1] == iri.rstrip("/#")
+        and local_name(term)
+        and (term, None, None) not in whole
+    ]
+    if needed or str(iri).startswith(("file:", BASE)):
+        hint = did_you_mean(iri, map(iri_of, _shipped_files())) if iri.startswith(BASE) else ""
+        raise OntologyError(cause + (hint or f"; {advice}"), file=importer.path, line=line)
+    importer.warnings.append(
+        located(f"{cause}, so that is left out; to use it, {advice}", str(importer.path), line)
+    )
 
 
 class _Loader:
@@ -75,28 +127,40 @@ class _Loader:
         self.read_so_far: dict[Path, Source] = {}
         self.visited: set[Source] = set()
         self.ordered: list[Source] = []
+        self.listed: list[Source] = []
+        self.missing: list[tuple[URIRef, Source]] = []
+
+    def shipped(self, path: Path) -> Source:
+        copy = next((each for each in self.listed if each.declares(iri_of(path))), None)
+        return copy or self.read(path, shipped=True)
 
     def read(self, path: Path, *, shipped: bool = False) -> Source:
         key = path.resolve()
         if key not in self.read_so_far:
             text = read_text(path)
-            self.read_so_far[key] = Source(path, text, thesis.translated(parse(text, path)), shipped)
+            check_written_out(graph := parse(text, path), path)
+            self.read_so_far[key] = Source(path, text, thesis.translated(graph), shipped)
         return self.read_so_far[key]
 
     def add(self, source: Source) -> None:
         if source not in self.visited:
             self.visited.add(source)
             for iri in sorted(map(str, source.graph.objects(None, OWL.imports))):
-                self.add(self._imported(URIRef(iri), source))
+                if iri.rstrip("/#") in (BASE, str(HOME)):
+                    continue  # The vocabulary and the home are always there.
+                if imported := self._imported(URIRef(iri), source):
+                    self.add(imported)
+                else:
+                    self.missing.append((URIRef(iri), source))
             self.ordered.append(source)
 
-    def _imported(self, iri: URIRef, importer: Source) -> Source:
+    def _imported(self, iri: URIRef, importer: Source) -> Source | None:
+        for path in _shipped_files():
+            if iri.rstrip("/#") in (str(iri_of(path)), f"{BASE}/{path.stem}"):
+                return self.shipped(path)
         for source in self.read_so_far.values():
             if source.declares(iri):
                 return source
-        for path in library_files():
-            if str(iri) == f"{BASE}/{path.stem}":
-                return self.read(path, shipped=True)
         folder = importer.path.parent
         target = _catalogued(iri, folder) or str(iri)
         if target.startswith("file:") and not urlsplit(target).netloc:
@@ -112,18 +176,13 @@ class _Loader:
                 continue  # It is not part of this home's knowledge, and need not be an ontology at all.
             if source.declares(iri):
                 return source
-        raise OntologyError(
-            f"it imports <{iri}>, and imports are never downloaded; put a copy beside this file, "
-            "or list one under `ontologies` in the home file",
-            file=importer.path,
-            line=importer.line_of(str(iri)) or importer.line_of("imports"),
-        )
+        return None
 
 
 def _catalogued(iri: str, folder: Path) -> str | None:
     """Look an import up in the catalogue that Protégé keeps beside an ontology."""
-    if (folder / _CATALOG).is_file():
-        for entry in _CATALOG_ENTRY.findall(read_text(folder / _CATALOG)):
+    if (folder / CATALOG).is_file():
+        for entry in _CATALOG_ENTRY.findall(read_text(folder / CATALOG)):
             attributes = {key: unescape(value) for key, value in _ATTRIBUTE.findall(entry)}
             if attributes.get("name") == str(iri):
                 target = attributes.get("uri", "")

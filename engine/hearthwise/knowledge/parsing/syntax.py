@@ -1,16 +1,19 @@
-"""One ontology file to RDF: Turtle, N-Triples, RDF/XML or OWL/XML, told apart by content."""
+"""One ontology file to RDF and back: Turtle, N-Triples, RDF/XML or OWL/XML, told apart by content."""
 
 from __future__ import annotations
 
 import logging
 import re
+from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.parsers import expat
 from xml.sax import SAXParseException
 
-from rdflib import OWL, Graph, URIRef
+import networkx as nx
+from rdflib import OWL, BNode, Graph, URIRef
 from rdflib.plugins.parsers.notation3 import BadSyntax
+from rdflib.term import Node
 
 from hearthwise.domain.errors import OntologyError
 from hearthwise.knowledge.parsing.owl_xml import read_owl_xml
@@ -18,11 +21,14 @@ from hearthwise.knowledge.parsing.owl_xml import read_owl_xml
 MAX_TEXT = 16 * 2**20
 MAX_ENTITY = 500
 MAX_XML_DEPTH = 200
+MAX_REPEATED = 5000
+"""How many triples a file may gain when each blank node is written out wherever it is used."""
 
 _XML_START = re.compile(r"\s*<(\?xml|!|[\w:.-]+\s+[\w:.-]+\s*=)")
 _XML_DECLARATION = re.compile(r"^\s*<\?xml[^>]*\?>")
 _OTHER_SYNTAX = re.compile(r"^\s*(Prefix\(|Ontology\(|Prefix:|Ontology:)|\A\s*(\{|\[\s*\{)", re.MULTILINE)
 _NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|\\^`\ud800-\udfff]')
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _PLACE = re.compile(r":(\d+):\d+: (.*)", re.DOTALL)
 
 # rdflib logs a traceback for each malformed literal; those that matter are reported where they are read.
@@ -69,6 +75,35 @@ def parse(text: str, path: Path, *, limit: int = MAX_TEXT) -> Graph:
                     f"{str(term)!r} has a character that no IRI may have", file=path, line=line
                 )
     return graph
+
+
+def serialised(graph: Graph, syntax: str) -> bytes:
+    """Write a graph. XML has no way to write most control characters, so there each becomes U+FFFD."""
+    text = graph.serialize(format=syntax)
+    return (_NOT_IN_XML.sub("\ufffd", text) if syntax == "xml" else text).encode(errors="replace")
+
+
+def check_written_out(graph: Graph, path: Path) -> None:
+    """Refuse a file whose blank nodes are shared so often that reading them would never end."""
+    uses = Counter(value for value in graph.objects() if isinstance(value, BNode))
+    if max(uses.values(), default=0) < 2:
+        return
+    links = [(s, value) for s, _, value in graph if isinstance(s, BNode) and isinstance(value, BNode)]
+    groups = nx.condensation(nx.DiGraph(links))
+    copies = Counter[Node]()
+    copies.update(value for s, _, value in graph if isinstance(value, BNode) and not isinstance(s, BNode))
+    repeated = 0
+    for group in nx.topological_sort(groups):
+        for node in groups.nodes[group]["members"]:
+            times = max(copies[node], 1)
+            for value in graph.objects(node):
+                copies[value] += times * (groups.graph["mapping"].get(value) != group)
+                repeated += times - 1
+        if repeated > MAX_REPEATED:
+            cause = (
+                f"its shared blank nodes, written out, add more than the limit of {MAX_REPEATED:,} triples"
+            )
+            raise OntologyError(f"{cause}; give the shared expressions names", file=path)
 
 
 def _parse_xml(text: str, path: Path, base: str) -> Graph:

@@ -34,7 +34,7 @@ def check_terms(sources: list[Source], home: Home, warnings: list[str]) -> None:
         subject
         for source in sources
         for subject in source.graph.subjects()
-        if isinstance(subject, URIRef) and source.shipped
+        if isinstance(subject, URIRef) and (source.shipped or _is_introduced(source, subject))
     }
     sensors = [*home.sensors, *home.tags]
     problems: list[tuple[Source, int | None, str]] = []
@@ -57,6 +57,11 @@ def check_terms(sources: list[Source], home: Home, warnings: list[str]) -> None:
         raise OntologyError("\n".join([cause, *rest]), file=source.path, line=line)
 
 
+def _is_introduced(source: Source, term: URIRef) -> bool:
+    """A copy of one of the library's files brings its own terms."""
+    return source.is_copy and (term, RDF.type, None) in source.graph
+
+
 def _suspects(source: Source) -> Iterator[URIRef]:
     """Yield the terms that ought to be defined. A file of some other field is held only to OWL's own."""
     terms = sorted({term for triple in source.graph for term in triple if isinstance(term, URIRef)})
@@ -69,6 +74,6 @@ def _suspects(source: Source) -> Iterator[URIRef]:
             for _, predicate, value in source.graph
             if str(predicate).startswith(HW) and isinstance(value, URIRef)
         }
-    spaces -= {str(STATE), str(OBJECT), str(GENERATED)}
+    spaces = {each for each in spaces if not each.startswith((STATE, OBJECT, GENERATED))}
     names = {*source.graph.objects(None, OWL.imports), *source.graph.objects(None, OWL.versionIRI), RDF.nil}
     return (term for term in terms if namespace_of(term) in spaces and term not in names and local_name(term))

@@ -33,10 +33,10 @@ def translated(graph: Graph) -> Graph:
     }
     if renamed:
         original, graph = graph, Graph()
+        for term in renamed:  # What the file says of these terms themselves gives way to what the core says.
+            original -= original.cbd(term)
         for subject, predicate, value in original:
-            # What the file says of these terms themselves gives way to what the core says.
-            if subject not in renamed:
-                graph.add((subject, renamed.get(predicate, predicate), renamed.get(value, value)))  # type: ignore[call-overload]
+            graph.add((subject, renamed.get(predicate, predicate), renamed.get(value, value)))  # type: ignore[call-overload]
     for restriction in list(graph.subjects(OWL.onProperty, HW.hasPredecessor)):
         filler = graph.value(restriction, OWL.someValuesFrom)
         members = graph.value(filler, OWL.intersectionOf) if isinstance(filler, BNode) else None

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from rdflib import OWL, RDF, RDFS, XSD, URIRef
+from rdflib import OWL, RDF, RDFS, URIRef
 
 from hearthwise.knowledge.parsing.expressions import CLASS_AXIOMS, Construct, Statement, Tree, walk
-from hearthwise.knowledge.vocabulary import SWRL
+from hearthwise.knowledge.vocabulary import SWRL, is_built_in
 
 _CLASS_KEYS = (
     OWL.someValuesFrom, OWL.allValuesFrom, OWL.onClass, OWL.complementOf, OWL.intersectionOf, OWL.unionOf,
     SWRL.classPredicate,
 )  # fmt: skip
-_BUILT_IN = tuple(map(str, (OWL, RDF, RDFS, XSD, SWRL)))
 
 
 def missing_declarations(statements: list[Statement]) -> list[Statement]:
@@ -24,7 +23,7 @@ def missing_declarations(statements: list[Statement]) -> list[Statement]:
     found = {
         term: kind
         for term, kind in _uses(statements)
-        if isinstance(term, URIRef) and term not in declared and not str(term).startswith(_BUILT_IN)
+        if isinstance(term, URIRef) and term not in declared and not is_built_in(term)
     }
     return [(term, RDF.type, found[term]) for term in sorted(found)]
 
