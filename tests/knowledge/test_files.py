@@ -138,7 +138,8 @@ def test_the_entities_that_editors_write_are_fine():
 def test_no_damage_to_a_file_raises_anything_but_our_own_error(tmp_path, syntax):
     home = read_home(write_home(tmp_path, SENSORS, ""))
     vocabulary, random, refused = load_sources([], library=False), Random(syntax), 60
-    original = (EXAMPLES / "tea" / "tea.ttl").read_text() if syntax == "turtle" else written(syntax)
+    tea = (EXAMPLES / "tea" / "tea.ttl").read_text().replace("hw:Meal", "hw:Activity")
+    original = tea if syntax == "turtle" else written(syntax)
     for _ in range(60):
         words = re.split(r"( +)", original)
         place = random.choice([n for n, word in enumerate(words) if re.search(r"\w", word)])
