@@ -137,3 +137,26 @@ def test_evaluate_splits_by_day_and_draws(folder):
 )
 def test_what_cannot_be_done_is_said(folder, arguments, words):
     assert words in labelled(folder, *arguments, status=1).stderr
+
+
+def test_a_wearable_is_evidence_for_what_touches_no_sensor(tmp_path):
+    write_home(tmp_path, {"fridge": "kitchen contact Fridge"}, wearables={"watch": {}})
+    days = [(24 * day + 9 + day, 24 * day + 20) for day in range(4)]
+
+    def write(name, header, rows):
+        lines = (",".join([*(iso(local(at(time), UTC)) for time in times), rest]) for *times, rest in rows)
+        (tmp_path / name).write_text("\n".join([header, *lines]))
+
+    write(
+        "log.csv",
+        "time,sensor,value",
+        [(f"{h}:0{m}", f"fridge,{v}") for _, h in days for m, v in enumerate(("on", "off"))],
+    )
+    write("watch.csv", "start,end,label", [(f"{hour}:00", f"{hour}:30", "Lying") for hour, _ in days])
+    write(
+        "labels.csv", "start,end,activity", [(f"{hour}:00", f"{hour}:30", "Stretching") for hour, _ in days]
+    )
+    done = labelled(tmp_path, "learn", "--wearable", "watch.csv", "--out", "learned.ttl")
+    assert "hw:when state:watch.Lying" in (tmp_path / "learned.ttl").read_text()
+    [after] = [line.split()[-1] for line in done.stdout.splitlines() if line.startswith("Stretching")]
+    assert float(after) > 0.9

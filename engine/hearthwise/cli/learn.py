@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hearthwise.cli.log_options import LOG, log_options, open_labels, open_logs
+from hearthwise.cli.log_options import LOG, log_options, open_labels
 from hearthwise.cli.options import FILE, check_out, home_option, moment, start
+from hearthwise.cli.wearable_options import Worn, open_fused, wearable_options
 from hearthwise.domain.time import NEVER
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ labels_option = click.option(
 @click.option("--since", metavar="TIME", help="Learn from this time on.  [default: the first label]")
 @click.option("--until", metavar="TIME", help="Look at nothing after this time.  [default: the last label]")
 @click.option("--out", type=FILE, required=True, help="Where to write the result, as Turtle, for --learned.")
+@wearable_options
 @log_options
 def learn(
     logs: tuple[Path, ...],
@@ -40,6 +42,7 @@ def learn(
     since: str | None,
     until: str | None,
     out: Path,
+    worn: Worn,
     read_options: ReadOptions,
 ) -> None:
     """Fit the activities to one home, from some labelled days."""
@@ -49,12 +52,12 @@ def learn(
 
     pipeline = start(home_file)
     home, zone = pipeline.home, pipeline.home.timezone
-    check_out(out, home_file, *logs, *label_files, *map(Path, pipeline.model.files))
+    check_out(out, home_file, *logs, *label_files, *worn.paths(home), *map(Path, pipeline.model.files))
     begin = moment(since, zone, "--since") if since else -NEVER
     end = moment(until, zone, "--until") if until else NEVER
     labels = [label for label in open_labels(label_files, zone, read_options) if label.start < end]
     period = labelled_period(labels, begin, end)
-    readings = list(open_logs(logs, home, read_options))
+    readings = list(open_fused(logs, pipeline, read_options, worn).inputs())
     learned = learner.learn(home, readings, truth_of(labels, pipeline.activities), period, show_progress)
     show_progress("")
     out.write_text(learned.turtle, encoding="utf-8")

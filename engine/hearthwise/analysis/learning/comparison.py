@@ -8,19 +8,19 @@ from hearthwise.analysis.evaluation import baselines
 from hearthwise.analysis.evaluation.scores import Output
 from hearthwise.analysis.evaluation.spans import Span, Timelines
 from hearthwise.analysis.learning.learner import learn, with_learned
-from hearthwise.domain.readings import Reading
+from hearthwise.domain.readings import Input, Reading
 from hearthwise.knowledge.pipeline import Pipeline
 
 
 def compare(
     untrained: Pipeline,
-    readings: Sequence[Reading],
+    readings: Sequence[Input],
     truth: Timelines,
     training: Span,
     progress: Callable[[str], None],
 ) -> dict[str, Output]:
     """Return each method's output over the whole log, the learned engine's first."""
-    home, stream = untrained.home, baselines.changes(readings)
+    home, stream = untrained.home, baselines.changes([each for each in readings if isinstance(each, Reading)])
     learned = with_learned(home, learn(home, readings, truth, training, progress).turtle)
     progress("running the baselines")
     return {

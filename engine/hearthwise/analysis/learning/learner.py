@@ -18,7 +18,7 @@ from hearthwise.analysis.learning.writer import Lessons, to_turtle
 from hearthwise.domain.compiled import NO_ACTIVITY, Activity, Timing
 from hearthwise.domain.errors import InputError
 from hearthwise.domain.home import Home
-from hearthwise.domain.readings import Reading
+from hearthwise.domain.readings import Input
 from hearthwise.domain.time import MINUTE, local
 from hearthwise.knowledge.pipeline import Pipeline, build
 from hearthwise.knowledge.vocabulary import BASE, individual
@@ -38,7 +38,7 @@ class Learned:
 
 def learn(
     home: Home,
-    readings: Sequence[Reading],
+    readings: Sequence[Input],
     truth: Timelines,
     period: Span,
     progress: Callable[[str], None] = lambda _: None,
@@ -133,8 +133,6 @@ def _target_of(activity: Activity, truth: Timelines) -> str | None:
     )
 
 
-def _score(
-    pipeline: Pipeline, readings: Sequence[Reading], truth: Timelines, period: Span
-) -> dict[str, float]:
+def _score(pipeline: Pipeline, readings: Sequence[Input], truth: Timelines, period: Span) -> dict[str, float]:
     each = scores(truth, Output.of(pipeline.replay(readings)), period)
     return {name: (score.time.f1 + score.episode.f1) / 2 for name, score in each.items()}

@@ -197,4 +197,5 @@ def _name(candidate: Candidate, opposes: bool) -> str:
         return f"the routine points to {candidate.subject}" if opposes else "it fits the routine"
     held = f" for {format_duration(candidate.at_least)}" if candidate.at_least else ""
     lately = f" in the last {format_duration(candidate.lingers)}" if candidate.lingers else ""
-    return f"{candidate.subject} in use{held}{lately}"
+    state = f"says {candidate.label}" if candidate.label else "in use"
+    return f"{candidate.subject} {state}{held}{lately}"

@@ -12,7 +12,7 @@ from hearthwise.core.matching.graph import Graph, Node, Support
 from hearthwise.core.matching.timing import Held, Lingering
 from hearthwise.core.sensing.records import Record, Records
 from hearthwise.domain.compiled import Activity
-from hearthwise.domain.readings import Reading
+from hearthwise.domain.readings import Input
 from hearthwise.domain.time import MINUTE, NEVER, SECOND
 from hearthwise.knowledge.pipeline import Pipeline
 
@@ -29,12 +29,14 @@ class Entry(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """Evidence that the library lacks: one sensor in use, or the routine expecting an activity."""
+    """Evidence that the library lacks: a sensor in use, a wearable's label, or what the routine expects."""
 
     subject: str
     at_least: int = 0
     lingers: int = 0
     is_routine: bool = False
+    label: str = ""
+    """What the wearable `subject` says."""
 
 
 class Probe(Node):
@@ -92,23 +94,22 @@ def needed(activity: Activity) -> list[int]:
     return list(dict.fromkeys(spec.node for spec in specs))
 
 
-def record(
-    pipeline: Pipeline, readings: Iterable[Reading], period: Span, *, candidates: bool = True
-) -> Traces:
-    """Run a fresh pipeline up to the end of the period. `candidates` adds traces of each sensor's use."""
+def record(pipeline: Pipeline, readings: Iterable[Input], period: Span, *, candidates: bool = True) -> Traces:
+    """Run a fresh pipeline up to the end of the period. `candidates` adds traces of each sensor and label."""
     network, graph = pipeline.network, pipeline.network.graph
     used = {number for each in pipeline.activities.values() for number in needed(each)}
     probes = {number: Probe(graph, network.nodes[number]) for number in sorted(used)}
     offers = {}
-    for (name, sensor), at_least, lingers in product(
-        network.senses.sensors.items(), HELD if candidates else (), LINGERS
-    ):
-        node: Node = sensor
+    sources: list[tuple[str, str, Node]] = [(name, "", each) for name, each in network.senses.sensors.items()]
+    for name in pipeline.home.wearables:
+        sources += [(name, label, node) for label, node in network.senses.labels.get(name, ())]
+    for (name, label, first), at_least, lingers in product(sources, HELD if candidates else (), LINGERS):
+        node = first
         for kind, duration in ((Held, at_least), (Lingering, lingers)):
             if duration:
                 source, node = node, kind(graph, duration)
                 node.connect([source])
-        offers[Candidate(name, at_least, lingers)] = Probe(graph, node)
+        offers[Candidate(name, at_least, lingers, label=label)] = Probe(graph, node)
     collector = network.senses.records = _Collector(graph, pipeline.home.timezone, network.senses.sensors)
     collector.records = []
     for _ in pipeline.follow(readings):
@@ -116,7 +117,8 @@ def record(
     pipeline.process([], period[1])
     traces = Traces(period, {number: probe.trace for number, probe in probes.items()}, collector.records)
     for candidate, probe in offers.items():
-        traces.add(candidate, probe.trace)
+        if probe.trace or not candidate.label:
+            traces.add(candidate, probe.trace)
     return traces
 
 

@@ -96,8 +96,9 @@ def _strength(spec: EvidenceSpec) -> str:
 
 
 def _condition(candidate: Candidate) -> str:
-    subject, at_least, lingers, is_routine = candidate
-    when = individual(STATE, f"{ROUTINE}.{subject}") if is_routine else individual(SENSOR, subject)
+    subject, at_least, lingers, is_routine, label = candidate
+    state = f"{ROUTINE}.{subject}" if is_routine else label and f"{subject}.{label}"
+    when = individual(STATE, state) if state else individual(SENSOR, subject)
     held = f' ; hw:forAtLeast "{format_duration(at_least)}"' if at_least else ""
     return f'hw:when {_short(when)}{held} ; hw:lingers "{format_duration(lingers)}"'
 
