@@ -14,6 +14,7 @@ from hearthwise.recognisers.wearable.signals.samples import Recording, Samples, 
 
 _CONTEXT = 5.0  # seconds of recording kept on either side of a join
 _ASKEW = 0.07  # radians about each axis
+_SLIPS, _SLIPPED = 0.25, 5  # how often a device is put on much more askew, and by what factor
 _OPPOSITES = {
     labels.STAND_TO_SIT: labels.SIT_TO_STAND,
     labels.SIT_TO_STAND: labels.STAND_TO_SIT,
@@ -114,7 +115,7 @@ def _joined(
 
 
 def askew(points: Floats, sensors: tuple[str, ...], random: np.random.Generator, every: int = 1) -> Floats:
-    """Turn points, shaped (point, column, delay), as if each device had been put on a little differently.
+    """Turn points, shaped (point, column, delay), as if each device had been put on differently.
 
     A turn is drawn for `every` so many points, and glides into the next.
     """
@@ -122,7 +123,8 @@ def askew(points: Floats, sensors: tuple[str, ...], random: np.random.Generator,
 
     places, turns = np.arange(len(points)) / every, {}
     for device in dict.fromkeys(map(device_of, sensors)):
-        drawn = Samples.at_rate(random.normal(0, _ASKEW, (len(points) // every + 2, 3)), 1)
+        angles = random.normal(0, _ASKEW, (len(points) // every + 2, 3))
+        drawn = Samples.at_rate(angles * np.where(random.random((len(angles), 1)) < _SLIPS, _SLIPPED, 1), 1)
         turns[device] = Rotation.from_rotvec(drawn.at(places)).as_matrix()
     parts = np.split(points, len(sensors), axis=1)
     return np.hstack([turns[device_of(sensor)] @ part for sensor, part in zip(sensors, parts, strict=True)])
