@@ -115,7 +115,7 @@ def _with_pauses(run: Recording) -> Recording:
         stretch
         for first, second in pairwise(run.stretches)
         if first.label == second.label == WALKING and second.start - first.end < 20
-        for stretch in _on_foot(run.samples, first.end, second.start)
+        for stretch in on_foot(run.samples, first.end, second.start)
     ]
     return replace(run, stretches=tuple(sorted([*run.stretches, *added])))
 
@@ -135,7 +135,7 @@ def _with_handling(run: Recording) -> Recording:
     return replace(run, stretches=tuple(sorted([*run.stretches, *added])))
 
 
-def _on_foot(samples: Samples, start: float, end: float) -> list[Stretch]:
+def on_foot(samples: Samples, start: float, end: float) -> list[Stretch]:
     """Tell clear walking from clear standing by the shaking; leave what is between them unlabelled."""
     ((times, hops),) = gridded(samples[(samples.times >= start - 1) & (samples.times < end + 1)], 20)
     shaking = gaussian_filter1d(np.linalg.norm(hops, axis=2).std(axis=1), 0.7)
@@ -155,9 +155,9 @@ def _scripted(trial: Recording) -> Recording:
         impact = float(samples.times[strength.argmax()])
         stretches = [Stretch(impact - 1, impact + 1, FALLING), Stretch(impact + 1, end, LYING)]
         if code <= "F07" and impact > 3:
-            stretches[:0] = _on_foot(samples, 0, impact - 2)
+            stretches[:0] = on_foot(samples, 0, impact - 2)
     elif code in _ON_FOOT:
-        stretches = _on_foot(samples, 0, min(end, 30))
+        stretches = on_foot(samples, 0, min(end, 30))
     elif code in _THROUGHOUT:
         stretches = [Stretch(0, end, _THROUGHOUT[code])]
     elif code in _SCRIPTS and len(edges := _movements(samples)) == 4:

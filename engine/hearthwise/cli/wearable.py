@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
@@ -16,13 +16,14 @@ from hearthwise.cli.options import FILE
 from hearthwise.cli.run import broker_option, on_interrupt
 from hearthwise.cli.wearable_options import positive, rate_option, units_option
 from hearthwise.domain.errors import InputError
+from hearthwise.domain.home import Position
 from hearthwise.domain.wording import printable
 
 if TYPE_CHECKING:
     from hearthwise.recognisers.wearable.scoring import Score
 
 _METHODS = (
-    "posture, activity, adaptive-window, fixed-window, phase-space, five-features, time-frequency, "
+    "posture, limb, activity, adaptive-window, fixed-window, phase-space, five-features, time-frequency, "
     "codebook, gestures, two-sensor, short-viterbi or body-network"
 )
 
@@ -47,7 +48,15 @@ sensors_option = click.option(
     "--sensors", callback=_sensors, metavar="NAMES", help="Such as acc,gyro,watch_acc.  [default: acc]"
 )
 model_option = click.option(
-    "--model", "model_file", type=FILE, help="A file that `train` wrote.  [default: the shipped waist model]"
+    "--model", "model_file", type=FILE, help="A file that `train` wrote.  [default: a shipped model]"
+)
+worn_option = click.option(
+    "--worn",
+    type=click.Choice(get_args(Position)),
+    help="Where the device is.  [default: told from its walks, or else the waist]",
+)
+open_model_option = click.option(
+    "--open-model", is_flag=True, help="Use only shipped models that anyone may use, also commercially."
 )
 _METHOD_OPTIONS = (
     click.option(
@@ -83,7 +92,8 @@ def method_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def _given(options: dict[str, Any]) -> dict[str, Any]:
+def _given(options: dict[str, Any], method: str | None = None, worn: str | None = None) -> dict[str, Any]:
+    options = options | {"worn": worn if method == "limb" else None}
     return {
         name: each for name, each in options.items() if each is not False and each is not None and each != ()
     }
@@ -98,6 +108,8 @@ def wearable() -> None:
 @click.argument("samples_file", metavar="SAMPLES", type=FILE)
 @rate_option
 @units_option
+@worn_option
+@open_model_option
 @model_option
 @click.option(
     "--up",
@@ -110,6 +122,8 @@ def classify(
     samples_file: Path,
     rate: float | None,
     units: str | None,
+    worn: Position | None,
+    open_model: bool,
     model_file: Path | None,
     up: list[float] | None,
     out: Path,
@@ -117,16 +131,22 @@ def classify(
     """Label a file of samples: columns x, y and z, gravity included."""
     from hearthwise.recognisers.wearable.model_file import read_model
     from hearthwise.recognisers.wearable.recogniser import recognise
+    from hearthwise.recognisers.wearable.shipped.choice import Choice
     from hearthwise.recognisers.wearable.signals.index_file import write_segments
     from hearthwise.recognisers.wearable.signals.sample_file import read_samples
 
     _check_out(out, samples_file, model_file)
-    model = read_model(model_file)
+    choice = None if model_file else Choice(printable(str(samples_file)), worn, open_model=open_model)
+    model = choice.model if choice else read_model(model_file)
     samples = read_samples(
         samples_file, rate=rate, units=units, sensors=model.classifier.sensors, slowest=model.slowest
     )
+    if choice:
+        choice.placement.survey(samples)
+        choice.review()
+        model = choice.model
     segments = recognise(samples, model, up=up)
-    rows = write_segments(segments, samples.times[0], out)
+    rows = write_segments(segments, samples.times[0], out, sets=model.method == "limb")
     seconds: Counter[str] = Counter()
     for segment in segments:
         seconds.update({segment.label or "unknown": segment.end - segment.start})
@@ -139,7 +159,8 @@ def classify(
 @rate_option
 @units_option
 @sensors_option
-@click.option("--method", help=f"One of {_METHODS}.  [default: posture if the labels suit it, else activity]")
+@click.option("--method", help=f"One of {_METHODS}.  [default: the first three, as the labels suit]")
+@click.option("--worn", type=click.Choice(get_args(Position)), help="Where the device was; limb needs it.")
 @method_options
 @click.option("--out", type=FILE, required=True, help="Where to write the model.")
 def train(
@@ -148,6 +169,7 @@ def train(
     units: str | None,
     sensors: tuple[str, ...],
     method: str | None,
+    worn: Position | None,
     out: Path,
     **options: Any,
 ) -> None:
@@ -160,9 +182,9 @@ def train(
     _check_out(out, index)
     slowest = slowest_for(options["model_rate"])
     recordings = read_index(index, rate=rate, units=units, sensors=sensors, slowest=slowest)
-    method = training.choose_method(method, recordings)
+    method = training.choose_method(method, recordings, worn)
     with _about(index):
-        model = training.train(method, recordings, **_given(options))
+        model = training.train(method, recordings, **_given(options, method, worn))
     write_model(model, out)
     labels = ", ".join(model.classifier.labels)
     click.echo(f"wrote {out}: method {method}, trust {model.trust:g}, labels {labels}", err=True)
@@ -173,6 +195,8 @@ def train(
 @rate_option
 @units_option
 @sensors_option
+@click.option("--worn", type=click.Choice(get_args(Position)), help="Where the device was.  [default: waist]")
+@open_model_option
 @model_option
 @click.option("--method", help=f"Train and score this instead, leaving people out: {_METHODS}.")
 @click.option(
@@ -184,6 +208,8 @@ def evaluate(
     rate: float | None,
     units: str | None,
     sensors: tuple[str, ...],
+    worn: Position | None,
+    open_model: bool,
     model_file: Path | None,
     method: str | None,
     folds: int,
@@ -193,6 +219,7 @@ def evaluate(
     from hearthwise.recognisers.wearable import training
     from hearthwise.recognisers.wearable.model_file import read_model
     from hearthwise.recognisers.wearable.scoring import Score
+    from hearthwise.recognisers.wearable.shipped.choice import Choice
     from hearthwise.recognisers.wearable.signals.index_file import read_index
     from hearthwise.recognisers.wearable.signals.samples import ACCELEROMETER, slowest_for
 
@@ -203,11 +230,13 @@ def evaluate(
     if method:
         slowest = slowest_for(options["model_rate"])
         recordings = read_index(index, rate=rate, units=units, sensors=sensors, slowest=slowest)
-        method = training.choose_method(method, recordings)
+        method = training.choose_method(method, recordings, worn)
         with _about(index):
-            score = training.cross_validate(method, recordings, folds, **_given(options))
+            score = training.cross_validate(method, recordings, folds, **_given(options, method, worn))
     else:
-        model = read_model(model_file)
+        model = (
+            read_model(model_file) if model_file else Choice(index.name, worn, open_model=open_model).model
+        )
         sensors = model.classifier.sensors
         score = Score.of(
             model, read_index(index, rate=rate, units=units, sensors=sensors, slowest=model.slowest)

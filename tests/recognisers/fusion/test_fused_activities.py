@@ -6,7 +6,7 @@ import pytest
 
 from hearthwise.domain.readings import Opinion
 from support.homes import at, names, spans, write_home
-from support.worn import SENSORS, happen, live
+from support.worn import SENSORS, happen, live, postures
 
 COOKED = "12:00 kitchen_pir; 12:01 fridge; 12:02-12:15 stove; 12:08 kitchen_pir; 12:15 kitchen_pir"
 LOUNGE = "14:00 living_pir; 14:50 hall_pir"
@@ -120,3 +120,37 @@ def test_a_silent_wearable_changes_nothing(home, tmp_path):
     assert len(without) > 8
     assert said(home, day) == without
     assert said(home, day, unsure) == without
+
+
+def test_a_room_settles_what_a_thigh_leaves_open(home):
+    assert "Toileting" in names(live(home, VISIT, "10:00:10-10:01:40 SittingOrLying"))
+    assert not spans(live(home, VISIT, "10:00:10-10:01:40 SittingOrStanding"), "Toileting")
+    events = live(home, f"{COOKED}; 12:40 living_pir", "12:00-12:16 Standing; 12:16-12:28 SittingOrLying")
+    assert spans(events, "Eating") == ["12:16-12:28"]
+
+
+def test_a_mat_settles_what_a_wrist_leaves_open(home):
+    def believed(readings):
+        events = live(home, f"{COOKED}; {readings}; 12:40 living_pir", "12:16-12:30 SittingOrStanding")
+        return "sitting at the table" in {
+            each.action for event in events for each in event.evidence if each.state == "seen"
+        }
+
+    assert believed("12:16-12:30 chair")
+    assert not believed("12:20 kitchen_pir")
+
+
+@pytest.mark.parametrize(
+    ("worn", "expected"),
+    [
+        ("10:00:10-10:20 SittingOrLying", set()),
+        (
+            "10:00:08-10:00:10 Falling; 10:00:10-10:20 SittingOrLying",
+            {"FallWithNoRecovery", "LyingWhereNobodyLies"},
+        ),
+        ("10:00:08-10:00:10 Falling; 10:00:10-10:20 SittingOrStanding", {"FallWithNoRecovery"}),
+    ],
+)
+def test_a_level_limb_is_lying_in_the_bathroom_only_after_a_fall(home, worn, expected):
+    events = happen(home, "10:00 hall_pir; 10:00:05 bath_pir; 10:02 bath_pir; 10:21 hall_pir", postures(worn))
+    assert {each.rule for each in events if each.type == "alert" and each.at.hour == 10} == expected

@@ -200,3 +200,85 @@ def test_a_watch_is_not_mixed_into_a_phones_samples():
 def test_a_bad_payload_is_explained(message, words):
     with pytest.raises(InputError, match=words):
         decode(message)
+
+
+@pytest.mark.parametrize(
+    "leading",
+    [
+        ["1"],
+        ["1600"],
+        ["anna"],
+        ["7", "{time:.2f}"],
+        ["{time:.2f}", "7"],
+        ["{row}"],
+        ["{person}"],
+        ["7", "walk"],
+    ],
+)
+def test_columns_before_the_axes_are_not_taken_for_one(tmp_path, leading):
+    rows = [
+        ",".join([*leading, *map(str, values)]).format(time=time, row=row, person=1 + row // 100)
+        for row, (time, values) in enumerate(zip(TIMES, VALUES, strict=True))
+    ]
+    (path := tmp_path / "s.csv").write_text("\n".join(rows))
+    samples = read_samples(path, rate=50, units="g")
+    assert samples.values == pytest.approx(VALUES)
+    assert samples.times == pytest.approx(TIMES)
+
+
+def test_a_steady_first_axis_is_still_an_axis(tmp_path):
+    values = np.column_stack([np.ones(150), VALUES[:, 1:] / 10, np.full(150, 4)])
+    assert read_samples(
+        table(tmp_path / "s.csv", None, [values]), rate=50, units="g"
+    ).values == pytest.approx(values[:, :3])
+
+
+def test_an_axis_that_never_changes_beside_one_that_does_is_warned_of(tmp_path, caplog):
+    read_samples(
+        table(tmp_path / "s.csv", None, [np.ones(150), np.sin(9 * TIMES) / 2, VALUES[:, 1]]),
+        rate=50,
+        units="g",
+    )
+    assert "its x never changes" in caplog.text
+
+
+@pytest.mark.parametrize("rate", [50, None])
+@pytest.mark.parametrize(
+    "stamp",
+    [
+        lambda time: f"07:30:{time:06.3f}",
+        lambda time: f"23:59:{58 + time:06.3f}" if time < 2 else f"00:00:{time - 2:06.3f}",
+        lambda time: f"2026-03-02 07:30:{int(time + 0.4):02}",
+        lambda time: f"7:30:{int(time):02}",
+        lambda time: f"{EPOCH + int(time)}",
+        lambda time: f"{(EPOCH + int(time)) * 1000}",
+        lambda time: f"{int(time * 10 + 1e-6) / 10}",
+    ],
+)
+def test_times_of_day_and_coarse_times_lose_no_sample(tmp_path, stamp, rate):
+    rows = [",".join([stamp(time), *map(str, values)]) for time, values in zip(TIMES, VALUES, strict=True)]
+    (path := tmp_path / "s.csv").write_text("\n".join(["time,x,y,z", *rows]))
+    samples = read_samples(path, rate=rate, units="g")
+    assert samples.values == pytest.approx(VALUES)
+    assert samples.times - samples.times[0] == pytest.approx(TIMES, abs=1e-4)
+
+
+def test_a_gap_between_whole_seconds_stays_a_gap(tmp_path):
+    seconds = np.floor(TIMES) + 60 * (TIMES >= 2)
+    samples = read_samples(table(tmp_path / "s.csv", ["time", *"xyz"], [seconds, VALUES]), units="g")
+    assert [len(run) for run in samples.runs()] == [100, 50]
+
+
+@pytest.mark.parametrize("scale", [1, G])
+def test_the_units_of_a_watch_show_in_its_gravity(tmp_path, scale):
+    names = [f"{kind}{axis}" for kind in ("gravity", "acceleration") for axis in "XYZ"]
+    rows = np.hstack([VALUES * 0.9, VALUES * 0.1]) * scale
+    path = table(tmp_path / "WristMotion.csv", ["seconds_elapsed", *names], [TIMES, rows])
+    assert read_samples(path).values == pytest.approx(VALUES)
+    entries = [
+        {"name": "wrist motion", "time": (EPOCH + time) * 1e9, "values": dict(zip(names, row, strict=True))}
+        for time, row in zip(TIMES, rows.tolist(), strict=True)
+    ]
+    assert PayloadDecoder().decode(json.dumps({"payload": entries}).encode(), 0).values == pytest.approx(
+        VALUES
+    )

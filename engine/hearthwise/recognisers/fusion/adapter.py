@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -13,10 +12,11 @@ from hearthwise.core.sensing.opinions import HOLDS_ABOVE
 from hearthwise.domain.readings import Opinion
 from hearthwise.domain.time import NEVER, SECOND
 from hearthwise.recognisers.fusion.throttle import OpinionThrottle
-from hearthwise.recognisers.wearable.labels import ALSO, FALLING
+from hearthwise.recognisers.wearable.labels import ALSO, FALLING, SETS
 from hearthwise.recognisers.wearable.model_file import read_model
 from hearthwise.recognisers.wearable.recogniser import SILENCE, Recogniser, Update
-from hearthwise.recognisers.wearable.segments import Segment, merged
+from hearthwise.recognisers.wearable.segments import Segment, belief_in, merged
+from hearthwise.recognisers.wearable.shipped.choice import Choice
 from hearthwise.recognisers.wearable.signals.samples import Samples
 from hearthwise.recognisers.wearable.signals.sleep import LONGEST_SLEEP, Splicer
 
@@ -39,13 +39,16 @@ class OpinionAdapter:
     """
 
     def __init__(self, wearable: Wearable, throttle: OpinionThrottle) -> None:
-        self.model = model = read_model(wearable.model)
+        self._choice = (
+            None if wearable.model else Choice(wearable.id, wearable.worn, open_model=wearable.open_model)
+        )
+        self.model = self._choice.model if self._choice else read_model(wearable.model)
         self.labels = tuple(
-            dict.fromkeys(part for each in model.classifier.labels for part in each.split(ALSO))
+            dict.fromkeys(part for each in self.model.classifier.labels for part in each.split(ALSO))
         )
         self.deadline = NEVER
         """When silence becomes ignorance, in the home's time."""
-        self._new = partial(Recogniser, model, up=wearable.up)
+        self._up: Sequence[float] | None = wearable.up
         self._recogniser = self._new()
         self._throttle = throttle
         self._offset = 0
@@ -83,7 +86,7 @@ class OpinionAdapter:
         if last > self._latest:
             self._latest, self._offset = last, now - round(last * SECOND)
             self.deadline, self._asleep = now + round(SILENCE * SECOND), False
-        return opinions + self._tell(self._recogniser.push(samples), now)
+        return opinions + self._tell(self._recogniser.push(samples), now) + self._review(now)
 
     def advance(self, now: int) -> list[Opinion]:
         """Let the home's time pass. From the `deadline` on, nothing is known."""
@@ -96,6 +99,22 @@ class OpinionAdapter:
         opinions += self._tell_fall(due)
         self._label = None
         return opinions + self._throttle.say(due, {}, self._instant(self._latest))
+
+    def _new(self, up: Sequence[float] | None = None) -> Recogniser:
+        placement = self._choice.placement if self._choice else None
+        return Recogniser(self.model, up=up or self._up, placement=placement)
+
+    def _review(self, now: int) -> list[Opinion]:
+        """Go over to another shipped model, if the walks show that the device is worn elsewhere."""
+        if self._choice is None:
+            return []
+        self._choice.review()
+        if self._choice.model is self.model:
+            return []
+        opinions = self._tell(self._recogniser.finish(), now) + self._tell_fall(now)
+        self.model = self._choice.model
+        self._recogniser = self._new(self._choice.placement.up.tolist())
+        return opinions
 
     def _hold(self, padding: list[Samples]) -> list[Opinion]:
         """Take the silence for sleep: settle what came before it, a fall above all, and keep the posture."""
@@ -158,13 +177,21 @@ class OpinionAdapter:
 def _likely(masses: Mapping[str, float]) -> dict[str, float]:
     """Return what is more likely than not. Each part of a label like Sitting+Typing counts on its own.
 
+    A set stands in for its postures while neither is likely by itself, and has their masses too.
+
     >>> _likely({"Sitting": 0.25, "Sitting+Typing": 0.5, "Standing+Typing": 0.125})
     {'Sitting': 0.75, 'Typing': 0.625}
+    >>> _likely({"Sitting": 0.25, "Lying": 0.125, "SittingOrLying": 0.5})
+    {'SittingOrLying': 0.875}
     """
     parts: dict[str, float] = {}
     for label, mass in masses.items():
         parts |= {part: parts.get(part, 0.0) + mass for part in label.split(ALSO)}
-    return {part: mass for part, mass in parts.items() if mass > HOLDS_ABOVE}
+    if likely := {part: mass for part, mass in parts.items() if mass > HOLDS_ABOVE and part not in SETS}:
+        return likely
+    beliefs = {name: belief_in(name, parts) for name in SETS if name in parts}
+    best = max(beliefs, key=beliefs.__getitem__, default="")
+    return {best: beliefs[best]} if beliefs.get(best, 0) > HOLDS_ABOVE else {}
 
 
 def batches(samples: Samples, seconds: float = BATCH) -> Iterator[Samples]:

@@ -104,13 +104,15 @@ def told(source: str, stretches: Iterable[Stretch]) -> list[Opinion]:
 def _stretches(
     source: Source, table: Table, origin: int | None, known: Collection[str] | None
 ) -> Iterator[Stretch]:
-    places, belief = [table.place(column) or 0 for column in _COLUMNS], table.place("belief")
+    places = [table.place(column) or 0 for column in _COLUMNS]
+    optional = [table.place(column) for column in ("belief", "among", "among_belief")]
     for line, cells in table.rows():
         if len(cells) <= max(places):
             source.skip(line, table.too_short(line, cells, places))
             continue
         first, last, label = (cells[place].strip() for place in places)
-        stated = cells[belief].strip() if belief is not None and belief < len(cells) else ""
+        stated, *among = (cells[at].strip() if at is not None and at < len(cells) else "" for at in optional)
+        label, stated = among if all(among) and (known is None or among[0] in known) else (label, stated)
         try:
             if (start := _elapsed(first, table)) is None:
                 start, end = source.times.read_span(first, last)

@@ -11,6 +11,9 @@ STAND_TO_SIT, SIT_TO_STAND, SIT_TO_LIE, LIE_TO_SIT, FALLING = CHANGES = (
     "Falling",
 )
 LABELS = STEADY + CHANGES
+# Mass on one of these is on a set of two postures: the device cannot tell which of them holds.
+SITTING_OR_LYING, SITTING_OR_STANDING = "SittingOrLying", "SittingOrStanding"
+SETS = {SITTING_OR_LYING: (SITTING, LYING), SITTING_OR_STANDING: (SITTING, STANDING)}
 # The device is being put on, taken off or held. It can be trained on, and is reported as ignorance.
 HANDLING = "Handling"
 # Joins what the body and the hand do at the same time, as in Sitting+Typing.

@@ -10,6 +10,7 @@ from hearthwise.recognisers.wearable.body.places import Places
 from hearthwise.recognisers.wearable.body.two_sensor import TwoSensor
 from hearthwise.recognisers.wearable.codebook.classifier import Codebook
 from hearthwise.recognisers.wearable.gestures.classifier import Gestures
+from hearthwise.recognisers.wearable.limbs.limb import Limb
 from hearthwise.recognisers.wearable.method import Classifier
 from hearthwise.recognisers.wearable.phase_space.baselines import FiveFeatures, TimeAndFrequency
 from hearthwise.recognisers.wearable.phase_space.classifier import PhaseSpace
@@ -20,6 +21,7 @@ from hearthwise.recognisers.wearable.signals.samples import slowest_for
 
 METHODS: dict[str, type[Classifier]] = {
     "posture": Posture,
+    "limb": Limb,
     "activity": Activity,
     "adaptive-window": AdaptiveWindow,
     "fixed-window": FixedWindow,

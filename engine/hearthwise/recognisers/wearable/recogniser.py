@@ -13,11 +13,12 @@ from hearthwise.core.hmm import Floats
 from hearthwise.domain.errors import InputError
 from hearthwise.recognisers.wearable.body.places import Located, PlacedStream
 from hearthwise.recognisers.wearable.model import TrainedModel
+from hearthwise.recognisers.wearable.placement import Placement
 from hearthwise.recognisers.wearable.segments import Segment
 from hearthwise.recognisers.wearable.signals.mixer import Mixer
 from hearthwise.recognisers.wearable.signals.samples import HOP, Samples, Stretch
 from hearthwise.recognisers.wearable.signals.timeline import Piece, Timeline
-from hearthwise.recognisers.wearable.signals.wear import Devices
+from hearthwise.recognisers.wearable.signals.wear import DROPPED, Devices
 
 SILENCE = 10.0  # seconds without samples after which nothing is known; longer than any batch should be
 _AT_ONCE = 256  # hops; bounds the memory that a long file takes
@@ -38,20 +39,23 @@ class Update(NamedTuple):
 class Recogniser:
     """Follows one wearable. Segments last half a second, except those of ignorance.
 
-    `up` is what the device reads while its wearer stands, in any unit. Only the method `posture` takes
-    it, and finds it by itself if it is not given.
+    `up` is what the device reads while its wearer stands, in any unit. Only the methods `posture` and
+    `limb` take it, and find it by themselves if it is not given. A `placement` is shown the same hops.
     """
 
-    def __init__(self, model: TrainedModel, *, up: Sequence[float] | None = None) -> None:
+    def __init__(
+        self, model: TrainedModel, *, up: Sequence[float] | None = None, placement: Placement | None = None
+    ) -> None:
         self.problem: str | None = None
         """Why the latest samples are ignored, if they are: wrong units, no gravity, too slow, taken off."""
         self._model = model
+        self._placement = placement
         self._stream = model.classifier.stream(None if up is None else _upward(up, model))
         if model.places:
             self._stream = PlacedStream(self._stream, model.places, model.classifier.labels)
         self._timeline = Timeline(model.classifier.rate)
         self._mixer = Mixer(model.classifier.sensors)
-        self._devices = Devices(model.classifier.sensors, model.slowest)
+        self._devices = Devices(model.classifier.sensors, model.slowest, on_limb=model.method == "limb")
         self._last: Segment | None = None
         self._silent: Segment | None = None
         self._running = False
@@ -110,23 +114,26 @@ class Recogniser:
             self._last = Segment(piece.start, piece.start)
         elif not self._running and piece.start > self._last.end + 1e-4:
             settled += self._settle([Segment(self._last.end, piece.start)])
-        hops, self.problem = self._devices.screened(piece.hops, piece.counts)
-        done = 0
+        hops, problems = self._devices.screened(piece.hops, piece.counts)
+        done, self.problem = 0, problems[-1]
         for usable, group in groupby(np.isfinite(hops).sum(axis=(1, 2)) > 0):
             count = len(list(group))
             if usable:
                 self._running = True
                 rows = self._stream.push(hops[done : done + count])
+                if self._placement:
+                    self._placement.push(hops[done : done + count])
             else:
-                settled += self._pause()
+                settled += self._pause(believed=problems[done] != DROPPED)
                 rows = np.zeros((count, len(self._model.classifier.labels)))
             settled += self._settle(self._segments(rows))
             done += count
         return settled
 
-    def _pause(self) -> list[Segment]:
+    def _pause(self, *, believed: bool = True) -> list[Segment]:
+        """Settle what is open. If the device has just been dropped, that was not its wearer's doing."""
         running, self._running = self._running, False
-        return self._settle(self._segments(self._stream.pause())) if running else []
+        return self._settle(self._segments(self._stream.pause() * believed)) if running else []
 
     def _settle(self, segments: list[Segment]) -> list[Segment]:
         self._last = segments[-1] if segments else self._last
@@ -170,7 +177,7 @@ def recognise_in(samples: Samples, model: TrainedModel, rooms: Sequence[Stretch]
 
 
 def _upward(up: Sequence[float], model: TrainedModel) -> Floats:
-    if model.method != "posture":
+    if model.method not in ("posture", "limb"):
         raise InputError(f"the method {model.method} cannot use 'up'; wear the device as in training")
     if len(up) != 3 or not 0 < (length := math.hypot(*up)) < math.inf:
         raise InputError("'up' must be three numbers that are not all zero")

@@ -7,12 +7,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
 
+from hearthwise.core.sensing.opinions import HOLDS_ABOVE
+from hearthwise.recognisers.wearable.labels import SETS
+
 
 @dataclass(frozen=True, slots=True)
 class Segment:
     """A span of time, on the clock of the samples, with a Dempster-Shafer mass for each label.
 
-    The mass that the labels leave over is on the whole frame: ignorance. With no masses, nothing is known.
+    A mass may also be on one of `labels.SETS`. What is left over is on the whole frame: ignorance.
+    With no masses, nothing is known.
 
     >>> segment = Segment(0, 2, {"Sitting": 0.625, "Standing": 0.25})
     >>> segment.label, segment.belief, segment.ignorance
@@ -25,18 +29,30 @@ class Segment:
 
     @property
     def label(self) -> str | None:
-        """The label with the most mass, or `None` if nothing is known."""
-        return max(self.masses, key=self.masses.__getitem__, default=None)
+        """The single label with the most mass, or `None` if nothing is known."""
+        singles = (label for label in self.masses if label not in SETS)
+        return max(singles, key=self.masses.__getitem__, default=None)
 
     @property
     def belief(self) -> float:
         """The mass of `label`."""
-        return max(self.masses.values(), default=0.0)
+        return self.masses.get(self.label or "", 0.0)
+
+    @property
+    def among(self) -> str | None:
+        """The set with the most mass, if `label` is in it and is not more likely than not by itself."""
+        sets = (name for name in SETS if name in self.masses and self.label in SETS[name])
+        return max(sets, key=self.masses.__getitem__, default=None) if self.belief <= HOLDS_ABOVE else None
 
     @property
     def ignorance(self) -> float:
         """The mass on no label in particular."""
         return max(1 - sum(self.masses.values()), 0.0)
+
+
+def belief_in(name: str, masses: Mapping[str, float]) -> float:
+    """Return the belief that one of a set's postures holds: the mass on the set, and on each of them."""
+    return sum(masses.get(each, 0.0) for each in (name, *SETS[name]))
 
 
 def merged(segments: Iterable[Segment]) -> list[Segment]:

@@ -7,11 +7,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from hearthwise.core.sensing.opinions import HOLDS_ABOVE
 from hearthwise.domain.errors import InputError, did_you_mean
 from hearthwise.recognisers.wearable.body.places import Places
+from hearthwise.recognisers.wearable.limbs import limb
+from hearthwise.recognisers.wearable.limbs.rest import MOUNTS
 from hearthwise.recognisers.wearable.method import labels_of
 from hearthwise.recognisers.wearable.model import METHODS, TrainedModel
-from hearthwise.recognisers.wearable.postures.posture import objection
+from hearthwise.recognisers.wearable.postures import posture
 from hearthwise.recognisers.wearable.scoring import Score, Verdict
 from hearthwise.recognisers.wearable.signals.samples import Recording
 
@@ -19,10 +22,11 @@ UNMEASURED_TRUST = 0.8
 _LEAST_TRUST, _MOST_TRUST = 0.05, 0.99
 
 
-def choose_method(name: str | None, recordings: Sequence[Recording]) -> str:
-    """Check the name of a method. Without one, it is `posture` if the labels suit that, else `activity`."""
+def choose_method(name: str | None, recordings: Sequence[Recording], worn: str | None = None) -> str:
+    """Check the name of a method. The default is the position's, if the labels suit it, else `activity`."""
     if name is None:
-        return "activity" if objection(labels_of(recordings)) else "posture"
+        name, objection = ("limb", limb.objection) if worn in MOUNTS else ("posture", posture.objection)
+        return "activity" if objection(labels_of(recordings)) else name
     if name not in METHODS:
         raise InputError(
             f"the method {name!r} is not one of {', '.join(METHODS)}{did_you_mean(name, METHODS)}"
@@ -88,6 +92,8 @@ def _trust(method: str, recordings: Sequence[Recording], options: dict[str, Any]
     except InputError:  # Those left out have labels that the method cannot do without.
         return UNMEASURED_TRUST
     fair = [each for each in Score.of(trial, group).verdicts if each.truth in trial.classifier.labels]
+    # Where mass is on a set, a label's belief is low by design, and says nothing of the trust.
+    fair = [each for each in fair if method != "limb" or each.belief > HOLDS_ABOVE]
     if not (claimed := sum(each.belief for each in fair)):
         return UNMEASURED_TRUST
     right = sum(each.truth == each.answer for each in fair)

@@ -7,7 +7,7 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from hearthwise.inputs.files.table import find_table, missing_header
 from hearthwise.inputs.files.text import TextFile
 from hearthwise.inputs.files.values import parse_number
 from hearthwise.recognisers.wearable.labels import HANDLING, LABELS, LIE_TO_SIT, SIT_TO_LIE, check_name
-from hearthwise.recognisers.wearable.segments import Segment, merged
+from hearthwise.recognisers.wearable.segments import Segment, belief_in, merged
 from hearthwise.recognisers.wearable.signals.sample_file import read_samples
 from hearthwise.recognisers.wearable.signals.samples import (
     ACCELEROMETER,
@@ -119,14 +119,21 @@ def append_to_index(index: Path, samples: Path, stretch: Stretch, person: str) -
         csv.writer(file, lineterminator="\n").writerow([*row, stretch.label, person])
 
 
-def write_segments(segments: Iterable[Segment], origin: float, path: Path) -> list[Segment]:
-    """Write `start,end,label,belief` in seconds from `origin`, and return the rows. Ignorance has none."""
-    known = [segment for segment in merged(segments) if segment.label]
+def write_segments(
+    segments: Iterable[Segment], origin: float, path: Path, *, sets: bool = False
+) -> list[Segment]:
+    """Write `start,end,label,belief` in seconds from `origin`, and return the rows. Ignorance has none.
+
+    With `sets`, `among` is the set that the label cannot be told apart within, and `among_belief` its belief.
+    """
+    known = [
+        each for _, some in groupby(segments, lambda one: one.among) for each in merged(some) if each.label
+    ]
     with path.open("w", encoding="utf-8", newline="") as file:
         rows = csv.writer(file, lineterminator="\n")
-        rows.writerow(["start", "end", "label", "belief"])
+        rows.writerow(["start", "end", "label", "belief", *["among", "among_belief"] * sets])
         for each in known:
-            rows.writerow(
-                [f"{each.start - origin:.2f}", f"{each.end - origin:.2f}", each.label, f"{each.belief:.3f}"]
-            )
+            row = [f"{each.start - origin:.2f}", f"{each.end - origin:.2f}", each.label, f"{each.belief:.3f}"]
+            among = [each.among, f"{belief_in(each.among, each.masses):.3f}"] if each.among else ["", ""]
+            rows.writerow(row + among * sets)
     return known

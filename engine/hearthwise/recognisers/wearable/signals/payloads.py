@@ -16,13 +16,12 @@ from hearthwise.recognisers.wearable.signals.samples import (
     ACCELEROMETER,
     FASTEST,
     SLOWEST,
-    STANDARD_GRAVITY,
     UNITS,
     Samples,
     check_sensors,
     is_accelerometer,
 )
-from hearthwise.recognisers.wearable.signals.wear import NO_GRAVITY
+from hearthwise.recognisers.wearable.signals.wear import NO_GRAVITY, units_of
 
 VERSION = 1
 _LARGEST = 2_000_000  # bytes, as in Mosquitto
@@ -109,9 +108,12 @@ class PayloadDecoder:
         if self._source is None or not (own := by_name[self._source]):
             return Samples.joined()
         if self._source == _WRIST:
-            return _series(own, "acceleration{}").plus(_series(own, "gravity{}"))
-        samples = _series(own, "{}") if self._source == _TOTAL else _series(own, "{}").plus(self._gravity)
-        return Samples(samples.times, samples.values / STANDARD_GRAVITY)
+            gravity = _series(own, "gravity{}")
+            samples, units = _series(own, "acceleration{}").plus(gravity), units_of(gravity.values)
+        else:
+            samples, units = _series(own, "{}"), "m/s2"
+            samples = samples if self._source == _TOTAL else samples.plus(self._gravity)
+        return Samples(samples.times, samples.values / UNITS[units])
 
 
 def _series(entries: list[dict[str, Any]], pattern: str) -> Samples:

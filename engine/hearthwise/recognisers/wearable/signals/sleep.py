@@ -16,7 +16,7 @@ HEARTBEAT = 240  # seconds of sleep after which the device sends one second; one
 LONGEST_SLEEP = 600.0  # seconds of silence after which it is not asleep but gone
 AWAKE_MA, ASLEEP_MA, BATTERY_MAH = 120.0, 0.8, 600.0  # the thesis's node
 _KEPT = 1.0  # seconds
-_PADDING = 8  # times that the kept samples are repeated: more than any fall takes to settle
+_PADDING = 14  # times that the kept samples are repeated: more than any fall takes to settle
 _LENIENCE = 1.5  # the device's seconds are not cut where ours are
 
 

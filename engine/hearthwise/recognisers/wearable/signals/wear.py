@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
+from numpy.typing import NDArray
 
 from hearthwise.core.hmm import Floats
-from hearthwise.recognisers.wearable.postures.features import length
+from hearthwise.recognisers.wearable.postures.features import length, unit
 from hearthwise.recognisers.wearable.signals.samples import (
     HOP,
     SLOWEST,
@@ -17,6 +20,7 @@ from hearthwise.recognisers.wearable.signals.samples import (
 )
 
 TAKEN_OFF = "the device has been too still for a living wearer, so it is taken to be off"
+DROPPED = "the device has been dropped or put down, so it is taken to be off"
 NO_GRAVITY = (
     "gravity is missing from the samples; record total acceleration, not linear acceleration "
     "(in phyphox: Acceleration with g; in Sensor Logger: also Gravity, or Total Acceleration)"
@@ -26,12 +30,25 @@ _LIFELESS = 120  # hops without a sign of life, after which the device is off
 _DEAD_STILL, _NOISY = 0.0005, 0.02  # g, as the spread of the means of hops
 _LAGS = range(1, 7)  # hops; most of a breath
 _WHITE = 55  # white noise exceeds this Box-Pierce statistic (18 degrees of freedom) once in 80,000
+_LANDING, _LANDED = 10, 4  # hops in which a drop is looked for, and the last of them that must be at rest
+_WEIGHTLESS, _FREE_FALL = 0.25, 0.25  # g and seconds; a falling body keeps some weight on its feet
+_FLAT, _ROUGHLY_FLAT, _MOVED = (math.cos(math.radians(degrees)) for degrees in (3, 10, 10))
+_NOISE_ALONE = 4.0  # how much more the means of hops may vary than the noise within them explains
 
 
 def measures(hops: Floats) -> Floats:
     """Return, for each hop, the length of its mean and the mean of its lengths: both 1 g at rest."""
     found: Floats = np.array([length(hops.sum(axis=1)), length(hops).sum(axis=1)]).T / hops.shape[1]
     return found
+
+
+def units_of(gravity: Floats) -> str:
+    """Tell the units of readings from their size.
+
+    >>> units_of(np.array([[0.0, 9.7, 0.5]])), units_of(np.array([[0.0, -1.0, 0.1]]))
+    ('m/s2', 'g')
+    """
+    return "m/s2" if np.nanmedian(length(gravity)) > math.sqrt(STANDARD_GRAVITY) else "g"
 
 
 def gravity_problem(steady: float, total: float) -> str | None:
@@ -54,9 +71,17 @@ def gravity_problem(steady: float, total: float) -> str | None:
 
 
 class Wear:
-    """Judges each hop by the time that leads up to it."""
+    """Judges each hop by the time that leads up to it.
 
-    def __init__(self, slowest: float = SLOWEST) -> None:
+    A device `on_limb` is a phone or a watch, and is taken to be off as soon as it lies flat and lifeless.
+    At the waist that could be someone unconscious on their back.
+    """
+
+    def __init__(self, slowest: float = SLOWEST, *, on_limb: bool = False) -> None:
+        self._on_limb = on_limb
+        self._landing: Floats | None = None
+        self._resting: Floats | None = None
+        """The direction in which it was found to be off. It stays off for as long as it keeps that."""
         self._fewest = int(slowest * HOP)
         self._too_slow = (
             f"there are fewer than {slowest:g} samples per second; "
@@ -73,11 +98,31 @@ class Wear:
         self._recent = recent[1 - _RECENT :]
         usual = np.sort(slid(recent, _RECENT), axis=1)[:, _RECENT // 2]  # the median
         return [
-            self._too_slow
-            if count < self._fewest
-            else gravity_problem(steady, total) or (TAKEN_OFF if off else None)
-            for (steady, total, count), off in zip(usual.tolist(), self._lifeless(hops), strict=True)
+            self._too_slow if count < self._fewest else gravity_problem(steady, total) or off
+            for (steady, total, count), off in zip(usual.tolist(), self._off(hops), strict=True)
         ]
+
+    def _off(self, hops: Floats) -> list[str | None]:
+        """Say for each hop why the device is not worn. One that lies flat is not revived by a knock."""
+        before = np.full((_LANDING - 1, *hops.shape[1:]), np.nan) if self._landing is None else self._landing
+        recent = np.concatenate([before, hops])
+        self._landing = recent[1 - _LANDING :]
+        directions = unit(hops.sum(axis=1))
+        flat = np.abs(directions[:, 2])
+        windows = slid(recent, _LANDING)
+        dropped, put_down = _fell_freely(windows, flat), (flat > _FLAT) & self._on_limb
+        put_down[put_down] = _noise_alone(windows[put_down])
+        found: list[str | None] = []
+        for hop, lifeless in enumerate(self._lifeless(hops)):
+            if self._resting is not None and directions[hop] @ self._resting < _MOVED:
+                self._resting = None
+            if dropped[hop] or (lifeless and flat[hop] > _FLAT):
+                self._resting = directions[hop]
+            off = lifeless or self._resting is not None
+            found.append(
+                DROPPED if dropped[hop] else TAKEN_OFF if off else DROPPED if put_down[hop] else None
+            )
+        return found
 
     def _lifeless(self, hops: Floats) -> list[bool]:
         """A wearer who keeps still breathes and sways, which is slow. A table leaves only white noise."""
@@ -99,18 +144,45 @@ class Wear:
         return [*[False] * (len(hops) - len(off)), *off.tolist()]
 
 
+def _fell_freely(windows: Floats, flat: Floats) -> NDArray[np.bool_]:
+    """Say which windows, shaped (window, hop, sample, axis), show a free fall and then a thing at rest."""
+    weights = length(windows[:, :-_LANDED]).reshape(len(windows), -1)
+    fell = np.asarray((weights < _WEIGHTLESS).any(axis=1))
+    span = max(round(_FREE_FALL / HOP * windows.shape[2]), 1)
+    for place in np.flatnonzero(fell):
+        after = windows[place, -_LANDED:]
+        fell[place] = (
+            (slid(weights[place], span).mean(axis=1) < _WEIGHTLESS).any()
+            and length(after.std(axis=(0, 1))) < 2 * _NOISY
+            and (flat[place] > _ROUGHLY_FLAT or _noise_alone(after[None])[0])
+        )
+    return fell
+
+
+def _noise_alone(windows: Floats) -> NDArray[np.bool_]:
+    """Say which windows have no more slow movement than their noise explains."""
+    between, within = windows.mean(axis=2).var(axis=1), windows.var(axis=2).mean(axis=1)
+    explained = _NOISE_ALONE * within.sum(axis=1) / windows.shape[2]
+    alone: NDArray[np.bool_] = (between.sum(axis=1) <= explained + 1e-12) & (
+        within.sum(axis=1) < (2 * _NOISY) ** 2
+    )
+    return alone
+
+
 class Devices:
     """Judges each device of a wearable by its accelerometer, so that one may be off while others go on."""
 
-    def __init__(self, sensors: tuple[str, ...], slowest: float) -> None:
+    def __init__(self, sensors: tuple[str, ...], slowest: float, *, on_limb: bool) -> None:
         self._devices = np.repeat([device_of(sensor) for sensor in sensors], 3)
         self._wear = {
-            3 * place: Wear(slowest) for place, name in enumerate(sensors) if is_accelerometer(name)
+            3 * place: Wear(slowest, on_limb=on_limb)
+            for place, name in enumerate(sensors)
+            if is_accelerometer(name)
         }
 
-    def screened(self, hops: Floats, counts: Integers) -> tuple[Floats, str | None]:
-        """Return the hops with NaN for what cannot be believed, and what is wrong with the last of them."""
-        hops, latest = hops.copy(), None
+    def screened(self, hops: Floats, counts: Integers) -> tuple[Floats, list[str | None]]:
+        """Return the hops with NaN for what cannot be believed, and what is wrong with each."""
+        hops, causes = hops.copy(), list[str | None]([None] * len(hops))
         for first, wear in self._wear.items():
             own, device = hops[..., first : first + 3], self._devices[first]
             if not len(present := np.flatnonzero(np.isfinite(own).all(axis=(1, 2)))):
@@ -119,6 +191,6 @@ class Devices:
             if any(problems):
                 bad = present[[problem is not None for problem in problems]]
                 hops[bad] = np.where(self._devices == device, np.nan, hops[bad])
-            if problems[-1]:
-                latest = f"{device}: {problems[-1]}" if device else problems[-1]
-        return hops, latest
+                for hop, problem in zip(present, problems, strict=True):
+                    causes[hop] = f"{device}: {problem}" if device and problem else problem or causes[hop]
+        return hops, causes
