@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from hearthwise.analysis.evaluation.spans import Span, days, merged
 from hearthwise.domain.events import ActivityEvent
 from hearthwise.domain.time import NEVER, instant, iso, local
+from hearthwise.domain.wording import inert
 from hearthwise.inputs.journal.history import History
 from hearthwise.inputs.logs.labels import Label
 from hearthwise.service.journal.side_file import SideFile
@@ -94,6 +95,5 @@ def to_csv(labels: Iterable[Label], zone: tzinfo) -> str:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(("start", "end", "activity"))
     for start, end, name in labels:
-        plain = f"'{name}" if name.startswith(("=", "+", "-", "@")) else name
-        writer.writerow((iso(local(start, zone)), iso(local(end, zone)), plain))
+        writer.writerow((iso(local(start, zone)), iso(local(end, zone)), inert(name)))
     return text.getvalue()
