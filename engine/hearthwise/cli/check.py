@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from hearthwise.cli.log_options import LOG, log_options, open_logs
-from hearthwise.cli.options import home_option, learned_option
+from hearthwise.cli.options import home_option, learned_option, start
 
 if TYPE_CHECKING:
     from hearthwise.inputs.logs.source import ReadOptions
@@ -32,13 +32,10 @@ def check(
     from hearthwise.analysis.reports.check_text import detailed_report, plain_report
     from hearthwise.analysis.reports.checkup import checkup
     from hearthwise.analysis.reports.sensor_faults import sensor_report
-    from hearthwise.inputs.config.home_file import read_home
-    from hearthwise.knowledge.pipeline import build
 
-    pipeline = build(home := read_home(home_file), learned=learned)
-    problems = [*pipeline.model.warnings]
-    if logs:
-        problems += sensor_report(pipeline, open_logs(logs, home, read_options))
+    pipeline = start(home_file, learned=learned)
+    home = pipeline.home
+    faults = sensor_report(pipeline, open_logs(logs, home, read_options)) if logs else []
     compilation = findings = None
     if verbose or home.ontologies:
         from hearthwise.knowledge.compiler.knowledge import read_knowledge
@@ -48,7 +45,7 @@ def check(
         compilation = Compilation(read_knowledge(home, learned))
         findings = review(compilation)
     found = checkup(pipeline.model, findings.impossible if findings else ())
-    lines = [*plain_report(home, found, problems, findings, whole=verbose)]
+    lines = [*plain_report(pipeline, found, faults, findings, whole=verbose)]
     if verbose and compilation:
         lines += detailed_report(compilation, found)
     click.echo("\n".join(lines))

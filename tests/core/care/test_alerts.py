@@ -125,7 +125,7 @@ def test_replay_tells_of_alerts(flat, log):
 
 
 def test_check_and_explain_know_the_rules(flat, log):
-    assert "UnusualTime" in command("check", "--home", flat.file).stdout.split("Care rules that apply")[1]
+    assert "unusual time" in " ".join(command("check", "--home", flat.file).stdout.split())
     explain = "explain", log, "--home", flat.file, "--at", "2026-03-02 12:10", "--activity"
     assert "raised at 12:16:00, cleared at 13:01:00" in command(*explain, "FrontDoorLeftOpen").stdout
     unraised = command(*explain, "StoveLeftOn").stdout

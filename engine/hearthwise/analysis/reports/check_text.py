@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from hearthwise.analysis.reports.checkup import Checkup
 from hearthwise.domain.compiled import Activity
-from hearthwise.domain.home import Home
 from hearthwise.domain.wording import printable
 from hearthwise.inputs.files.report import counted
+from hearthwise.knowledge.pipeline import Pipeline
 
 if TYPE_CHECKING:
     from hearthwise.knowledge.compiler.model import Compilation
@@ -28,13 +28,14 @@ _LIBRARY = "https://w3id.org/hearthwise#"
 
 
 def plain_report(
-    home: Home, found: Checkup, problems: list[str], review: Review | None, *, whole: bool
+    pipeline: Pipeline, found: Checkup, faults: list[str], review: Review | None, *, whole: bool
 ) -> Iterator[str]:
     """Yield what is wrong, what the home can show, and what would add most. `whole` shortens nothing."""
-    problems = [*problems, *(review.problems if review else ())]
+    home, warnings = pipeline.home, len(pipeline.model.warnings)
+    problems = [f"{counted(warnings, 'warning')} about the ontologies, above"] * bool(warnings)
+    problems += [*faults, *(review.problems if review else ())]
     own = [each for each in found.unsupported if not each.iri.startswith(_LIBRARY)]
-    # The rest of an obstacle has been said in its warning.
-    problems += [f"{each.name} can never be supported: {_cause(each).partition('. ')[0]}" for each in own]
+    problems += [f"{each.name} can never be supported: {_cause(each)}" for each in own]
     if nowhere := [
         name for name, each in home.sensors.items() if each.room is None and each.kind != "tracker"
     ]:
@@ -42,7 +43,7 @@ def plain_report(
             f"These sensors have no room, so they cannot show where anyone is: {', '.join(nowhere)}"
         )
     size = f"{counted(len(home.rooms), 'room')} and {counted(len(home.sensors), 'sensor')}"
-    verdict = f"{counted(len(problems), 'thing')} to look at:" if problems else "Nothing is wrong."
+    verdict = "To look at:" if problems else "Nothing is wrong."
     yield printable(f"{home.name}: {size}. {verdict}")
     yield from _bullets(problems)
     if remarks := [*review.unsensed, *review.overlaps] if review else []:
