@@ -93,12 +93,5 @@ def test_plain_hermit_finds_the_matchers_candidates_in_a_real_day_and_no_others(
     stated, found = classified_again(populated(home, readings, since, since + DAY, None), tmp_path)
     assert found == stated
     names = {cls.rpartition("/")[2] for _, cls in stated}
-    assert names >= {
-        "Sleeping",
-        "Toileting",
-        "Showering",
-        "Grooming",
-        "Meal",
-        "PreparingBreakfast",
-        "Relaxing",
-    }
+    assert names >= {"Sleeping", "Toileting", "Grooming", "Meal", "PreparingLunch", "Relaxing", "Away"}
+    assert "Phoning" not in names
