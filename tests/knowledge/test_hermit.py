@@ -19,7 +19,8 @@ def scratch(tmp_path, monkeypatch):
     return folder
 
 
-def test_no_inference_survives_into_the_next_run_and_no_file_is_left(scratch):
+def test_no_inference_survives_into_the_next_run_and_no_file_is_left(scratch, monkeypatch):
+    monkeypatch.chdir("/")  # As in a container.
     assert "urn:B" in reason(CLASSES + UNDER + MEMBER).types("urn:x")
     assert "urn:B" not in reason(CLASSES + MEMBER).types("urn:x")
     assert (

@@ -59,8 +59,6 @@ def evaluate(
 
     if train_days and learned:
         raise click.UsageError("--train-days learns by itself, so it does not go with --learned")
-    if train_days and worn.arguments:
-        raise click.UsageError("--train-days learns from the log alone, so it does not go with --wearable")
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise click.BadParameter("its name must end in .png, .svg or .pdf", param_hint="--plot")
     if plot:
@@ -85,7 +83,7 @@ def evaluate(
         if not training[0] < training[1] < period[1]:
             raise InputError(f"the labels do not cover both the first {train_days} days and later ones")
         period = (training[1], period[1])
-        methods = compare(pipeline, readings, truth, training, show_progress)
+        methods = compare(pipeline, inputs, truth, training, show_progress)
         show_progress("")
     output = next(iter(methods.values())) if methods else Output.of(pipeline.replay(inputs))
     result = tables.figures(truth, output, period, zone, methods)

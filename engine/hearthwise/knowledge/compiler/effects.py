@@ -25,6 +25,7 @@ from hearthwise.knowledge.parsing.sources import Source
 from hearthwise.knowledge.vocabulary import BASE, HW, SWRL, local_name
 
 _ROOTS = (HW.Interval, HW.Context, HW.Action, HW.Activity, HW.Alert)
+_MEANINGFUL = {*LOGICAL, OWL.onProperty, *CONDITION_KEYS} - {RDF.type}
 _OPEN_WORLD = (
     OWL.allValuesFrom, OWL.complementOf, OWL.maxCardinality, OWL.maxQualifiedCardinality, OWL.cardinality,
     OWL.qualifiedCardinality,
@@ -81,36 +82,23 @@ class _Audit:
     def left_out(self, source: Source) -> None:
         """Warn of the triples that are part of no axiom."""
         graph, warn = source.graph, self.ontology.warn
-        for node in {
-            each for each in graph.subjects() if isinstance(each, BNode) and (None, None, each) not in graph
-        }:
-            kinds, keys = {*graph.objects(node, RDF.type)}, {*graph.predicates(node)}
-            is_read = kinds & {*WHOLE_AXIOMS, OWL.Ontology} or keys & {*CLASS_AXIOMS}
-            logical = sorted(
-                k
-                for k in keys & {*LOGICAL, OWL.onProperty, *CONDITION_KEYS} - {RDF.type}
-                if isinstance(k, URIRef)
-            )
-            if logical and not is_read:
+        for node in {*graph.subjects()} - {*graph.objects()}:
+            keys = {*graph.predicates(node)}
+            is_read = {*graph.objects(node, RDF.type)} & {*WHOLE_AXIOMS, OWL.Ontology} or keys & {
+                *CLASS_AXIOMS
+            }
+            if isinstance(node, BNode) and not is_read and (key := min(_MEANINGFUL & keys, default=None)):
                 warn(
-                    f"an anonymous node with {local_name(logical[0])} belongs to nothing, and is left out",
-                    node,
-                    logical[0],
+                    f"an anonymous node with {local_name(key)} belongs to nothing, and is left out", node, key
                 )
         for prop, parent in graph.subject_objects(RDFS.subPropertyOf):
             is_annotation = (parent, RDF.type, OWL.AnnotationProperty) in self.ontology.graph
             if is_annotation and str(parent).startswith(HW):
                 warn(f"it does not stand in for {local_name(str(parent))}", prop, RDFS.subPropertyOf)
         for prop in graph.subjects(RDF.type, RDF.Property):
-            if {*self.ontology.graph.objects(prop, RDF.type)} == {RDF.Property} and (
-                None,
-                prop,
-                None,
-            ) in graph:
-                warn(
-                    "what is said with it is left out; declare it an object or a datatype property",
-                    prop,
-                )
+            is_vague = {*self.ontology.graph.objects(prop, RDF.type)} == {RDF.Property}
+            if is_vague and (None, prop, None) in graph:
+                warn("what is said with it is left out; declare it an object or a datatype property", prop)
 
     def classes(self, source: Source) -> None:
         """Warn of the classes of intervals that never hold, and of those that nothing looks at."""

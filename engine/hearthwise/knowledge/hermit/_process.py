@@ -43,11 +43,12 @@ def _reason() -> dict[str, object]:
 def main() -> None:
     """Run, with the path of Java and the time limit in seconds as arguments."""
     owlready2.JAVA_EXE = sys.argv[1]
-    limited = partial(subprocess.check_output, timeout=float(sys.argv[2]))
-    reasoning.subprocess = SimpleNamespace(**{**vars(subprocess), "check_output": limited})
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     with tempfile.TemporaryDirectory(prefix="hearthwise-") as folder:
         tempfile.tempdir = folder
+        # HermiT makes an IRI of its working directory, and cannot if that is the root.
+        limited = partial(subprocess.check_output, timeout=float(sys.argv[2]), cwd=folder)
+        reasoning.subprocess = SimpleNamespace(**{**vars(subprocess), "check_output": limited})
         result = _reason()
     print(json.dumps(result))
 

@@ -82,7 +82,7 @@ def _name_individuals(graph: Graph, whole: Graph) -> None:
             found.add(value)
         elif key in properties:
             found |= {subject, value}
-        elif key == RDF.type and not is_built_in(value):
+        elif key == RDF.type and (value == OWL.Nothing or not is_built_in(value)):
             found.add(subject)
     annotations = {key for key in whole.subjects(RDF.type, OWL.AnnotationProperty) if str(key).startswith(HW)}
     nodes = [n for n in found if isinstance(n, BNode) and annotations.isdisjoint(graph.predicates(n))]
