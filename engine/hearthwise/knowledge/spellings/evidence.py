@@ -67,8 +67,9 @@ def _said_of(graph: Graph, whole: Graph, owner: Node, key: URIRef, term: URIRef)
     for axiom in list(graph.subjects(OWL.annotatedTarget, term)):
         if (axiom, OWL.annotatedSource, owner) in graph and (axiom, OWL.annotatedProperty, key) in graph:
             said = [pair for pair in graph.predicate_objects(axiom) if pair[0] not in _REIFICATION]
-            graph.remove((axiom, None, None))
-            return said
+            if any(name != RDFS.comment for name, _ in said):
+                graph.remove((axiom, None, None))
+                return said
     said = [(each, value) for each in _STRENGTHS for value in whole.objects(term, each)]
     if not said or key in _ENDERS:
         return []
