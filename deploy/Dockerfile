@@ -8,7 +8,7 @@ COPY simulators /source/simulators
 # Hearthwise does not use the Pellet reasoner that owlready2 bundles, which is under the AGPL.
 RUN python -m venv /opt/hearthwise \
     && /opt/hearthwise/bin/pip install --no-cache-dir /source \
-    && rm -f /opt/hearthwise/lib/python3*/site-packages/owlready2/pellet/*.jar
+    && rm -rf /opt/hearthwise/lib/python3*/site-packages/owlready2/pellet/*
 
 FROM python:3.12-slim
 COPY --from=build /opt/hearthwise /opt/hearthwise
