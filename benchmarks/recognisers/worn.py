@@ -109,7 +109,7 @@ def people_left_out(data: Path) -> None:
         for each in resting
     ]
     judge("umafall, waist, default", joined(acted, "waist"), shipped("waist"))
-    for position in "waist", "pocket", "thigh", "wrist":
+    for position in "wrist", "thigh", "pocket", "waist":
         model_for = left_out(data, position)
         if position != "thigh":
             judge(f"umafall, {position}", joined(acted, position), model_for)

@@ -151,7 +151,8 @@ def classify(
     for segment in segments:
         seconds.update({segment.label or "unknown": segment.end - segment.start})
     shares = ", ".join(f"{label} {time:.1f} s" for label, time in seconds.most_common())
-    click.echo(f"wrote {len(rows)} segment(s) to {out}: {shares}", err=True)
+    used = f", by the {choice.position} model" if choice else ""
+    click.echo(f"wrote {len(rows)} segment(s) to {out}: {shares}{used}", err=True)
 
 
 @wearable.command()

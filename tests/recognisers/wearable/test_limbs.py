@@ -3,6 +3,7 @@
 import csv
 from dataclasses import replace
 from importlib.resources import files
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -11,10 +12,14 @@ from scipy.spatial.transform import Rotation
 
 from hearthwise.cli.wearable import wearable
 from hearthwise.domain.errors import InputError
-from hearthwise.domain.home import Wearable
+from hearthwise.domain.home import Home, Wearable
+from hearthwise.inputs.files.report import Report
+from hearthwise.inputs.logs.source import DEFAULTS
 from hearthwise.recognisers.fusion.adapter import OpinionAdapter, narrate
+from hearthwise.recognisers.fusion.files import WornFile, read_content
 from hearthwise.recognisers.fusion.throttle import OpinionThrottle
 from hearthwise.recognisers.wearable import training
+from hearthwise.recognisers.wearable.labels import LABELS
 from hearthwise.recognisers.wearable.limbs.falls import ConfirmedFalls
 from hearthwise.recognisers.wearable.model_file import read_model, write_model
 from hearthwise.recognisers.wearable.recogniser import Recogniser, recognise
@@ -179,6 +184,12 @@ def test_classify_writes_the_set_beside_the_best_guess(tmp_path):
     assert (first["label"], first["among"]) == ("Walking", "")
     assert (last["label"], last["among"]) == ("Sitting", "SittingOrLying")
     assert float(last["belief"]) < 0.5 < float(last["among_belief"])
+    file, home = (
+        WornFile(wearable="leg", path=tmp_path / "out.csv", start=0),
+        Home(name="flat", timezone=ZoneInfo("UTC"), rooms={}, sensors={}),
+    )
+    for known, told in (None, "SittingOrLying"), (LABELS, "Sitting"):
+        assert read_content(file, home, known, options=DEFAULTS, report=Report())[-1].masses.keys() == {told}
 
 
 def test_the_waist_keeps_its_model_unless_the_open_one_is_chosen(routine):

@@ -29,7 +29,7 @@ def write_model(model: TrainedModel, path: Path) -> None:
 
 
 def read_model(path: Path | None = None) -> TrainedModel:
-    """Load a model, or without a path the shipped one: a device at the waist, worn any way round."""
+    """Load a model, or without a path the default one: a device at the waist, worn any way round."""
     if path is None:
         return _shipped()
     header, arrays = FORMAT.read(path)

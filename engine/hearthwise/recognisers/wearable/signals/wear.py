@@ -31,7 +31,8 @@ _DEAD_STILL, _NOISY = 0.0005, 0.02  # g, as the spread of the means of hops
 _LAGS = range(1, 7)  # hops; most of a breath
 _WHITE = 55  # white noise exceeds this Box-Pierce statistic (18 degrees of freedom) once in 80,000
 _LANDING, _LANDED = 10, 4  # hops in which a drop is looked for, and the last of them that must be at rest
-_WEIGHTLESS, _FREE_FALL = 0.25, 0.25  # g and seconds; a falling body keeps some weight on its feet
+_WEIGHTLESS, _FREE_FALL = 0.15, 0.25  # g and seconds; a falling body keeps some weight on its feet
+_IMPACT = 1.5  # g
 _FLAT, _ROUGHLY_FLAT, _MOVED = (math.cos(math.radians(degrees)) for degrees in (3, 10, 10))
 _NOISE_ALONE = 4.0  # how much more the means of hops may vary than the noise within them explains
 
@@ -145,9 +146,9 @@ class Wear:
 
 
 def _fell_freely(windows: Floats, flat: Floats) -> NDArray[np.bool_]:
-    """Say which windows, shaped (window, hop, sample, axis), show a free fall and then a thing at rest."""
+    """Say which windows (window, hop, sample, axis) show a free fall, an impact and a thing at rest."""
     weights = length(windows[:, :-_LANDED]).reshape(len(windows), -1)
-    fell = np.asarray((weights < _WEIGHTLESS).any(axis=1))
+    fell = np.asarray((weights < _WEIGHTLESS).any(axis=1) & (weights > _IMPACT).any(axis=1))
     span = max(round(_FREE_FALL / HOP * windows.shape[2]), 1)
     for place in np.flatnonzero(fell):
         after = windows[place, -_LANDED:]
