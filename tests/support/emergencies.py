@@ -1,7 +1,8 @@
 """Simulated days in the example flat, with scripted emergencies. The fault benchmark uses this too."""
 
-from itertools import cycle
+from itertools import cycle, pairwise
 from random import Random
+from statistics import median_low
 from typing import NamedTuple
 
 from hearthwise.domain.readings import Reading
@@ -42,21 +43,28 @@ def _interrupted(log, home, emergency):
             (20, "fridge"),
             *((s, "living_motion") for s in range(90, 10_000, 240)),
         ],
-        "collapse": [(10, "living_motion"), (20, "kitchen_motion"), (30, "fridge"), (70, "kitchen_motion")],
+        "collapse": [(10, "living_motion"), (20, "kitchen_motion"), (30, "fridge")],
         "night": [(5, "bedroom_motion"), (20, "wardrobe"), (60, "hall_motion"), (90, "front_door")],
     }[kind]
     script = [Reading(start, name, idle[name]) for name in before if before[name] != idle[name]]
+    found = ["front_door", "hall_motion"] * (kind != "stove") + ["kitchen_motion", "fridge"]
+    pulses += [((end - start) // SECOND - 150 + 10 * number, name) for number, name in enumerate(found)]
     for seconds, name in pulses:
         time = start + seconds * SECOND
-        script += [Reading(time, name, not idle[name]), Reading(time + 8 * SECOND, name, idle[name])]
+        lasts = _hold(log, name) if home.sensors[name].kind == "motion" else 8 * SECOND
+        script += [Reading(time, name, not idle[name]), Reading(time + lasts, name, idle[name])]
     if kind == "stove":
         script += [Reading(start + MINUTE, "stove", 1500.0), Reading(end, "stove", 0.0)]
-    found = ["front_door", "hall_motion"] * (kind != "stove") + ["kitchen_motion", "fridge"]
-    for number, name in enumerate(found):
-        time = end - MINUTE + number * 10 * SECOND
-        script += [Reading(time, name, True), Reading(time + 5 * SECOND, name, False)]
     script += [Reading(end, name, after[name]) for name in after if after[name] != idle[name]]
     return sorted([each for each in log if not start <= each.time < end] + script, key=lambda each: each.time)
+
+
+def _hold(log, sensor):
+    """Return how long a motion sensor stays on after one movement."""
+    own = [each for each in log if each.sensor == sensor]
+    return median_low(
+        sorted(off.time - on.time for on, off in pairwise(own) if on.value and not off.value)[:9]
+    )
 
 
 def _with_repeats(log):

@@ -135,15 +135,18 @@ class _Trial:
 
     def play(self, steps, plan):
         listener = self.listener
-        self.clock[0] = backed_up = min(steps) * STEP
+        self.clock[0] = backed_up = steps[min(steps)][0].time
         self._start()
         self._back_up()
         for step, readings in steps.items():
-            self.clock[0] = now = step * STEP
+            now = step * STEP
             self.receiver.down = set(CONTACTS) if now < self.receiving else set()
             for each in readings:
+                if self.process:  # Or the clock would run ahead, and make readings late.
+                    self._keep_pace()
+                self.clock[0] = each.time
                 listener.send(each.sensor, spell(each.value), each.time)
-            self.stored += len(readings)
+                self.stored += 1
             if step in plan:
                 time.sleep(self.random.uniform(0, 0.03))
                 getattr(self, f"_{plan[step]}")(now)
