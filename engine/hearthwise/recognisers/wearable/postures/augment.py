@@ -122,9 +122,11 @@ def askew(points: Floats, sensors: tuple[str, ...], random: np.random.Generator,
     from scipy.spatial.transform import Rotation
 
     places, turns = np.arange(len(points)) / every, {}
-    for device in dict.fromkeys(map(device_of, sensors)):
+    for device in (devices := dict.fromkeys(map(device_of, sensors))):
         angles = random.normal(0, _ASKEW, (len(points) // every + 2, 3))
-        drawn = Samples.at_rate(angles * np.where(random.random((len(angles), 1)) < _SLIPS, _SLIPPED, 1), 1)
+        if len(devices) == 1:  # Of several, one would have slipped in too many of the examples.
+            angles *= np.where(random.random((len(angles), 1)) < _SLIPS, _SLIPPED, 1)
+        drawn = Samples.at_rate(angles, 1)
         turns[device] = Rotation.from_rotvec(drawn.at(places)).as_matrix()
     parts = np.split(points, len(sensors), axis=1)
     return np.hstack([turns[device_of(sensor)] @ part for sensor, part in zip(sensors, parts, strict=True)])
