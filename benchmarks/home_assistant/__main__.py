@@ -2,7 +2,7 @@
 
     python -m benchmarks.home_assistant PYTHON [--record FILE]
 
-PYTHON has Home Assistant installed; docs/home-assistant.md says how. Any failure ends with an assertion.
+PYTHON has Home Assistant installed; docs/results/setup.md says how. Any failure ends with an assertion.
 """
 
 import argparse

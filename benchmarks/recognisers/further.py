@@ -1,4 +1,4 @@
-"""Measures the further recognisers on public recordings: every figure of docs/recognisers.md.
+"""Measures the further recognisers on public recordings: every figure of docs/results/recognisers.md.
 
 python -m benchmarks.recognisers.further --data FOLDER [FAMILY ...]
 """

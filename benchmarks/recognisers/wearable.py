@@ -1,4 +1,4 @@
-"""Measures the wearable recogniser on public recordings: every figure of docs/wearable.md.
+"""Measures the wearable recogniser at the waist on public recordings, for docs/results/wearables.md.
 
 python -m benchmarks.recognisers.wearable --data FOLDER
 """

@@ -1,4 +1,4 @@
-"""Measures the shipped models by where the device is worn: every figure of docs/worn.md.
+"""Measures the shipped models by where the device is worn, for docs/results/wearables.md.
 
 python -m benchmarks.recognisers.worn --data FOLDER
 """

@@ -1,4 +1,4 @@
-# The UJAmI SmartLab, as in the UCAmI Cup (Espinilla, Medina and Nugent, 2018). See docs/fusion.md.
+# The UJAmI SmartLab, as in the UCAmI Cup (Espinilla, Medina and Nugent, 2018). See docs/results/wearables.md.
 name: ucami
 timezone: Europe/Madrid
 library: false

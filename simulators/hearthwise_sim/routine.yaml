@@ -1,5 +1,14 @@
-# How a simulated resident lives. docs/simulator.md explains each key.
+# How a simulated resident lives.
 # A range such as `5-20 s` or `06:30-07:45` is drawn from anew each time.
+#
+# The keys of an activity's step:
+#   use, at, near    operate a thing, be at it, or be in its room
+#   anywhere, out    be in a random room, or out of the home
+#   do, one_of       do another activity, or one of several
+#   for, chance      how long the step takes, and how likely it is
+#   runs             how long the thing goes on by itself afterwards
+#   with             a thing that runs, or is carried, throughout
+#   posture, stir    the posture, and the mean time between visible movements
 
 rise: 06:20-07:50
 lie_in: 0-70 min          # later on Saturday and Sunday

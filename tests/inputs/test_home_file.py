@@ -6,7 +6,7 @@ import pytest
 from hearthwise.domain.errors import InputError
 from hearthwise.domain.home import Sensor
 from hearthwise.inputs.config.home_file import read_home
-from hearthwise.inputs.config.home_schema import HomeSection, SensorSection, json_schema
+from hearthwise.inputs.config.home_schema import SensorSection, json_schema
 
 DOCS = Path(__file__).parents[2] / "docs"
 HOME = """\
@@ -154,8 +154,6 @@ def test_the_published_schema_is_current():
     assert (DOCS / "home.schema.json").read_text().strip() == json_schema(), f"run: {command}"
 
 
-def test_the_manual_has_a_valid_example_and_every_key(read):
+def test_the_manual_has_a_valid_example(read):
     manual = (DOCS / "home-file.md").read_text(encoding="utf-8")
     assert read(manual.partition("```yaml\n")[2].partition("```")[0]).sensors
-    keys = (*HomeSection.model_fields, *SensorSection.model_fields)
-    assert [key for key in keys if f"\n| `{key}` |" not in manual] == []

@@ -1,0 +1,69 @@
+site_name: Hearthwise
+strict: true
+use_directory_urls: false
+hooks: [scripts/_mkdocs_hooks.py]
+
+theme:
+  name: readthedocs
+  highlightjs: false  # It would be fetched from outside.
+  navigation_depth: 2
+
+markdown_extensions:
+  - toc:
+      slugify: !!python/name:markdown.extensions.toc.slugify_unicode  # The anchors of plain Markdown viewers.
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+nav:
+  - Contents: index.md
+  - Start:
+      - start/home-assistant.md
+      - start/carer.md
+      - start/researcher.md
+  - Guides:
+      - sensors.md
+      - setup.md
+      - home-assistant.md
+      - care.md
+      - notifications.md
+      - web.md
+      - privacy.md
+      - service.md
+      - many-homes.md
+      - troubleshooting.md
+      - own-activity.md
+      - learning.md
+      - simulator.md
+      - wearable.md
+      - fusion.md
+      - recognisers.md
+      - radio.md
+  - Reference:
+      - generated/commands.md
+      - home-file.md
+      - generated/home-file.md
+      - devices.md
+      - logs.md
+      - events.md
+      - mqtt.md
+      - api.md
+      - generated/python.md
+      - library.md
+      - generated/activities.md
+      - generated/rules.md
+      - language.md
+      - generated/vocabulary.md
+      - presence.md
+      - architecture.md
+      - glossary.md
+  - Results:
+      - results.md
+      - results/alerts.md
+      - results/wearables.md
+      - results/recognisers.md
+      - results/setup.md
+      - results/speed.md
