@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -93,6 +94,7 @@ def replay(
             pipeline, open_labels(label_files, home.timezone, read_options) if label_files else None
         )
     log, summary = open_fused(logs, pipeline, read_options, worn), Summary()
+    gc.freeze()  # Each full collection would otherwise walk all that is imported and compiled.
     events = (report or pipeline).replay(log.inputs())
     events = summary.counting(_with_progress(events, log))
     if out:

@@ -70,11 +70,13 @@ def combine(masses: Sequence[Mass], rule: Rule) -> Mass:
     if count < 2:
         return masses[0] if masses else UNCERTAIN
     if rule == "murphy":
-        true, false, unknown = (sum(column) / count for column in zip(*masses, strict=True))
-        masses = [Mass(true, false, unknown)] * count
-    unknown = prod(mass.unknown for mass in masses)
-    true = prod(mass.true + mass.unknown for mass in masses) - unknown
-    false = prod(mass.false + mass.unknown for mass in masses) - unknown
+        masses = [Mass._make([sum(column) / count for column in zip(*masses, strict=True)])] * count
+    true = false = unknown = 1.0
+    for its_true, its_false, its_unknown in masses:
+        true *= its_true + its_unknown
+        false *= its_false + its_unknown
+        unknown *= its_unknown
+    true, false = true - unknown, false - unknown
     if rule == "yager":
         return Mass(true, false, 1.0 - true - false)
     total = true + false + unknown

@@ -14,6 +14,7 @@ NEVER = 2**62
 """Later than any reading. Its negative is earlier than any."""
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MILLISECOND = timedelta(milliseconds=1)
 _NUMBER = r"(\d+(?:\.\d+)?)"
 _ISO_DURATION = re.compile(rf"P(?:{_NUMBER}D)?(?:T(?:{_NUMBER}H)?(?:{_NUMBER}M)?(?:{_NUMBER}S)?)?")
 _PLAIN_DURATION = re.compile(
@@ -32,7 +33,7 @@ def instant(moment: datetime, zone: tzinfo) -> int:
 
 def local(time: int, zone: tzinfo) -> datetime:
     """Convert an instant to the wall-clock time of `zone`."""
-    return (_EPOCH + timedelta(milliseconds=time)).astimezone(zone)
+    return (_EPOCH + time * _MILLISECOND).astimezone(zone)
 
 
 def minute_of_day(time: int, zone: tzinfo) -> int:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from hearthwise.core.matching.graph import Graph, Node, Support, sensors_of
-from hearthwise.domain.compiled import Activity, Chain, EvidenceSpec
+from hearthwise.core.matching.graph import Graph, Node, Support, make_support, sensors_of
+from hearthwise.domain.compiled import Activity, Chain, EvidenceSpec, Triple
 from hearthwise.domain.home import Rule
 from hearthwise.domain.masses import INACTIVE, UNCERTAIN, Mass, active, combine, propagate
 from hearthwise.domain.time import NEVER
@@ -76,7 +77,7 @@ class Belief(Node):
                 stopper, ended_at, self.retracted = name, node.value.since, retracts
                 break
         if stopper != self.stopper:
-            self.graph.touch(self.users)
+            self.notify()
         if stopper or self.stopper:
             self.ended = now
         self.stopper = stopper
@@ -86,18 +87,18 @@ class Belief(Node):
                 self.drop(min(ended_at, self._last_seen(now)))
             return
         assessment, supports = self.assess()
-        if self.value is None and _objections(assessment) < _objections(self.assessment):
+        changed = assessment != self.assessment
+        if changed and self.value is None and _objections(assessment) < _objections(self.assessment):
             # What an objection outweighed stays outweighed: forgetting the objection is no news.
             self.ended = now
             assessment, supports = self.assess()
-        if assessment != self.assessment:
+        if changed:
             self.assessment = assessment
-            self.graph.touch(self.users)
+            self.notify()
         is_candidate = self.candidate is None or self.candidate.value is not None
         if supports and is_candidate and assessment.mass.true > self.activity.timing.threshold:
-            since = min(support.since for support in supports)
-            until = max(support.until for support in supports)
-            self.hold(Support(assessment.mass.true, sensors_of(supports), since, until))
+            _, _, starts, ends, _ = zip(*supports, strict=True)
+            self.hold(make_support((assessment.mass.true, sensors_of(supports), min(starts), max(ends), ())))
         elif self.value is not None:
             self.drop(self._lapsed(now))
 
@@ -105,7 +106,7 @@ class Belief(Node):
         """Combine the evidence. Also return the supports that speak for the activity."""
         findings, masses, supports = self._best_chain() if self.chains else ([], [], [])
         seen = [
-            (propagate(active(node.value.mass), spec.mapping), spec, node.value)
+            (_lent(node.value.mass, spec.mapping), spec, node.value)
             for spec, node in self.evidence
             if node.value is not None and (node.value.until >= self.ended or spec.mapping[0][1])
         ]
@@ -133,10 +134,9 @@ class Belief(Node):
         present = {spec.name for _, spec, _ in seen}
         for spec, _ in self.evidence:
             if spec.name not in present and (spec.required or spec.mapping[0][0] > spec.mapping[0][1]):
-                mass = Mass(*spec.mapping[2])
-                findings.append(Finding(spec.name, "missing", (), mass))
-                if mass != UNCERTAIN:
-                    masses.append(mass)
+                findings.append(missing := _missing(spec.name, spec.mapping[2]))
+                if missing.mass != UNCERTAIN:
+                    masses.append(missing.mass)
                 if spec.required:
                     supports = []
         return Assessment(combine(masses, self.rule), tuple(findings)), supports
@@ -179,11 +179,22 @@ class Belief(Node):
         return self._last_seen(now)
 
 
+@lru_cache(4096)
+def _lent(mass: float, mapping: tuple[Triple, Triple, Triple]) -> Mass:
+    """Return what a condition that holds with `mass` lends to an activity."""
+    return propagate(active(mass), mapping)
+
+
+@lru_cache(4096)
+def _missing(action: str, mass: Triple) -> Finding:
+    return Finding(action, "missing", (), Mass(*mass))
+
+
 def _objections(assessment: Assessment) -> int:
     return sum(finding.state == "against" for finding in assessment.findings)
 
 
 def _step(step: EvidenceSpec, match: tuple[float, tuple[str, ...]] | None, *, later: bool) -> Finding:
     if match is not None:
-        return Finding(step.name, "seen", match[1], propagate(active(match[0]), step.mapping))
+        return Finding(step.name, "seen", match[1], _lent(match[0], step.mapping))
     return Finding(step.name, "missing", (), propagate(INACTIVE if later else UNCERTAIN, step.mapping))

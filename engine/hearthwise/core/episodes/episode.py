@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from hearthwise.core.belief.assessment import Assessment, Belief
-from hearthwise.core.matching.graph import Graph, Node, Support
+from hearthwise.core.matching.graph import RISE, Graph, Node, Support, make_support
 from hearthwise.domain.compiled import Timing
 from hearthwise.domain.masses import compete
 from hearthwise.domain.time import NEVER
@@ -55,9 +55,12 @@ class EpisodeTracker(Node):
 
     def update(self, now: int) -> None:
         support, episode = self.belief.value, self.episode
+        self.gate = None
         if support is None:
             self.spent = False
-            if episode is not None:
+            if episode is None:
+                self.gate, self.heeds = self.belief, RISE
+            else:
                 self._lapse(episode, now)
             return
         if self.spent:
@@ -71,8 +74,9 @@ class EpisodeTracker(Node):
                     self._close(episode, min(rival.value.since, support.until, episode.paused), now)
                 return
         own = self.belief.assessment
-        mass = compete(own.mass, [rival.assessment.mass for rival in contenders])
-        self._sustain(support, Assessment(mass, own.findings), now)
+        if contenders:
+            own = Assessment(compete(own.mass, [rival.assessment.mass for rival in contenders]), own.findings)
+        self._sustain(support, own, now)
 
     def cut_short(self, now: int) -> None:
         """End the episode, if there is one, because the input has."""
@@ -122,9 +126,9 @@ class EpisodeTracker(Node):
             self._close(episode, min(now, support.until), now)
             return
         self.wake(episode.start + timing.at_most)
-        self.graph.touch(self.users)
+        self.notify()
         if episode.confirmed:
-            self.hold(Support(episode.peak.mass.true, support.sensors, episode.start))
+            self.hold(make_support((episode.peak.mass.true, support.sensors, episode.start, NEVER, ())))
 
     def _lapse(self, episode: Episode, now: int) -> None:
         paused = min(episode.paused, max(self.belief.last, episode.seen))
@@ -136,7 +140,7 @@ class EpisodeTracker(Node):
             self._close(episode, min(now, paused + self.timing.lead_out), now)
         else:
             self.wake(over)
-            self.graph.touch(self.users)
+            self.notify()
 
     def _close(self, episode: Episode, end: int, now: int) -> None:
         lasted = max(0, min(end, episode.paused) - episode.seen)
@@ -148,4 +152,4 @@ class EpisodeTracker(Node):
         if episode.confirmed:
             self.floor = max(self.floor, self.closed.end if stands else now)
         self.drop(self.closed.end)
-        self.graph.touch(self.users)
+        self.notify()

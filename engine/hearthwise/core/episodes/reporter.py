@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from hashlib import sha256
 
 from hearthwise.core.belief.assessment import Finding
@@ -211,9 +212,7 @@ class Reporter(Node):
             belief=round(mass.true, 4),
             plausibility=round(mass.plausibility, 4),
             evidence=tuple(
-                evidence_of(each._replace(sensors=tuple(sorted(self.sensors.get(each.action, each.sensors)))))
-                if each.sensors
-                else evidence_of(each)
+                _with_sensors(each, self.sensors.get(each.action) if each.sensors else None)
                 for each in episode.peak.findings
             ),
             cut_short=cut_short,
@@ -224,6 +223,13 @@ class Reporter(Node):
 def event_id(*parts: object) -> str:
     """Make an id that is the same on every run over the same input."""
     return sha256("\n".join(map(str, parts)).encode()).hexdigest()[:16]
+
+
+@lru_cache(4096)
+def _with_sensors(finding: Finding, sensors: frozenset[str] | None) -> Evidence:
+    """Name all the sensors that the episode has had for a finding, if they are known."""
+    named = finding.sensors if sensors is None else sensors
+    return evidence_of(finding._replace(sensors=tuple(sorted(named))))
 
 
 def evidence_of(finding: Finding) -> Evidence:

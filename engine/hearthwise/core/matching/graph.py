@@ -85,6 +85,13 @@ class Node:
                     user.heeds = 0
                     heappush(self.graph.dirty, user.rank)
 
+    def notify(self) -> None:
+        """Tell the users that something other than the support has changed."""
+        for user in self.users:
+            if user.heeds & SHIFT and (user.gate is None or user.gate is self):
+                user.heeds = 0
+                heappush(self.graph.dirty, user.rank)
+
     def wake(self, time: int) -> None:
         """Be evaluated at `time` or sooner. Each evaluation must ask again."""
         if time < self.queued and time < _LATEST:

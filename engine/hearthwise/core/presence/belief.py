@@ -7,6 +7,7 @@ Signs of life are evidence for "in". They count once they outweigh that, by Demp
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from hearthwise.core.matching.graph import Graph, Node, Support
@@ -74,6 +75,13 @@ class Whereabouts(NamedTuple):
     state: Literal["in", "out", "unsure", "unheard"] = "unsure"
     room: str | None = None
     seen: int = -NEVER
+
+
+@lru_cache(1024)
+def _with_sign(inside: float, outside: float, sign: float) -> float:
+    """Return the mass on "in" after a sign of life."""
+    inside *= 1.0 - outside
+    return min(0.99, combine([Mass(inside, outside, 1.0 - inside - outside), active(sign)], "dempster").true)
 
 
 class Presence(Node):
@@ -270,9 +278,7 @@ class Presence(Node):
                 self.turned_up = now
             if passage.origin == "in" and now < passage.time + DOOR_SHUT_WITHIN:
                 self.company_until = now + COMPANY_STAYS
-        inside = self.inside * (1.0 - outside)
-        so_far = Mass(inside, outside, 1.0 - inside - outside)
-        self.inside = min(0.99, combine([so_far, active(mass)], "dempster").true)
+        self.inside = _with_sign(self.inside, outside, mass)
         self.outside, self.passage = 0.0, None
 
     def _pass(self, passage: Passage, now: int) -> None:

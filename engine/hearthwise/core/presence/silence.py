@@ -192,9 +192,8 @@ class SilenceMonitor(Node):
             else:
                 self._judge(stay, now)
         resting = self.at_home and stay is not None and self._is_resting(stay, now)
-        support = Support(1.0, (self.witness,), now)
-        rested = max(self.last_seen, self.gap)
-        self.states.set("at_rest", support._replace(since=min(rested, now)) if resting else None, now)
+        support = Support(1.0, (self.witness,), min(max(self.last_seen, self.gap), now) if resting else now)
+        self.states.set("at_rest", support if resting else None, now)
         self.states.set("up_and_about", support if self.at_home and not resting else None, now)
 
     def _catch_up(self, now: int) -> None:
