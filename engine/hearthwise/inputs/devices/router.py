@@ -135,6 +135,8 @@ class Router:
 
         `decode` does this too. Call it every few seconds while no messages come.
         """
+        if not self._nearest_rooms:
+            return []
         return self._changes(
             [each for tracker in self._nearest_rooms.values() for each in tracker.expire(now)]
         )
@@ -200,7 +202,7 @@ def parse_payload(payload: bytes, *, limit: int = MAX_PAYLOAD) -> object:
     if len(payload) > limit:
         raise ValueError(f"the payload has {len(payload):,} bytes, and the limit is {limit:,}")
     try:
-        text = payload.decode("utf-8-sig").strip()
+        text = payload.decode().removeprefix("\N{BYTE ORDER MARK}").strip()
     except UnicodeDecodeError:
         raise ValueError("the payload is not UTF-8 text") from None
     return parse_json(text) if text.startswith(("{", "[", '"')) else text

@@ -25,8 +25,10 @@ class Routes(Generic[_T]):
 
     def of(self, topic: str) -> list[_T]:
         """Return each that wants the topic, once."""
-        filters = topic, _siblings(topic), any_parent(topic)
-        return [*dict.fromkeys(taker for each in filters for taker in self._takers.get(each, ()))]
+        if not self._takers:
+            return []
+        get = self._takers.get
+        return [*dict.fromkeys((*get(topic, ()), *get(_siblings(topic), ()), *get(any_parent(topic), ())))]
 
     def needed(self, filters: Iterable[str] | None = None) -> list[str]:
         """Return what to subscribe to for some or all filters, so that no message comes twice."""

@@ -71,6 +71,8 @@ class Feeds:
 
     def advance(self, now: int) -> list[Opinion]:
         """Return what the silence up to `now` means. Call it before each later input, and every second."""
+        if not self._feeds:
+            return []
         return _in_order([each for feed in self._feeds for each in feed.advance(now)])
 
     def locate(self, rooms: Mapping[str, float]) -> None:

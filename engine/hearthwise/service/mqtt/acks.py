@@ -52,10 +52,12 @@ class PendingAcks:
 
     def due(self) -> list[Message]:
         """Return the messages that can now be acknowledged, in order."""
-        waiting = self.number - min(self._unstored.values(), default=self.number)
         due = []
-        while len(self._owed) > waiting:
-            message, homes = self._owed.popleft()
+        while self._owed:
+            (message, homes), number = self._owed[0], self.number - len(self._owed)
+            if any(self._unstored.get(home, self.number) <= number for home in homes):
+                break
+            self._owed.popleft()
             due.append(message)
             self._bytes -= len(message.payload)
             for home in homes:

@@ -11,7 +11,7 @@ from secrets import token_hex
 from time import monotonic, time_ns
 from typing import Any, Self
 
-from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersion
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
@@ -22,6 +22,7 @@ from hearthwise.service.mqtt.address import PASSWORD_VARIABLE, Address
 from hearthwise.service.mqtt.inbox import Inbox
 from hearthwise.service.mqtt.inbox import Message as Message
 from hearthwise.service.mqtt.network_loop import BufferedClient, NetworkLoop
+from hearthwise.service.mqtt.packets import Publication
 
 _log = logging.getLogger("hearthwise.live.broker")
 _QOS = 1
@@ -214,7 +215,7 @@ class Broker:
 
     def acknowledge(self, messages: Iterable[Message]) -> None:
         """Let the broker forget messages of the `session`. Those of a lost connection will come again."""
-        for message in messages:
+        for message in messages if self.session is not None else ():
             if message.packet and message.connection == self.connections and self.connected:
                 self._client.ack(message.packet, _QOS)
 
@@ -242,7 +243,7 @@ class Broker:
             self.session or new_client_id(),
             clean_session=None if is_5 else not kept,
             protocol=version,
-            manual_ack=kept,
+            manual_ack=True,
         )
         self._prepare(client)
         self._loop = loop = NetworkLoop(client)
@@ -251,7 +252,7 @@ class Broker:
         client.on_subscribe = self._on_subscribe
         client.on_unsubscribe = self._on_unsubscribe
         client.on_publish = self._on_publish
-        client.on_message = self._on_message
+        client.on_publication = self._on_publication
         options: dict[str, Any] = {}
         if is_5:
             # Without this, Mosquitto sends 20 messages at a time and drops what exceeds 1000 more.
@@ -348,10 +349,12 @@ class Broker:
             self.confirmed += 1
             self._changed.notify_all()
 
-    def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
+    def _on_publication(self, publication: Publication) -> None:
+        name, payload, retained, packet, repeated = publication
         try:
-            topic = message.topic
+            topic = name.decode()
         except UnicodeDecodeError:  # It cannot be one of ours, but must be acknowledged in its turn.
             topic = _NO_TOPIC
-        delivery = (message.mid if message.qos else 0, bool(message.dup), self.connections)
-        self._inbox.put(Message(topic, bytes(message.payload), bool(message.retain), wall_clock(), *delivery))
+        self._inbox.put(Message(topic, payload, retained, wall_clock(), packet, repeated, self.connections))
+        if packet and self.session is None:
+            self._client.ack(packet, _QOS)

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 import socket
 import ssl
+from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from selectors import EVENT_READ, EVENT_WRITE, DefaultSelector
 from threading import Event, Thread
@@ -14,6 +16,9 @@ from time import monotonic
 from typing import Any
 
 from paho.mqtt.client import Client
+from paho.mqtt.enums import MQTTProtocolVersion
+
+from hearthwise.service.mqtt.packets import PUBLISH, Publication, read_publish, take_packets
 
 LONGEST_RETRY_S = 30
 _FAREWELL_S = 2.0
@@ -25,8 +30,10 @@ MOST_IN_FLIGHT = 20
 class BufferedClient(Client):
     """paho makes three system calls to read a message and one to acknowledge it. This makes one for many.
 
-    It overrides two private methods. Should paho stop calling them, the buffers merely stay empty.
+    It overrides two private methods. Messages go past paho to `on_publication`, in turn with other packets.
     """
+
+    on_publication: Callable[[Publication], None]
 
     def limit_in_flight(self, most: int) -> None:
         """Obey the broker's Receive Maximum. It is known only once connected, when paho's setter refuses."""
@@ -34,7 +41,13 @@ class BufferedClient(Client):
 
     def empty_buffers(self) -> None:
         """Get ready for a new connection."""
-        self.incoming, self.outgoing = bytearray(), bytearray()
+        self._stream, self._packet, self.outgoing = bytearray(), bytearray(), bytearray()
+        self._packets: deque[bytes] = deque()
+
+    @property
+    def has_unread(self) -> bool:
+        """Whether a whole packet has come that has not been read to its end."""
+        return bool(self._packet or self._packets)
 
     def flush(self, connection: Any) -> None:
         """Send as much as the socket takes."""
@@ -47,10 +60,22 @@ class BufferedClient(Client):
             self.outgoing.clear()
 
     def _sock_recv(self, bufsize: int) -> bytes:
-        if not self.incoming:
-            self.incoming += super()._sock_recv(_BUFFER)
-        taken = bytes(self.incoming[:bufsize])
-        del self.incoming[:bufsize]
+        if not self.has_unread:
+            if not (received := super()._sock_recv(_BUFFER)):
+                return b""
+            self._stream += received
+            self._packets += take_packets(self._stream)
+        has_properties = self.protocol == MQTTProtocolVersion.MQTTv5
+        while self._packets and not self._packet:
+            if (packet := self._packets.popleft())[0] >> 4 == PUBLISH:
+                self.on_publication(read_publish(packet, has_properties=has_properties))
+                self._last_msg_in = monotonic()  # Or paho would take a busy connection for a silent one.
+            else:
+                self._packet += packet
+        if not self._packet:
+            raise BlockingIOError
+        taken = bytes(self._packet[:bufsize])
+        del self._packet[:bufsize]
         return taken
 
     def _sock_send(self, buf: bytes | bytearray) -> int:
@@ -132,7 +157,7 @@ class NetworkLoop:
                         readable = True
                 while readable and client.socket() == connection:
                     client.loop_read()
-                    readable = bool(client.incoming)
+                    readable = client.has_unread
                 client.loop_misc()
                 if client.want_write():
                     client.loop_write()

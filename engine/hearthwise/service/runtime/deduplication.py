@@ -27,9 +27,10 @@ class Deduplicator:
         """Say whether the broker is sending again what was stored, since it missed our acknowledgement."""
         if not message.packet:
             return False
-        return (
-            self._mark(repr((message.packet, message.topic)).encode() + message.payload) and message.repeated
-        )
+        mark = _mark(repr((message.packet, message.topic)).encode() + message.payload)
+        seen = message.repeated and mark in self._marks
+        self._keep(mark)
+        return seen
 
     def is_repeated(self, reading: Reading) -> bool:
         """Say whether a sensor has sent this value with this time before.
@@ -39,8 +40,9 @@ class Deduplicator:
         time, sensor, value, retained = reading
         if retained or time < UNSET_BEFORE:  # A clock that is not set starts again at each boot.
             return False
-        seen = self._mark(repr((time, sensor, value)).encode())
-        latest = self.latest.get(sensor)
+        mark = _mark(repr((time, sensor, value)).encode())
+        seen, latest = mark in self._marks, self.latest.get(sensor)
+        self._keep(mark)
         if seen and latest and (time != latest[0] or value == latest[1]):
             return True
         self.latest[sensor] = (time, value)
@@ -51,11 +53,11 @@ class Deduplicator:
         new, self._new = self._new, []
         return new
 
-    def _mark(self, content: bytes) -> bool:
-        """Remember something, and say whether it was known."""
-        mark = blake2b(content, digest_size=_SIZE).digest()
-        known = mark in self._marks
+    def _keep(self, mark: bytes) -> None:
         self._marks += mark
         del self._marks[: -_SIZE * MARKS_KEPT]
         self._new.append(int.from_bytes(mark, signed=True))
-        return known
+
+
+def _mark(content: bytes) -> bytes:
+    return blake2b(content, digest_size=_SIZE).digest()
