@@ -58,7 +58,7 @@ class WornFeed:
             if not isinstance(content, dict) or not content.keys() & {"label", "samples", "payload"}:
                 raise ValueError('expected a label, or a JSON object with "label" or "samples"')
             if content.keys() & {"samples", "payload"}:
-                return self._samples(payload, received, place)
+                return self._samples(content, received, place)
             masses = masses_of(content["label"], content.get("belief"), self._labels)
             time = content.get("time")
             claimed = received if time is None else parse_time(scalar_text(time), self._home.timezone)
@@ -88,9 +88,9 @@ class WornFeed:
         """Take the next opinion for news."""
         self._throttle.forget()
 
-    def _samples(self, payload: bytes, received: int, place: Place) -> list[Opinion]:
+    def _samples(self, content: object, received: int, place: Place) -> list[Opinion]:
         decoder, adapter = self._sampling = self._sampling or self._recognition()
-        samples = decoder.decode(payload, max(received, 0) / SECOND)
+        samples = decoder.read(content, max(received, 0) / SECOND)
         if not len(samples):
             return []
         now = _placed(round(samples.times.max() * SECOND), place)

@@ -59,6 +59,8 @@ class Placement:
         hops = np.concatenate([self._hops, hops])
         windows = features.windows(hops)[::_EVERY]
         self._hops = hops[_EVERY * len(windows) :]
+        if not len(windows):
+            return
         lively = np.flatnonzero(features.length(windows).std(axis=1) > _STEPS)
         for first in range(0, len(lively), 256):
             some = windows[lively[first : first + 256]]

@@ -103,6 +103,7 @@ class PostureFilter:
     """The belief over `STATES` for one device. `up`, if given, is where the estimates start."""
 
     transitions = _transitions()
+    _like_standing = transitions[_STAND, _STAND] / transitions.diagonal()[_RESTING]
 
     def __init__(self, up: Floats | None, *, knows_handling: bool) -> None:
         self._handling_alike = _HANDLING_ALIKE if knows_handling else _UNTAUGHT_HANDLING_ALIKE
@@ -129,7 +130,7 @@ class PostureFilter:
         likelihoods[:, _CHANGING] *= _FAVOUR_CHANGES
         likelihoods = (likelihoods + _FLOOR) ** _WEIGHT
         # Lying has fewer ways out than standing. That must not make mere stillness look like lying.
-        likelihoods[:, _RESTING] *= self.transitions[_STAND, _STAND] / self.transitions.diagonal()[_RESTING]
+        likelihoods[:, _RESTING] *= self._like_standing
         beliefs = np.empty(likelihoods.shape)
         for hop, direction in enumerate(directions):
             beliefs[hop] = self._step(likelihoods[hop], sways[hop], direction, probabilities[hop, _WALK])

@@ -50,7 +50,13 @@ class PayloadDecoder:
     def decode(self, payload: bytes, received: float) -> Samples:
         """Return a message's samples, perhaps none, or raise `InputError`. `received` is when it came."""
         try:
-            message = parse_payload(payload, limit=_LARGEST)
+            return self.read(parse_payload(payload, limit=_LARGEST), received)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+
+    def read(self, message: object, received: float) -> Samples:
+        """Do as `decode` does, for a payload whose JSON has been parsed."""
+        try:
             if isinstance(message, dict) and "samples" in message:
                 return self._native(message, received)
             if isinstance(message, dict) and isinstance(message.get("payload"), list):

@@ -112,7 +112,8 @@ class Wear:
         flat = np.abs(directions[:, 2])
         windows = slid(recent, _LANDING)
         dropped, put_down = _fell_freely(windows, flat), (flat > _FLAT) & self._on_limb
-        put_down[put_down] = _noise_alone(windows[put_down])
+        if put_down.any():
+            put_down[put_down] = _noise_alone(windows[put_down])
         found: list[str | None] = []
         for hop, lifeless in enumerate(self._lifeless(hops)):
             if self._resting is not None and directions[hop] @ self._resting < _MOVED:
@@ -137,11 +138,15 @@ class Wear:
         variance = squares.sum(axis=2) / _LIFELESS + 1e-12
         spread = np.sqrt(variance.sum(axis=1))
         off, quiet = spread < _DEAD_STILL, spread < _NOISY
-        if quiet.any():
-            echoes = [np.einsum("wai,wai->wa", centred[..., lag:], centred[..., :-lag]) for lag in _LAGS]
-            pattern = ((np.array(echoes) / variance) ** 2).sum(axis=(0, 2)) / _LIFELESS
-            # A single jolt is as uncorrelated as noise, but stands out from it.
-            off |= quiet & (pattern < _WHITE) & (squares.max(axis=2) < 25 * variance).all(axis=1)
+        pattern = np.zeros(len(off))
+        for lag in _LAGS:
+            if not quiet.any():  # A wearer mostly shows at the first lag.
+                break
+            echo = np.einsum("wai,wai->wa", centred[..., lag:], centred[..., :-lag])
+            pattern += ((echo / variance) ** 2).sum(axis=1) / _LIFELESS
+            quiet &= pattern < _WHITE
+        else:  # A single jolt is as uncorrelated as noise, but stands out from it.
+            off |= quiet & (squares.max(axis=2) < 25 * variance).all(axis=1)
         return [*[False] * (len(hops) - len(off)), *off.tolist()]
 
 
