@@ -5,8 +5,6 @@ python -m benchmarks.recognisers.wearable --data FOLDER
 
 from __future__ import annotations
 
-import tempfile
-import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -26,7 +24,6 @@ from hearthwise.recognisers.wearable.postures.adaptive_window import AdaptiveWin
 from hearthwise.recognisers.wearable.recogniser import Recogniser, recognise
 from hearthwise.recognisers.wearable.scoring import Score, verdicts
 from hearthwise.recognisers.wearable.segments import merged
-from hearthwise.recognisers.wearable.signals.sample_file import read_samples
 from hearthwise.recognisers.wearable.signals.samples import HOP, Recording, Samples, Stretch
 
 FOLDS = 3
@@ -190,32 +187,11 @@ def delays(tested: Tested) -> None:
     )
 
 
-def speed(runs: list[Recording]) -> None:
-    samples = Samples.at_rate(np.vstack([run.samples.values for run in runs])[:180_000], 50)
-    model = read_model()
-
-    def live() -> None:
-        recogniser = Recogniser(model)
-        for first in range(0, len(samples), 50):
-            recogniser.push(samples[first : first + 50])
-
-    with tempfile.TemporaryDirectory() as folder:
-        np.savetxt(path := Path(folder) / "hour.csv", samples.values, "%.5f", ",")
-        for name, work in {
-            "from a file": lambda: recognise(read_samples(path, rate=50, units="g"), model),
-            "in batches of a second": live,
-        }.items():
-            start = time.process_time()
-            work()
-            print(f"an hour at 50 Hz, {name}: {time.process_time() - start:.2f} s of one core")
-
-
 @click.command(help=__doc__)
 @click.option("--data", type=click.Path(exists=True, file_okay=False, path_type=Path), required=True)
 def main(data: Path) -> None:
     runs, trials = wearable_data.hapt(data), wearable_data.sisfall(data)
     with threadpool_limits(1):
-        speed(runs)
         torso(wearable_data.dsads(data))
         tested_runs, tested_trials = leave_people_out(runs, trials)
         postures(tested_runs)

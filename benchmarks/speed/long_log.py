@@ -9,14 +9,13 @@ from __future__ import annotations
 
 import argparse
 import csv
-import os
 import subprocess
 import sys
 import tempfile
 from datetime import datetime, timedelta
 from pathlib import Path
-from time import perf_counter
-from typing import NamedTuple
+
+from benchmarks.speed.cost import HEARTHWISE, Cost, measure
 
 TIMES = 10
 _READ_ONLY = """
@@ -30,16 +29,8 @@ print(f"reading alone: {count:,} rows in {time.process_time() - start:.2f} s of 
 """
 
 
-class Cost(NamedTuple):
-    """What one run took: seconds by the clock and of the processor, and peak memory in MiB."""
-
-    wall: float
-    processor: float
-    memory: float
-
-
 def repeat(log: Path, out: Path) -> None:
-    """Write a native log `TIMES` times over. It streams, since a child's peak memory counts its parent's."""
+    """Write a native log `TIMES` times over."""
     with log.open(encoding="utf-8") as file:
         days = {row["time"][:10] for row in csv.DictReader(file)}
     weeks = (datetime.fromisoformat(max(days)) - datetime.fromisoformat(min(days))).days // 7 + 1
@@ -52,31 +43,18 @@ def repeat(log: Path, out: Path) -> None:
                     long.write(f"{time.isoformat()},{row['sensor']},{row['value']}\n")
 
 
-def measure(*command: str | Path) -> Cost:
-    """Run a command, which must succeed."""
-    start = perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        sys.exit(f"{command[0]} ended with status {process.returncode}")
-    memory = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Cost(perf_counter() - start, usage.ru_utime + usage.ru_stime, memory)
-
-
 def main() -> None:
     """Print the cost of each log, and their ratios."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("home", type=Path, help="a folder with home.yaml and events.csv")
     folder = parser.parse_args().home
     home, short = folder / "home.yaml", folder / "events.csv"
-    hearthwise = Path(sys.executable).with_name("hearthwise")
     with tempfile.TemporaryDirectory() as scratch:
         repeat(short, long := Path(scratch, "long.csv"))
-        replay = (hearthwise, "replay", "--home", home, "--out", Path(scratch, "events.jsonl"))
+        replay = (HEARTHWISE, "replay", "--home", home, "--out", Path(scratch, "events.jsonl"))
         measure(*replay, short)  # This fills the cache of compiled knowledge, which would flatter the ratios.
         costs = [measure(*replay, log) for log in (short, long)]
-        print(f"{'':8}{'wall s':>10}{'processor s':>14}{'peak MiB':>11}")
+        print(f"{'':8}{'wall s':>10}{'processor s':>14}{'peak MB':>11}")
         ratios = Cost(*(after / before for before, after in zip(*costs, strict=True)))
         for name, cost in zip(("once", f"{TIMES} times", "ratio"), (*costs, ratios), strict=True):
             print(f"{name:8}{cost.wall:10.2f}{cost.processor:14.2f}{cost.memory:11.2f}", flush=True)

@@ -8,20 +8,23 @@ import gc
 import json
 import os
 import re
+import resource
 import select
 import socket
 import statistics
 import sys
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 from random import Random
 
 ROOT = Path(__file__).parents[2]
 sys.path.insert(0, str(ROOT / "tests"))
 
+from benchmarks.speed.cost import load  # noqa: E402
 from benchmarks.speed.service import START, payload  # noqa: E402
-from hearthwise.domain.time import DAY, HOUR  # noqa: E402
+from hearthwise.domain.time import DAY  # noqa: E402
 from hearthwise.inputs.config.home_file import read_home  # noqa: E402
 from hearthwise.inputs.journal.history import History  # noqa: E402
 from hearthwise.knowledge.pipeline import build  # noqa: E402
@@ -30,9 +33,19 @@ from hearthwise.service.mqtt.broker import Broker  # noqa: E402
 from hearthwise.service.mqtt.topics import Topics  # noqa: E402
 from hearthwise_sim.simulation import simulate  # noqa: E402
 from support.live import started  # noqa: E402
-from support.mosquitto import Mosquitto  # noqa: E402
+from support.mosquitto import PATIENCE, Mosquitto  # noqa: E402
 
 LAYOUTS = [ROOT / "examples" / name / "home.yaml" for name in ("flat", "motion-only")]
+LIVES = 20
+
+
+@cache
+def life(number, least):
+    """Simulate at least so many readings. Each home plays a stretch of one such life."""
+    home, days = read_home(LAYOUTS[number % len(LAYOUTS)]), 2
+    while len(readings := simulate(home, START, START + days * DAY, seed=number).readings) < least:
+        days *= 2
+    return readings
 
 
 def prepare(folder, options):
@@ -44,10 +57,8 @@ def prepare(folder, options):
     for number in range(options.homes):
         file, text = folder / f"home-{number}.yaml", LAYOUTS[number % len(LAYOUTS)].read_text()
         file.write_text(re.sub(r"(?m)^name:.*", f"name: home-{number}", text))
-        home, begin, days = read_home(file), START + random.randrange(24) * HOUR, 1
-        while len(readings := simulate(home, begin, begin + days * DAY, seed=number).readings) < each:
-            days *= 2
-        lives.append((home, build(home), iter(readings)))
+        readings, home = life(number % LIVES, 10 * each), read_home(file)
+        lives.append((home, build(home), iter(readings[random.randrange(len(readings) - each) :])))
     for home, pipeline, readings in (lives[turn] for turn in turns):
         reading = next(readings)
         causes |= {event.to_json().encode(): len(messages) for event in pipeline.process([reading])}
@@ -97,24 +108,54 @@ def play(server, messages, causes, rate):
     return {m.payload: m.received - (began + causes.get(m.payload, 0) / rate) * 1000 for m in reversed(heard)}
 
 
+def await_status(watcher, status, homes):
+    """Wait until every home has this status. None may have had another since the last call."""
+    topics = set()
+    for message in watcher.messages(PATIENCE):
+        if message.payload != status:
+            sys.exit(f"{message.topic} became {message.payload.decode()}")
+        topics.add(message.topic)
+        if len(topics) == homes:
+            return
+    sys.exit(f"only {len(topics)} homes became {status.decode()}")
+
+
+def count_stored(folder, homes):
+    journals = (History(folder_in(folder / "state", f"home-{n}")) for n in range(homes))
+    return sum(1 for journal in journals for _ in journal.inputs())
+
+
 def measure(folder, options):
     (homes := folder / "homes").mkdir()
     messages, causes = prepare(homes, options)
+    # Mosquitto inherits this limit. It has a connection for each home's last will, and the usual is 1,024.
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (options.homes + 1024, most))
     with Mosquitto(folder, "allow_anonymous true", "max_queued_messages 0") as server:
         run = ("--homes", homes, "--broker", server.url, "--state", folder / "state", "--log", "json")
         began = time.perf_counter()
-        with started("run", *run, "--clock", "readings", "--web", "0") as process:
+        with (
+            Broker(server.url) as watcher,
+            started("run", *run, "--clock", "readings", "--web", "0") as process,
+        ):
+            watcher.subscribe(Topics.of(None).status)
             while "online at" not in json.loads(process.stderr.readline())["message"]:
                 pass
-            print(f"{options.homes:,} homes online in {time.perf_counter() - began:.0f} s")
+            print(f"{options.homes:,} homes open in {time.perf_counter() - began:.1f} s")
+            await_status(watcher, b"online", options.homes)
+            print(f"all `online`, each with its last will, in {time.perf_counter() - began:.1f} s")
             time.sleep(2)
             before, _ = usage(process)
             delays = play(server, messages, causes, options.rate)
             spent, peak = usage(process)
-            process.terminate()
-            process.communicate()
-    journals = (History(folder_in(folder / "state", f"home-{n}")) for n in range(options.homes))
-    stored = sum(1 for journal in journals for _ in journal.inputs())
+            print(load())
+            give_up = time.monotonic() + PATIENCE  # Readings that bring no event are stored in the next lull.
+            while count_stored(folder, options.homes) < len(messages) and time.monotonic() < give_up:
+                time.sleep(1)
+            process.kill()
+            await_status(watcher, b"offline", options.homes)
+            print("after a kill -9, all are `offline`")
+    stored = count_stored(folder, options.homes)
     lost, invented = len(causes.keys() - delays.keys()), len(delays.keys() - causes.keys())
     cuts = statistics.quantiles([delays[each] for each in causes.keys() & delays.keys()], n=100)
     print(f"{stored:,} readings stored; of {len(causes):,} events {lost} lost, and {invented} invented")

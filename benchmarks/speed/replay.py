@@ -1,13 +1,10 @@
-"""The engine's speed, beside HermiT for each reading, an OWL 2 RL reasoner, and merely parsing the log.
+"""The engine's speed, beside merely parsing the log, HermiT for each reading, and an OWL 2 RL reasoner.
 
-python -m benchmarks.speed.replay LOG --home HOME.yaml
+python -m benchmarks.speed.replay LOG --home HOME.yaml [--only parsing|reasoners|starts|crowded]
 """
 
 import argparse
 import csv
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from dataclasses import replace
@@ -19,6 +16,7 @@ from statistics import median
 import owlrl
 from rdflib import RDF, Graph, URIRef
 
+from benchmarks.speed.cost import HEARTHWISE, load, measure
 from hearthwise.domain.home import Sensor
 from hearthwise.domain.time import DAY
 from hearthwise.inputs.config.home_file import read_home
@@ -28,15 +26,9 @@ from hearthwise.knowledge.pipeline import build
 from hearthwise_sim.simulation import simulate
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-HEARTHWISE = Path(sys.executable).with_name("hearthwise")
 RUNS = 5
 REASONED = 5
 """How many readings the slow reasoners are timed on."""
-# The parent of a process is counted in its peak of memory, so a small one starts the command.
-LAUNCHER = """import resource, subprocess, sys, time
-began = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6)"""
 PREFIXES = """@prefix : <https://example.org/more#> . @prefix hw: <https://w3id.org/hearthwise#> .
 @prefix owl: <http://www.w3.org/2002/07/owl#> . @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
 """
@@ -48,27 +40,24 @@ def timed(action, *arguments):
     return time.perf_counter() - began, result
 
 
-def command(*arguments):
-    """Return the seconds and MB of the whole process."""
-    return [
-        *map(
-            float,
-            subprocess.check_output([sys.executable, "-S", "-c", LAUNCHER, HEARTHWISE, *arguments]).split(),
-        )
-    ]
-
-
-def typical(measure):
+def typical(trial):
     """Return the median of each figure, after a run that warms the caches."""
-    return [*map(median, zip(*[measure() for _ in range(RUNS + 1)][1:], strict=True))]
+    return [*map(median, zip(*[trial() for _ in range(RUNS + 1)][1:], strict=True))]
 
 
-def parse(log, zone, read_time):
+def parse(log, zone):
+    """Return the seconds by the clock, and of the processor, that it takes merely to read a log."""
+    wall, processor = time.perf_counter(), time.process_time()
     with log.open(newline="") as file:
-        return [
-            (read_time(row["time"]).replace(tzinfo=zone).timestamp(), row["sensor"], row["value"] == "on")
+        _ = [
+            (
+                datetime.fromisoformat(row["time"]).replace(tzinfo=zone).timestamp(),
+                row["sensor"],
+                row["value"],
+            )
             for row in csv.DictReader(file)
         ]
+    return time.perf_counter() - wall, time.process_time() - processor
 
 
 def situations(home, readings):
@@ -99,7 +88,7 @@ def by_rules(closed, facts):
     return set(map(str, graph.objects(interval, RDF.type)))
 
 
-def reasoners(home, readings):
+def by_reasoners(home, readings):
     """Yield each reasoner's name and seconds for a reading. Each is asked once, about one interval."""
     ontology, cases = (
         build(home, reasoner="hermit").model.ontology,
@@ -115,32 +104,33 @@ def reasoners(home, readings):
         yield f"{name} for each reading (agrees on {agreed} of {len(cases)})", median(run[0] for run in runs)
 
 
-def comparison(log, home, folder):
-    readings = list(read_logs([log], home))
-    readers = (datetime.fromisoformat, lambda text: datetime.strptime(text, "%Y-%m-%dT%H:%M:%S"))
-    # They take turns, since the speed of a shared machine drifts.
-    whole, memory, by_iso, by_format = typical(
-        lambda: [
-            *command("replay", log, "--home", home.file, "--out", folder / "events.jsonl"),
-            *(timed(parse, log, home.timezone, each)[0] for each in readers),
-        ]
-    )
+def parsing(log, home, folder):
+    """They take turns, since the speed of a shared machine drifts."""
+    replay = (HEARTHWISE, "replay", log, "--home", home.file, "--out", folder / "events.jsonl")
+    wall, processor, memory, *parsed = typical(lambda: [*measure(*replay), *parse(log, home.timezone)])
     rows = {
-        f"hearthwise replay, whole process ({memory:.0f} MB)": whole,
-        "csv.DictReader and fromisoformat": by_iso,
-        "csv.DictReader and strptime": by_format,
+        f"hearthwise replay, whole process ({memory:.0f} MB)": (wall, processor),
+        "csv.DictReader and fromisoformat": parsed,
+        "ratio": (wall / parsed[0], processor / parsed[1]),
     }
-    rows |= {name: each * len(readings) for name, each in reasoners(home, readings)}
-    print(f"{len(readings):,} readings\n{'':52}{'seconds':>12}{'readings/s':>14}{'against replay':>16}")
-    for name, seconds in rows.items():
-        ratio = f"{seconds / whole:,.0f}x" if seconds >= whole else f"1/{whole / seconds:.1f}"
-        print(f"{name:52}{seconds:12,.2f}{len(readings) / seconds:14,.1f}{ratio:>16}", flush=True)
+    print(f"{'':44}{'wall s':>10}{'processor s':>14}")
+    for name, (by_clock, of_processor) in rows.items():
+        print(f"{name:44}{by_clock:10.2f}{of_processor:14.2f}", flush=True)
 
 
-def starts():
+def reasoners(log, home, folder):
+    readings = list(read_logs([log], home))
+    replay = (HEARTHWISE, "replay", log, "--home", home.file, "--out", folder / "events.jsonl")
+    whole = min(measure(*replay).wall for _ in range(2))
+    for name, each in by_reasoners(home, readings):
+        slower = f"{each * len(readings) / whole:,.0f} times the replay"
+        print(f"{name}: {each:.1f} s; extrapolated from {REASONED} readings, {slower}", flush=True)
+
+
+def starts(*_):
     tea = EXAMPLES / "tea"
-    short = ("replay", tea / "log.csv", "--home", tea / "home.yaml")
-    usage, replay = typical(lambda: [command("--help")[0], command(*short)[0]])
+    short = (HEARTHWISE, "replay", tea / "log.csv", "--home", tea / "home.yaml")
+    usage, replay = typical(lambda: [measure(HEARTHWISE, "--help").wall, measure(*short).wall])
     print(f"--help: {usage:.2f} s; a short log: {replay:.2f} s", flush=True)
 
 
@@ -170,34 +160,25 @@ def with_more_activities(home, count, folder):
     return replace(home, sensors={**home.sensors, **more}, ontologies=(file,))
 
 
-def growth(folder):
+def crowded(_log, _home, folder):
     home, start = read_home(EXAMPLES / "flat" / "home.yaml"), 20_000 * DAY
-    fortnight, pipeline, costs = simulate(home, start, start + 14 * DAY).readings, build(home), {}
-    for number in range(26):
-        readings = [each._replace(time=each.time + number * 14 * DAY) for each in fortnight]
-        if number in (0, 2, 25):
-            costs[f"after {2 * number} weeks"] = cost(pipeline, readings)
-        else:
-            pipeline.process(readings)
-    count = len(pipeline.model.activities)
-    crowded = build(with_more_activities(home, 10 * count, folder))
-    costs[f"fresh, with {len(crowded.model.activities)} activities and rules for {count}"] = cost(
-        crowded, fortnight
-    )
-    for name, each in costs.items():
-        print(f"the same simulated fortnight, {name}: {each:.0f} µs a reading")
+    fortnight, plain = simulate(home, start, start + 14 * DAY).readings, build(home)
+    for pipeline in (plain, build(with_more_activities(home, 10 * len(plain.model.activities), folder))):
+        count, each = len(pipeline.model.activities), cost(pipeline, fortnight)
+        print(f"a simulated fortnight, with {count} activities and rules: {each:.0f} µs a reading")
 
 
 def main():
+    parts = {each.__name__: each for each in (parsing, reasoners, starts, crowded)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("log", type=Path, help="in the native form, with times to the second and no offset")
     parser.add_argument("--home", type=Path, required=True)
+    parser.add_argument("--only", choices=parts)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        comparison(options.log, read_home(options.home), Path(folder))
-        starts()
-        growth(Path(folder))
-    print(f"load {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
+        for name in [options.only] if options.only else parts:
+            parts[name](options.log, read_home(options.home), Path(folder))
+    print(load())
 
 
 if __name__ == "__main__":
