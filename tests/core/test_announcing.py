@@ -5,7 +5,7 @@ import pytest
 from hearthwise.domain.errors import OntologyError
 from hearthwise.domain.time import HOUR, MINUTE, SECOND
 from hearthwise.inputs.config.home_file import read_home
-from hearthwise.service.integrations.home_assistant import entity_states
+from hearthwise.service.integrations.home_assistant.discovery import entity_states
 from hearthwise.service.runtime.state import HomeState
 from support.days import FULL, MOTION, Days, time_of, write_flat
 from support.homes import at, clock, run, script, spans, start, write_home
