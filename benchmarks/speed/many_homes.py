@@ -15,7 +15,6 @@ import statistics
 import sys
 import tempfile
 import time
-from functools import cache
 from pathlib import Path
 from random import Random
 
@@ -24,7 +23,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 
 from benchmarks.speed.cost import load  # noqa: E402
 from benchmarks.speed.service import START, payload  # noqa: E402
-from hearthwise.domain.time import DAY  # noqa: E402
+from hearthwise.domain.time import DAY, HOUR  # noqa: E402
 from hearthwise.inputs.config.home_file import read_home  # noqa: E402
 from hearthwise.inputs.journal.history import History  # noqa: E402
 from hearthwise.knowledge.pipeline import build  # noqa: E402
@@ -36,16 +35,8 @@ from support.live import started  # noqa: E402
 from support.mosquitto import PATIENCE, Mosquitto  # noqa: E402
 
 LAYOUTS = [ROOT / "examples" / name / "home.yaml" for name in ("flat", "motion-only")]
-LIVES = 20
-
-
-@cache
-def life(number, least):
-    """Simulate at least so many readings. Each home plays a stretch of one such life."""
-    home, days = read_home(LAYOUTS[number % len(LAYOUTS)]), 2
-    while len(readings := simulate(home, START, START + days * DAY, seed=number).readings) < least:
-        days *= 2
-    return readings
+FRESH_S = 10
+"""A new home's first reading evaluates its whole graph. Here all have theirs in the first seconds."""
 
 
 def prepare(folder, options):
@@ -57,8 +48,10 @@ def prepare(folder, options):
     for number in range(options.homes):
         file, text = folder / f"home-{number}.yaml", LAYOUTS[number % len(LAYOUTS)].read_text()
         file.write_text(re.sub(r"(?m)^name:.*", f"name: home-{number}", text))
-        readings, home = life(number % LIVES, 10 * each), read_home(file)
-        lives.append((home, build(home), iter(readings[random.randrange(len(readings) - each) :])))
+        home, begin, days = read_home(file), START + random.randrange(24) * HOUR, 1
+        while len(readings := simulate(home, begin, begin + days * DAY, seed=number).readings) < each:
+            days *= 2
+        lives.append((home, build(home), iter(readings)))
     for home, pipeline, readings in (lives[turn] for turn in turns):
         reading = next(readings)
         causes |= {event.to_json().encode(): len(messages) for event in pipeline.process([reading])}
@@ -157,9 +150,14 @@ def measure(folder, options):
             print("after a kill -9, all are `offline`")
     stored = count_stored(folder, options.homes)
     lost, invented = len(causes.keys() - delays.keys()), len(delays.keys() - causes.keys())
-    cuts = statistics.quantiles([delays[each] for each in causes.keys() & delays.keys()], n=100)
     print(f"{stored:,} readings stored; of {len(causes):,} events {lost} lost, and {invented} invented")
-    print(f"reading to event: p50 {cuts[49]:.0f} ms, p90 {cuts[89]:.0f} ms, p99 {cuts[98]:.0f} ms")
+    for name, first in (("all the time", 0), (f"after {FRESH_S} s", FRESH_S * options.rate)):
+        heard = [delays[each] for each, cause in causes.items() if cause >= first and each in delays]
+        if len(heard) > 1:
+            cuts = statistics.quantiles(heard, n=100)
+            print(
+                f"reading to event, {name}: p50 {cuts[49]:.0f} ms, p90 {cuts[89]:.0f} ms, p99 {cuts[98]:.0f} ms"
+            )
     print(
         f"{(spent - before) / len(messages) * 1e6:.0f} µs of processor time a reading; at most {peak:.0f} MB"
     )

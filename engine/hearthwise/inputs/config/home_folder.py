@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+from functools import lru_cache
 from pathlib import Path
 
 from hearthwise.domain.errors import InputError
 
 LAYOUT = "NAME.yaml or NAME/home.yaml"
 _SUFFIXES = (".yaml", ".yml")
+_path = lru_cache(2**16)(Path)
+"""A service lists its folder every few seconds, and readings would wait while the paths are parsed."""
 
 
 def home_files(folder: Path) -> list[Path]:
@@ -24,4 +27,4 @@ def home_files(folder: Path) -> list[Path]:
             files += [*filter(os.path.isfile, inside)][:1]
         elif entry.name.lower().endswith(_SUFFIXES):
             files.append(entry.path)
-    return [*map(Path, files)]
+    return [*map(_path, files)]

@@ -7,6 +7,7 @@ import logging
 from concurrent.futures import Future
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from threading import Lock
 from time import monotonic
@@ -122,7 +123,7 @@ class Fleet:
         return Session(stored, lambda session: file.write(**session)), spool
 
     def _key(self, file: Path) -> str:
-        return ascii(str(file.relative_to(self._folder)))
+        return _key_in(self._folder, file)
 
     def _files(self) -> list[Path]:
         number, of = self._share
@@ -212,6 +213,11 @@ class Fleet:
 
     def _problems(self) -> dict[str, str]:
         return {str(file.relative_to(self._folder)): each.problem for file, each in [*self._broken.items()]}
+
+
+@lru_cache(2**16)
+def _key_in(folder: Path, file: Path) -> str:
+    return ascii(str(file.relative_to(folder)))
 
 
 def _session_in(fields: dict[str, Any]) -> dict[str, Any]:
