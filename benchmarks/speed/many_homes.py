@@ -151,13 +151,11 @@ def measure(folder, options):
     stored = count_stored(folder, options.homes)
     lost, invented = len(causes.keys() - delays.keys()), len(delays.keys() - causes.keys())
     print(f"{stored:,} readings stored; of {len(causes):,} events {lost} lost, and {invented} invented")
-    for name, first in (("all the time", 0), (f"after {FRESH_S} s", FRESH_S * options.rate)):
+    for name, first in (("throughout", 0), (f"after {FRESH_S} s", FRESH_S * options.rate)):
         heard = [delays[each] for each, cause in causes.items() if cause >= first and each in delays]
         if len(heard) > 1:
             cuts = statistics.quantiles(heard, n=100)
-            print(
-                f"reading to event, {name}: p50 {cuts[49]:.0f} ms, p90 {cuts[89]:.0f} ms, p99 {cuts[98]:.0f} ms"
-            )
+            print(f"to an event, {name}: p50 {cuts[49]:.0f} ms, p90 {cuts[89]:.0f} ms, p99 {cuts[98]:.0f} ms")
     print(
         f"{(spent - before) / len(messages) * 1e6:.0f} µs of processor time a reading; at most {peak:.0f} MB"
     )
