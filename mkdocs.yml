@@ -7,6 +7,7 @@ theme:
   name: readthedocs
   highlightjs: false  # It would be fetched from outside.
   navigation_depth: 2
+extra_css: [style.css]
 
 markdown_extensions:
   - toc:
