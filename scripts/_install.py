@@ -1,5 +1,6 @@
 """Make .venv and install the checkout into it, under a lock, so that two first runs do not collide."""
 
+import compileall
 import fcntl
 import subprocess
 import sys
@@ -18,4 +19,7 @@ with (folder / "install.lock").open("w") as lock:
         pip = [folder / "bin" / "python", "-m", "pip", "--disable-pip-version-check", "--quiet"]
         if status := subprocess.call([*pip, "install", "--editable", requirement]):
             sys.exit(status)
+        # pip compiles no editable source, and where Python may not write bytecode each start would.
+        for source in ("engine", "simulators"):
+            compileall.compile_dir(folder.parent / source, quiet=2)
         stamp.write_text(wanted)

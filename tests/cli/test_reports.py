@@ -104,14 +104,14 @@ def export(request, tmp_path_factory):
 
 
 def test_sparql_over_an_export(export):
-    def values(query):
-        rows = json.loads(hearthwise("query", export, query, "--json").stdout)["results"]["bindings"]
-        return [row["x"]["value"] for row in rows]
-
-    assert "MakingTea" in values("SELECT ?x { ?e hw:episodeOf hw:Meal ; rdfs:label ?x }")
-    assert values("SELECT (COUNT(*) AS ?x) { ?o a sosa:Observation }") == ["5"]
-    fridge = "SELECT (MIN(?t) AS ?x) { ?i a hw:UsingKitchen ; hw:hasBeginAt ?t ; hw:hasFluent/hw:showsUseOf/a hw:Fridge }"
-    assert values(fridge) == ["2026-03-02T07:35:10+00:00"]
+    query = """SELECT * {
+        { SELECT (GROUP_CONCAT(?label) AS ?meals) { ?e hw:episodeOf hw:Meal ; rdfs:label ?label } }
+        { SELECT (COUNT(*) AS ?readings) { ?o a sosa:Observation } }
+        { SELECT (MIN(?t) AS ?fridge) { ?i a hw:UsingKitchen ; hw:hasBeginAt ?t ; hw:hasFluent/hw:showsUseOf/a hw:Fridge } }
+    }"""
+    [row] = json.loads(hearthwise("query", export, query, "--json").stdout)["results"]["bindings"]
+    assert "MakingTea" in row["meals"]["value"].split()
+    assert (row["readings"]["value"], row["fridge"]["value"]) == ("5", "2026-03-02T07:35:10+00:00")
 
 
 @pytest.mark.parametrize(

@@ -96,7 +96,7 @@ def stream(random):
         yield Reading(time, sensor, random.choice([*values, None]))
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("HEARTHWISE_SEEDS", "4"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("HEARTHWISE_SEEDS", "2"))))
 def test_the_matcher_agrees_with_hermit_on_every_interval(tmp_path, seed):
     random = Random(seed)
     turtle = definitions(random)

@@ -96,11 +96,12 @@ def meaning(home):
     )
 
 
-@pytest.mark.parametrize("suffix", FORMATS)
 @pytest.mark.parametrize("example", OWN, ids=lambda path: path.parent.name)
-def test_an_example_means_the_same_once_it_is_saved_again(saved, example, suffix):
+def test_an_example_means_the_same_once_it_is_saved_again(saved, example):
     home = read_home(example.with_name("home.yaml"))
-    assert meaning(replace(home, ontologies=(saved[0] / f"{example.name}.{suffix}",))) == meaning(home)
+    wanted = meaning(home)
+    for suffix in FORMATS:
+        assert meaning(replace(home, ontologies=(saved[0] / f"{example.name}.{suffix}",))) == wanted, suffix
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
