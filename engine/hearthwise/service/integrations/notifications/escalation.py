@@ -88,7 +88,7 @@ class Case:
             return False
         if call.told != self.stage:
             return self.is_urgent or not is_quiet(contact, minute)
-        wait = settings.repeat_after * min(2 ** min(call.times - 1, SLOWEST_REPEAT), SLOWEST_REPEAT)
+        wait = settings.repeat_after * min(2 ** (call.times - 1), SLOWEST_REPEAT)
         return self.is_urgent and self.stage == "alert" and abs(now - call.told_at) >= wait
 
     def precedence(self, contact: str) -> tuple[bool, float]:
@@ -97,14 +97,16 @@ class Case:
 
     def untold(self, settings: Notifications) -> list[str]:
         """Return those who were called, and have yet to hear the latest."""
-        calls = {each.name: self.calls.get(each.name) for each in settings.contacts}
-        return [name for name, call in calls.items() if call and call.told != self.stage]
+        return [name for name, call in self._calls_to(settings) if call.told != self.stage]
+
+    def _calls_to(self, settings: Notifications) -> list[tuple[str, Call]]:
+        """Leave out those who are no longer contacts."""
+        return [(each.name, self.calls[each.name]) for each in settings.contacts if each.name in self.calls]
 
     def _needs_another(self, settings: Notifications, now: int, failing: Container[str]) -> bool:
-        calls = {each.name: self.calls.get(each.name) for each in settings.contacts}
-        standing = [call for name, call in calls.items() if call and (call.told or name not in failing)]
         if self.lost and not self.event.acknowledged:  # Nobody can answer it any more, so all must know.
             return True
+        standing = [call for name, call in self._calls_to(settings) if call.told or name not in failing]
         unanswered = all(abs(now - call.since) >= settings.escalate_after for call in standing)
         return not standing or (self.stage == "alert" and unanswered)
 

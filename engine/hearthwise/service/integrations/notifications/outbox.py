@@ -61,9 +61,8 @@ class Outbox:
     def save(self) -> None:
         """Store what has changed."""
         cases = [_written(each) for each in self.cases.values()]
-        if (
-            fields := {**self._place._asdict(), "cases": cases, "mornings": {**self.mornings}}
-        ) != self._saved:
+        fields = {**self._place._asdict(), "cases": cases, "mornings": {**self.mornings}}
+        if fields != self._saved:
             self._file.write(**fields)
             self._saved = fields
 
