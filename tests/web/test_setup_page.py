@@ -2,7 +2,9 @@
 
 import re
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, nullcontext
+from threading import Event
 from types import SimpleNamespace
 
 import pytest
@@ -12,8 +14,9 @@ from starlette.routing import Mount
 
 from hearthwise.inputs.config.home_file import read_home
 from hearthwise.service.mqtt.broker import Broker, Message
+from hearthwise.web import server
 from hearthwise.web.server import Site, listening
-from hearthwise.web.setup import signals, sources
+from hearthwise.web.setup import knowledge, signals, sources
 from hearthwise.web.setup.app import setup_application
 from hearthwise.web.setup.draft import Draft
 from hearthwise.web.setup.sources import sources_of
@@ -212,3 +215,17 @@ def test_the_command(file, mosquitto):
         assert call(url, "/api/v1/home").json["name"] == "flat"
         process.send_signal(signal.SIGINT)
         assert process.wait(PATIENCE) == 0
+
+
+def test_stopping_in_the_middle_of_a_preview_logs_no_error(file, monkeypatch, caplog):
+    begun, over = Event(), Event()
+    monkeypatch.setattr(knowledge, "gains", lambda _: begun.set() or over.wait(PATIENCE))
+    monkeypatch.setattr(server, "GRACE_S", 0.01)
+    with ThreadPoolExecutor() as browser, ExitStack() as finish:
+        finish.callback(over.set)
+        with setup_application(file, {}, None) as app, listening(app, Site("127.0.0.1", 0)) as url:
+            edits = {"revision": call(url, "/api/v1/home").json["revision"], **QUIET}
+            preview = browser.submit(call, url, "/api/v1/preview", "POST", edits)
+            assert begun.wait(PATIENCE)
+        assert not caplog.messages
+        assert (preview.result().status, preview.result().json) == (503, {"error": "Hearthwise is stopping"})

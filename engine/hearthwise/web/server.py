@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import errno
 import logging
 import os
@@ -14,17 +15,19 @@ from ipaddress import ip_address
 from threading import Thread
 
 import uvicorn
-from starlette.types import ASGIApp
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from hearthwise.domain.errors import InputError
 from hearthwise.service.queries.registry import HomeDirectory
 from hearthwise.web.app import application
-from hearthwise.web.guard import is_loopback
+from hearthwise.web.guard import is_loopback, refusal
 
 TOKEN_VARIABLE = "HEARTHWISE_WEB_TOKEN"
 PROXY_VARIABLE = "HEARTHWISE_WEB_PROXY"
 SHORTEST_TOKEN = 16
 PORTS_TRIED = 50
+GRACE_S = 2.0
+"""How long a request may go on once the server is told to stop."""
 _ADDRESS = re.compile(r"(?:(?:\[(?P<v6>[0-9a-fA-F:.]+)\]|(?P<host>[\w.-]+)):)?(?P<port>\d{1,5})", re.ASCII)
 
 _log = logging.getLogger(__name__)
@@ -93,7 +96,7 @@ def listening(app: ASGIApp, site: Site) -> Iterator[str | None]:
         if site.port not in (0, port):
             _log.warning("port %d is taken, so the page uses %d", site.port, port)
         config = uvicorn.Config(
-            app,
+            _interruptible(app),
             log_config=None,
             log_level=logging.ERROR,
             access_log=False,
@@ -101,9 +104,9 @@ def listening(app: ASGIApp, site: Site) -> Iterator[str | None]:
             proxy_headers=False,
             lifespan="off",
             ws="none",
-            timeout_graceful_shutdown=2,
+            timeout_graceful_shutdown=3,  # For a browser that takes no answer.
         )
-        server = uvicorn.Server(config)
+        server = _Server(config)
         thread = Thread(target=server.run, args=([listener],), name="web", daemon=True)
         thread.start()
         url = f"http://[{site.host}]:{port}/" if ":" in site.host else f"http://{site.host}:{port}/"
@@ -113,6 +116,38 @@ def listening(app: ASGIApp, site: Site) -> Iterator[str | None]:
         finally:
             server.should_exit = True
             thread.join(5)
+
+
+class _Server(uvicorn.Server):
+    """Cancels slow requests before uvicorn does, which would log that as an error."""
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        asyncio.get_running_loop().call_later(GRACE_S, self._cancel_requests)
+        await super().shutdown(sockets)
+
+    def _cancel_requests(self) -> None:
+        for task in self.server_state.tasks:
+            task.cancel()
+
+
+def _interruptible(app: ASGIApp) -> ASGIApp:
+    """Answer a cancelled request, such as one that waits for HermiT, with 503."""
+
+    async def serve(scope: Scope, receive: Receive, send: Send) -> None:
+        has_answered = False
+
+        async def answer(message: Message) -> None:
+            nonlocal has_answered
+            has_answered = True
+            await send(message)
+
+        try:
+            await app(scope, receive, answer)
+        except asyncio.CancelledError:
+            if not has_answered:
+                await refusal(503, "Hearthwise is stopping")(scope, receive, send)
+
+    return serve
 
 
 def _listen(site: Site) -> socket.socket:
