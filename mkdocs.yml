@@ -49,14 +49,15 @@ nav:
       - generated/home-file.md
       - devices.md
       - logs.md
+      - generated/values.md
       - events.md
       - mqtt.md
       - api.md
       - generated/python.md
-      - library.md
       - generated/activities.md
       - generated/rules.md
       - language.md
+      - generated/annotations.md
       - generated/vocabulary.md
       - presence.md
       - architecture.md

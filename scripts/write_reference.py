@@ -1,4 +1,4 @@
-"""Writes docs/generated from the commands, the home file's schema, the Python API and the ontologies.
+"""Writes docs/generated from the code and the ontologies.
 
     .venv/bin/python scripts/write_reference.py
 
@@ -23,11 +23,16 @@ from rdflib.term import Node
 import hearthwise
 from hearthwise import cli
 from hearthwise.inputs.config.home_schema import json_schema
+from hearthwise.inputs.devices.dialects.zigbee2mqtt import Zigbee2Mqtt
+from hearthwise.inputs.files.values import _WORDS as VALUE_WORDS
 
 ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "docs" / "generated"
 HW = Namespace("https://w3id.org/hearthwise#")
+ONTOLOGY = ROOT / "ontology"
 VOCABULARY = ("core", "sensors", "places")
+DECLARED = re.compile(r"^:(\w+) a ", re.MULTILINE)
+SECTION = re.compile(r"^# (.*)\n((?:#.*\n)*)((?:(?!#).*\n)*)", re.MULTILINE)
 
 # The parts of a condition, in the order in which they apply: the words for each, and what joins its values.
 CONDITION = {
@@ -126,6 +131,27 @@ def home_file() -> Iterator[str]:
         yield table(("Key", "Default", "Meaning"), rows)
 
 
+# Values
+
+
+def values() -> Iterator[str]:
+    def listed(words: Iterable[str]) -> str:
+        return ", ".join(f"`{each}`" for each in words)
+
+    yield "# Values"
+    yield "Logs and payloads may have these words, in any case."
+    yield "A number is on if it is over the sensor's `above`, which is 0 by default."
+    meanings = {"On": True, "Off": False, "Unknown": None}.items()
+    rows = ((name, listed(w for w in VALUE_WORDS if VALUE_WORDS[w] is value)) for name, value in meanings)
+    yield table(("Means", "Words"), rows)
+    yield "`present` is on and `absent` off, but the other way round for an `item`."
+    yield "For a `tracker`, any zone but `home` is off."
+    yield "## Zigbee2MQTT"
+    yield "A sensor with no `path` reads the first of these that its device has."
+    yield table(("Kind", "Properties"), ((f"`{k}`", listed(v)) for k, v in Zigbee2Mqtt.PROPERTIES.items()))
+    yield "`contact: true` is closed, or for a mat pressed. Each `action` is a brief on and off."
+
+
 # Python
 
 
@@ -162,13 +188,13 @@ class Ontologies:
     """The shipped Turtle, put into words. No reasoner is asked."""
 
     def __init__(self) -> None:
-        files = [*sorted((ROOT / "ontology").glob("*.ttl")), *sorted((ROOT / "rules").glob("*.ttl"))]
+        files = [*sorted(ONTOLOGY.glob("*.ttl")), *sorted((ROOT / "rules").glob("*.ttl"))]
         self.graph = Graph()
         self.declared: dict[Path, list[URIRef]] = {}
         for file in files:
             text = file.read_text(encoding="utf-8")
             self.graph.parse(data=text, format="turtle")
-            self.declared[file] = [HW[name] for name in re.findall(r"^:(\w+) a ", text, re.MULTILINE)]
+            self.declared[file] = [HW[name] for name in DECLARED.findall(text)]
 
     def is_a(self, term: Node, kind: URIRef) -> bool:
         return term != kind and kind in self.graph.transitive_objects(term, RDFS.subClassOf)
@@ -228,14 +254,21 @@ class Ontologies:
                 rows.append((label + " (cue)" * (kind == "cue"), strength, self.condition(piece)))
             yield from sorted(rows)
 
+    def families(self, terms: Sequence[URIRef], kind: URIRef) -> Iterator[tuple[str, str]]:
+        links = {term: f"[{term.removeprefix(HW)}](#{term.removeprefix(HW).lower()})" for term in terms}
+        for term in sorted(terms):
+            if (term, RDFS.subClassOf, kind) in self.graph:
+                yield links[term], ", ".join(links[each] for each in terms if self.is_a(each, term))
+
     def library(self, title: str, kind: URIRef, folder: str) -> Iterator[str]:
         yield f"# {title}"
         yield (
-            "[The language](../language.md) explains the terms, and "
-            "[how to change any value](../language.md#changing-the-library). Evidence goes by its label."
+            "[Annotations](annotations.md) explains the terms. "
+            "You can [change any value](../language.md#changing-the-library). Evidence goes by its label."
         )
         files = [each for each in self.declared if each.parent.name == folder and each.stem not in VOCABULARY]
         terms = [term for file in files for term in self.declared[file]]
+        yield table(("Name", "Finer kinds"), self.families(terms, kind))
         for term in terms:
             if self.is_a(term, kind):
                 yield f"## {term.removeprefix(HW)}"
@@ -254,7 +287,7 @@ class Ontologies:
         terms = [term for file, each in self.declared.items() if file.stem in VOCABULARY for term in each]
         classes = [term for term in terms if (term, RDF.type, OWL.Class) in self.graph]
         annotations = [term for term in terms if (term, RDF.type, OWL.AnnotationProperty) in self.graph]
-        sensors = self.declared[ROOT / "ontology" / "sensors.ttl"]
+        sensors = self.declared[ONTOLOGY / "sensors.ttl"]
         groups = {
             "Rooms": [term for term in classes if self.is_a(term, HW.Room)],
             "Objects": [term for term in classes if self.is_a(term, HW.Object)],
@@ -266,9 +299,26 @@ class Ontologies:
             yield f"## {title}"
             yield table(("Class", "Kind of", "Meaning", "Settings"), map(self.row, group))
         properties = [term for term in terms if term not in classes and term not in annotations]
-        for title, group in (("Annotations", annotations), ("Properties", properties)):
-            yield f"## {title}"
-            yield table(("Term", "Meaning"), ((self.words(term), self.about(term)) for term in group))
+        yield "## Properties"
+        yield table(("Term", "Meaning"), ((self.words(term), self.about(term)) for term in properties))
+
+    def annotations(self) -> Iterator[str]:
+        """List them under the headings that core.ttl has as comments, then those of the other files."""
+        sections = [
+            (title, notes.replace("# ", "").strip(), [HW[name] for name in DECLARED.findall(text)])
+            for title, notes, text in SECTION.findall((ONTOLOGY / "core.ttl").read_text(encoding="utf-8"))
+        ]
+        sections += [(name.title(), "", self.declared[ONTOLOGY / f"{name}.ttl"]) for name in VOCABULARY[1:]]
+        yield "# Annotations"
+        yield "[The language](../language.md) shows these in use."
+        for title, notes, terms in sections:
+            rows = (
+                (self.words(term), self.graph.value(term, RDFS.comment) or self.graph.value(term, RDFS.label))
+                for term in terms
+                if (term, RDF.type, OWL.AnnotationProperty) in self.graph
+            )
+            if listed := table(("Annotation", "Meaning"), ((term, str(about)) for term, about in rows)):
+                yield from (f"## {title}", notes, listed)
 
 
 def pages() -> dict[Path, str]:
@@ -277,9 +327,11 @@ def pages() -> dict[Path, str]:
     blocks = {
         "commands": commands(),
         "home-file": home_file(),
+        "values": values(),
         "python": python(),
         "activities": shipped.library("Shipped activities", HW.Activity, "ontology"),
         "rules": shipped.library("Shipped rules", HW.Alert, "rules"),
+        "annotations": shipped.annotations(),
         "vocabulary": shipped.vocabulary(),
     }
     note = "<!-- Written by scripts/write_reference.py. Change the source, and run that again. -->"
