@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+_TINY = np.finfo(np.float64).tiny  # added to a divisor, so that an impossible state gives 0 / 0 = 0
 
 
 def filter_step(belief: Floats, transitions: Floats, likelihood: Floats) -> Floats:
@@ -25,7 +26,7 @@ def filter_step(belief: Floats, transitions: Floats, likelihood: Floats) -> Floa
     >>> filter_step(np.array([1.0, 0.0]), np.array([[0.5, 0.5], [0.0, 1.0]]), np.array([0.1, 0.3]))
     array([0.25, 0.75])
     """
-    return _observe(belief @ transitions, likelihood)
+    return _observe(belief.dot(transitions), likelihood)
 
 
 def smooth(start: Floats, transitions: Floats, likelihoods: Floats) -> Floats:
@@ -46,11 +47,12 @@ def smooth_filtered(beliefs: Floats, transitions: Floats) -> Floats:
 
     Over the last few steps of a stream, this is fixed-lag smoothing.
     """
+    ratios = beliefs[1:] / (beliefs[:-1].dot(transitions) + _TINY)
+    for step in range(len(ratios) - 1, 0, -1):  # Each becomes the smoothed belief over the predicted one.
+        ratio = ratios[step - 1]
+        ratio *= transitions.dot(ratios[step])
     smoothed = beliefs.copy()
-    predicted = beliefs @ transitions
-    predicted[predicted == 0] = 1
-    for step in range(len(beliefs) - 2, -1, -1):
-        smoothed[step] *= transitions @ (smoothed[step + 1] / predicted[step])
+    smoothed[:-1] *= ratios.dot(transitions.T)
     return smoothed
 
 
@@ -136,8 +138,7 @@ def baum_welch(
                 raise ValueError("the starting model gives a sequence no probability")
             total += score
             smoothed = smooth_filtered(beliefs, model.transitions)
-            predicted = beliefs[:-1] @ model.transitions
-            predicted[predicted == 0] = 1
+            predicted = beliefs[:-1] @ model.transitions + _TINY
             starts += smoothed[0]
             moves += model.transitions * (beliefs[:-1].T @ (smoothed[1:] / predicted))
             np.add.at(emitted.T, symbols, smoothed)
@@ -160,9 +161,8 @@ def normalised(counts: Floats) -> Floats:
 
 
 def _observe(predicted: Floats, likelihood: Floats) -> Floats:
-    joint = predicted * likelihood
-    total = float(joint.sum())
-    return joint / total if total > 0 else predicted
+    total = float(predicted.dot(likelihood))
+    return predicted * likelihood / total if total > 0 else predicted
 
 
 def _forward(start: Floats, transitions: Floats, likelihoods: Floats) -> tuple[Floats, float]:

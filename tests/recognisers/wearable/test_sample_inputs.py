@@ -181,6 +181,9 @@ def test_a_watch_is_not_mixed_into_a_phones_samples():
         ({"samples": [[1, 0, 0]], "units": "g", "rate": 50, "version": 2}, "version"),
         ({"samples": [[1, 0, 0]], "units": "g", "rate": 50, "time": EPOCH * 1000}, "seconds since 1970"),
         ({"samples": [[1, 0, 0]], "units": "g", "rate": 50, "time": [1]}, "time"),
+        ({"samples": [[1, 0, 0]], "units": "g", "rate": 50, "time": True}, "must be a number"),
+        ({"samples": [[1, 0, 0]], "units": "g", "rate": 50, "time": float("nan")}, "must be a number"),
+        ({"samples": [[1, 0, 0]], "units": "g", "rate": 50, "time": 10**400}, "seconds since 1970"),
         *(
             ({"samples": rows, "units": "g", "rate": 50}, "rows of numbers")
             for rows in (

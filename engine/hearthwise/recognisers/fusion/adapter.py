@@ -17,7 +17,7 @@ from hearthwise.recognisers.wearable.model_file import read_model
 from hearthwise.recognisers.wearable.recogniser import SILENCE, Recogniser, Update
 from hearthwise.recognisers.wearable.segments import Segment, belief_in, merged
 from hearthwise.recognisers.wearable.shipped.choice import Choice
-from hearthwise.recognisers.wearable.signals.samples import Samples
+from hearthwise.recognisers.wearable.signals.samples import Samples, greatest
 from hearthwise.recognisers.wearable.signals.sleep import LONGEST_SLEEP, Splicer
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ class OpinionAdapter:
             return []
         opinions = self.advance(now)
         samples = self._splicer.take(samples) if self._splicer else samples
-        last = float(samples.times.max())
+        last = greatest(samples.times)
         if last < self._latest - SILENCE:
             if self.deadline != NEVER:
                 return opinions
@@ -186,7 +186,8 @@ def _likely(masses: Mapping[str, float]) -> dict[str, float]:
     """
     parts: dict[str, float] = {}
     for label, mass in masses.items():
-        parts |= {part: parts.get(part, 0.0) + mass for part in label.split(ALSO)}
+        for part in dict.fromkeys(label.split(ALSO)):
+            parts[part] = parts.get(part, 0.0) + mass
     if likely := {part: mass for part, mass in parts.items() if mass > HOLDS_ABOVE and part not in SETS}:
         return likely
     beliefs = {name: belief_in(name, parts) for name in SETS if name in parts}

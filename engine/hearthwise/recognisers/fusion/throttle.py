@@ -24,7 +24,7 @@ class OpinionThrottle:
 
     def say(self, time: int, masses: Mapping[str, float], since: int | None = None) -> list[Opinion]:
         """Return the opinion, known at `time` and so from `since`, or nothing if it is no news."""
-        rounded = {label: round(mass, 3) for label, mass in masses.items() if round(mass, 3) > 0}
+        rounded = {label: near for label, mass in masses.items() if (near := round(mass, 3)) > 0}
         if self._told is not None and not _differs(self._told, rounded):
             return []
         self._told, self._time = rounded, max(time, self._time)

@@ -93,7 +93,7 @@ class WornFeed:
         samples = decoder.read(content, max(received, 0) / SECOND)
         if not len(samples):
             return []
-        now = _placed(round(samples.times.max() * SECOND), place)
+        now = _placed(round(float(samples.times.max()) * SECOND), place)
         self._lapses = NEVER
         return adapter.push(samples, now)
 

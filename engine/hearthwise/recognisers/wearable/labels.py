@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterable, Sequence
+
 WALKING, STANDING, SITTING, LYING = STEADY = ("Walking", "Standing", "Sitting", "Lying")
 STAND_TO_SIT, SIT_TO_STAND, SIT_TO_LIE, LIE_TO_SIT, FALLING = CHANGES = (
     "StandToSit",
@@ -41,6 +43,19 @@ def may_follow(before: str, after: str) -> bool:
     (False, True)
     """
     return before == after or not {before, after} <= SUCCESSORS.keys() or after in SUCCESSORS[before]
+
+
+def misfit(names: Sequence[str], *, known: Collection[str], needed: Iterable[str]) -> str | None:
+    """Say why a method cannot learn these labels, if it cannot.
+
+    >>> misfit(["Walking", "Sitting"], known=LABELS, needed=STEADY)
+    'it needs examples of Standing, Lying'
+    """
+    if foreign := [name for name in names if name not in known]:
+        return f"it does not know the label {foreign[0]!r}"
+    if missing := [name for name in needed if name not in names]:
+        return f"it needs examples of {', '.join(missing)}"
+    return None
 
 
 def check_name(name: str) -> str:

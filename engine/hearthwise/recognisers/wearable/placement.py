@@ -14,13 +14,15 @@ from hearthwise.recognisers.archive import Format
 from hearthwise.recognisers.wearable.labels import WALKING
 from hearthwise.recognisers.wearable.learners.committee import Committee, examples
 from hearthwise.recognisers.wearable.postures import augment, features
-from hearthwise.recognisers.wearable.signals.samples import Integers, Recording, Samples, gridded
+from hearthwise.recognisers.wearable.signals.samples import Integers, Recording, Samples, gridded, slid
 
 FORMAT = Format("hearthwise-wearable-placement", 1, "scripts/rebuild_wearable_model.py")
 POSITIONS: tuple[Position, ...] = ("waist", "pocket", "wrist")
 _NOT_WALKING = len(POSITIONS)
 _EVERY = 4  # hops from one window to the next
 _STEPS = 0.08  # g; a window with less spread is not worth a look
+_SAMPLES = features.SPAN * features.PER_HOP  # in a window
+_AVERAGE = np.full((_SAMPLES, 1), 1 / _SAMPLES)
 _MEMORY, _ENOUGH = 60.0, 5.0  # windows of walking
 _WALKING_EACH = 4000  # examples of a position from each of its lists of recordings
 
@@ -31,22 +33,15 @@ class Placement:
     def __init__(self, network: Committee, sure: float) -> None:
         self.up = np.zeros(3)
         """What the device read in the latest steps."""
+        self.walked = False
+        """Whether there has been walking enough to judge by."""
+        self.position: Position | None = None
+        """Where the device is, if the walks leave little doubt."""
         self._network = network
         self._sure = sure
         self._memory = _MEMORY
-        self._votes = np.zeros(len(POSITIONS))
-        self._hops = np.empty((0, features.RATE // 2, 3))
-
-    @property
-    def walked(self) -> bool:
-        """Whether there has been walking enough to judge by."""
-        return bool(self._votes.sum() >= _ENOUGH)
-
-    @property
-    def position(self) -> Position | None:
-        """Where the device is, if the walks leave little doubt."""
-        sure = self.walked and self._votes.max() > self._sure * self._votes.sum()
-        return POSITIONS[int(self._votes.argmax())] if sure else None
+        self._votes = [0.0] * len(POSITIONS)
+        self._hops = np.empty((0, features.PER_HOP, 3))
 
     def survey(self, samples: Samples) -> None:
         """Take a whole recording, and weigh all its walks alike."""
@@ -61,13 +56,23 @@ class Placement:
         self._hops = hops[_EVERY * len(windows) :]
         if not len(windows):
             return
-        lively = np.flatnonzero(features.length(windows).std(axis=1) > _STEPS)
+        lengths = slid(features.length(hops.reshape(-1, 3)), _SAMPLES)[:: _EVERY * features.PER_HOP]
+        swings = lengths - lengths.dot(_AVERAGE)
+        lively = ((swings * swings).dot(_AVERAGE) > _STEPS**2).nonzero()[0]
         for first in range(0, len(lively), 256):
             some = windows[lively[first : first + 256]]
-            for window, row in zip(some, self._network.probabilities(features.movement(some)), strict=True):
+            for place, row in enumerate(self._network.probabilities(features.movement(some)).tolist()):
                 if row[_NOT_WALKING] < 0.2:
-                    self._votes += row[:_NOT_WALKING] - self._votes / self._memory
-                    self.up = window.mean(axis=0)
+                    self._vote(row[:_NOT_WALKING])
+                    self.up = _AVERAGE[:, 0].dot(some[place])
+
+    def _vote(self, shares: list[float]) -> None:
+        self._votes = [old + new - old / self._memory for old, new in zip(self._votes, shares, strict=True)]
+        most, total = max(self._votes), sum(self._votes)
+        self.walked = total >= _ENOUGH
+        self.position = (
+            POSITIONS[self._votes.index(most)] if self.walked and most > self._sure * total else None
+        )
 
 
 def write_network(network: Committee, path: Path) -> None:

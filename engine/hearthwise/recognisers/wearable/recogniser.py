@@ -105,18 +105,18 @@ class Recogniser:
             self._silent = None
             for first in range(0, len(piece.hops), _AT_ONCE):
                 part = slice(first, first + _AT_ONCE)
-                settled += self._judge(Piece(piece.start + first * HOP, piece.hops[part], piece.counts[part]))
+                settled += self._judge(piece.start + first * HOP, piece.hops[part], piece.counts[part])
         return settled
 
-    def _judge(self, piece: Piece) -> list[Segment]:
+    def _judge(self, start: float, hops: Floats, counts: list[int]) -> list[Segment]:
         settled = []
         if self._last is None:
-            self._last = Segment(piece.start, piece.start)
-        elif not self._running and piece.start > self._last.end + 1e-4:
-            settled += self._settle([Segment(self._last.end, piece.start)])
-        hops, problems = self._devices.screened(piece.hops, piece.counts)
+            self._last = Segment(start, start)
+        elif not self._running and start > self._last.end + 1e-4:
+            settled += self._settle([Segment(self._last.end, start)])
+        hops, problems = self._devices.screened(hops, counts)
         done, self.problem = 0, problems[-1]
-        for usable, group in groupby(np.isfinite(hops).sum(axis=(1, 2)) > 0):
+        for usable, group in groupby(_usable(hops)):
             count = len(list(group))
             if usable:
                 self._running = True
@@ -145,9 +145,7 @@ class Recogniser:
         labels, trust = self._model.classifier.labels, self._model.trust
         segments = []
         for row in rows.tolist():
-            masses = {
-                label: trust * each for label, each in zip(labels, row, strict=True) if each > _NEGLIGIBLE
-            }
+            masses = {labels[place]: trust * each for place, each in enumerate(row) if each > _NEGLIGIBLE}
             segments.append(Segment(start, start + HOP, masses if sum(row) > 0.5 else {}))
             start += HOP
         return segments
@@ -174,6 +172,11 @@ def recognise_in(samples: Samples, model: TrainedModel, rooms: Sequence[Stretch]
             recogniser.locate(masses)
             done = until
     return segments + recogniser.push(samples[done:]).settled + recogniser.finish().settled
+
+
+def _usable(hops: Floats) -> list[bool]:
+    """Say of each hop whether it has anything left to go by. Its first number mostly settles that."""
+    return [math.isfinite(hops[hop, 0, 0]) or bool(np.isfinite(hops[hop]).any()) for hop in range(len(hops))]
 
 
 def _upward(up: Sequence[float], model: TrainedModel) -> Floats:

@@ -30,8 +30,11 @@ class Segment:
     @property
     def label(self) -> str | None:
         """The single label with the most mass, or `None` if nothing is known."""
-        singles = (label for label in self.masses if label not in SETS)
-        return max(singles, key=self.masses.__getitem__, default=None)
+        best, most = None, -1.0
+        for label, mass in self.masses.items():
+            if mass > most and label not in SETS:
+                best, most = label, mass
+        return best
 
     @property
     def belief(self) -> float:

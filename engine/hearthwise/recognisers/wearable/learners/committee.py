@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +21,9 @@ _EPOCHS = 14
 _BATCH = 256
 _FEWEST_UPDATES = 500  # so that a short recording is learned as well as a long one
 _PENALTY = 0.05
+_CLIP = 8.0  # standard deviations
 _NEVER = -1e4  # the bias of a class without examples
+_Layer = tuple[Floats, Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +37,29 @@ class Committee:
 
     def probabilities(self, described: Floats) -> Floats:
         """Return a probability per class for each row of features."""
-        signal = ((described - self.centre) / self.scale).clip(-8, 8)
-        for layer, (weights, biases) in enumerate(zip(self.weights, self.biases, strict=True)):
-            signal = (np.maximum(signal, 0) if layer else signal) @ weights + biases[:, None]
-        odds = np.exp(signal - signal.max(axis=2, keepdims=True))
-        votes: Floats = (odds / odds.sum(axis=2, keepdims=True)).sum(axis=0) / len(odds)
+        least, most, layers, (weights, biases) = self._folded
+        signal = np.minimum(np.maximum(described, least), most)[:, None]
+        for hidden, floor in layers:
+            signal = np.maximum(signal @ hidden, floor)
+        scores = signal @ weights + biases
+        odds = np.exp(scores - np.maximum.reduce(scores, axis=3, keepdims=True))
+        votes: Floats = np.add.reduce(odds / np.add.reduce(odds, axis=3, keepdims=True))[:, 0] / len(odds)
         return votes
+
+    @cached_property
+    def _folded(self) -> tuple[Floats, Floats, list[_Layer], _Layer]:
+        """The same network in fewer steps: the features' limits, the hidden layers and the last.
+
+        As max(x + b, 0) is max(x, -b) + b, a layer needs only a floor, and leaves its bias to the next.
+        Signals are (member, row, 1, unit): for a product of matrices, BLAS would first copy the weights.
+        """
+        scaled = self.weights[0] / self.scale[:, None], *self.weights[1:]
+        owed, layers = -self.centre[None], []
+        for weights, biases in zip(scaled, self.biases, strict=True):
+            owed = owed @ weights + biases[:, None]
+            layers.append((weights[:, None], owed[:, None]))
+        hidden, reach = [(each, -bias) for each, bias in layers[:-1]], _CLIP * self.scale
+        return self.centre - reach, self.centre + reach, hidden, layers[-1]
 
     def knows(self, target: int) -> bool:
         """Say whether a class had examples in training."""
@@ -55,7 +75,7 @@ class Committee:
     @classmethod
     def restore(cls, arrays: Arrays, describe: Callable[[Floats], Floats], classes: int) -> Committee:
         """Rebuild a stored network, checking that it leads from `describe`'s features to `classes`."""
-        width = describe(features.all_windows(np.ones((1, features.RATE // 2, 3)))).shape[1]
+        width = describe(features.all_windows(np.ones((1, features.PER_HOP, 3)))).shape[1]
         return cls.sized(arrays, width, classes)
 
     @classmethod
@@ -79,7 +99,7 @@ class Committee:
         from sklearn.neural_network import MLPClassifier
 
         centre, scale = described.mean(axis=0), described.std(axis=0) + 1e-3
-        inputs = ((described - centre) / scale).clip(-8, 8).astype(np.float32)
+        inputs = ((described - centre) / scale).clip(-_CLIP, _CLIP).astype(np.float32)
         batch = min(_BATCH, len(inputs))
         epochs = max(_EPOCHS, _FEWEST_UPDATES * batch // len(inputs))
         members = [

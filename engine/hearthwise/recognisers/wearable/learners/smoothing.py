@@ -25,6 +25,7 @@ class SmoothedStream(ABC):
         self._outputs = outputs
         self._context: Floats | None = None
         self._beliefs = np.empty((0, len(transitions)))
+        self._unsettled = np.empty((0, outputs.shape[1]))
 
     @abstractmethod
     def follow(self, windows: Floats) -> Floats:
@@ -41,24 +42,29 @@ class SmoothedStream(ABC):
         self._context = hops[1 - features.SPAN :]
         if len(windows := features.windows(hops)):
             self._beliefs = np.concatenate([self._beliefs, self.follow(windows)])
-        settled = [np.empty((0, self._outputs.shape[1]))]
-        while len(self._beliefs) >= _BLOCK + LAG:
-            settled.append(self._smoothed(self._beliefs[: _BLOCK + LAG])[:_BLOCK])
-            self._beliefs = self._beliefs[_BLOCK:]
-        return np.concatenate(settled)
+        rows = self._smoothed()
+        settled = rows[:0]
+        while len(rows) == _BLOCK + LAG:
+            settled, self._beliefs = np.concatenate([settled, rows[:_BLOCK]]), self._beliefs[_BLOCK:]
+            rows = self._smoothed() if len(self._beliefs) > LAG else rows[_BLOCK:]
+        self._unsettled = rows
+        return settled
 
     def provisional(self) -> Floats:
         """Return the best guess for the unsettled hops whose windows are complete."""
-        return self._smoothed(self._beliefs)
+        return self._unsettled
 
     def pause(self) -> Floats:
         """Settle every remaining hop."""
         if self._context is None:
             return self.provisional()
         rows = np.vstack([self.push(features.padding(self._context[-1], features.AFTER)), self.provisional()])
-        self._context, self._beliefs = None, self._beliefs[:0]
+        self._context, self._beliefs, self._unsettled = None, self._beliefs[:0], rows[:0]
         self.interrupt()
         return rows
 
-    def _smoothed(self, beliefs: Floats) -> Floats:
-        return hmm.smooth_filtered(beliefs, self._transitions) @ self._outputs
+    def _smoothed(self) -> Floats:
+        """Return the rows of the next block and of the hops that it waits for, as far as they have come."""
+        smoothed = hmm.smooth_filtered(self._beliefs[: _BLOCK + LAG], self._transitions)
+        rows: Floats = smoothed.dot(self._outputs)
+        return rows

@@ -29,22 +29,22 @@ class ConfirmedFalls:
 
     def provisional(self) -> Floats:
         """Return the best guess for the hops after those."""
-        return np.vstack([self._held, self._stream.provisional()])
+        return np.concatenate([self._held, self._stream.provisional()])
 
     def pause(self) -> Floats:
         """Settle every remaining hop."""
         return self._release(self._stream.pause(), ending=True)
 
     def _release(self, new: Floats, *, ending: bool) -> Floats:
-        rows, done = np.vstack([self._held, new]), 0
+        rows, done = np.concatenate([self._held, new]), 0
         singles = rows[:, : self._falling + 1]  # The sets come after the labels.
-        falling = np.append(singles.argmax(axis=1) == self._falling, False)
-        while falling[done:].any():
-            start = done + int(falling[done:].argmax())
+        falling = [best == self._falling for best in singles.argmax(axis=1).tolist()] + [False]
+        while any(falling[done:]):
+            start = falling.index(True, done)
             if len(rows) - start < _AFTERWARDS.stop and not ending:
                 self._held = rows[start:]
                 return rows[:start]
-            done = start + min(int(falling[start:].argmin()), _AFTERWARDS.start)
+            done = min(falling.index(False, start), start + _AFTERWARDS.start)
             upright = rows[start:][_AFTERWARDS, self._upright].sum(axis=1) > 0.5
             if 2 * upright.sum() > len(upright):
                 rows[start:done] = 0

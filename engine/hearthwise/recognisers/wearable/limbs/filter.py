@@ -36,8 +36,7 @@ STATES = (
     (LYING, SITTING_OR_LYING),
     *((change, None) for change in labels.CHANGES),
 )
-_WALK, _STAND, _STAND_BUSY, _SIT_BUSY, _SIT, _LIE = range(6)
-_CHANGING, _FALL = slice(6, -1), -1
+_SIT_BUSY, _SIT, _LIE, _FALL = 3, 4, 5, -1
 # The share of a state's probability that goes to its own label and not its set. It is under a half, so
 # that only the home's other sensors can make such a posture hold.
 _OWN_SHARE = 0.45
@@ -95,31 +94,27 @@ class LimbFilter:
         """Allow for a gap. The wearer is probably where they were."""
         self._belief = 0.8 * self._belief + 0.2 * self._start
 
-    def follow(self, motions: Floats, attitudes: Floats, turns: list[bool]) -> Floats:
-        """Take the networks' views of each hop and whether it starts a window; return the beliefs."""
-        hanging, busy, seated, reclined = (attitudes + _FLOOR).T
-        level = seated + reclined
-        held = np.column_stack([hanging, _BUSY_STANDING * busy, _BUSY_SITTING * busy, level, level])
-        likelihoods = np.empty((len(motions), len(STATES)))
-        likelihoods[:, _WALK], likelihoods[:, _FALL] = motions[:, STEPS], motions[:, FALL]
-        likelihoods[:, _STAND : _LIE + 1] = motions[:, [NO_STEPS]]
-        likelihoods[:, _CHANGING] = motions[:, [CHANGE]]
-        likelihoods = (likelihoods + _FLOOR) ** _WEIGHT
-        likelihoods[:, _STAND : _LIE + 1] *= (held / held.max(axis=1, keepdims=True)) ** _ATTITUDE_WEIGHT
-        likelihoods[:, _FALL] *= 1 + _FAVOUR_FALLS * motions[:, FALL]
-        beliefs = np.empty(likelihoods.shape)
-        for hop, sign in enumerate((reclined / level).clip(1 - _SURE, _SURE).tolist()):
-            self._weigh_lying(sign, turned=turns[hop])
-            likelihood = likelihoods[hop]
-            # After a fall, a limb lies or moves any way at all.
-            likelihood[[_SIT, _LIE]] = max(likelihood[_LIE], self._fallen * likelihood[_STAND_BUSY])
-            belief = hmm.filter_step(self._belief, self.transitions, likelihood)
-            belief[[_SIT, _LIE]] = (belief[_SIT] + belief[_LIE]) * np.array([1 - self._lies, self._lies])
-            beliefs[hop] = self._belief = belief
-        return beliefs
+    def follow(self, motion: list[float], attitude: list[float], turned: bool) -> Floats:
+        """Take the networks' views of the next hop and whether it starts a window; return the belief."""
+        steps, no_steps, change, fall = [(each + _FLOOR) ** _WEIGHT for each in motion]
+        hanging, busy, seated, reclined = [each + _FLOOR for each in attitude]
+        self._weigh_lying(min(max(reclined / (seated + reclined), 1 - _SURE), _SURE), turned=turned)
+        held = hanging, _BUSY_STANDING * busy, _BUSY_SITTING * busy, seated + reclined
+        most = max(held)
+        stands, stands_busy, sits_busy, level = [
+            no_steps * (each / most) ** _ATTITUDE_WEIGHT for each in held
+        ]
+        level = max(level, self._fallen * stands_busy)  # After a fall, a limb lies or moves any way at all.
+        likelihood = [steps, stands, stands_busy, sits_busy, level, level]
+        likelihood += [change] * (len(labels.CHANGES) - 1) + [fall * (1 + _FAVOUR_FALLS * motion[FALL])]
+        belief = self._belief = hmm.filter_step(self._belief, self.transitions, np.array(likelihood))
+        down = belief[_SIT] + belief[_LIE]
+        belief[_SIT], belief[_LIE] = down * (1 - self._lies), down * self._lies
+        return belief
 
     def _weigh_lying(self, sign: float, *, turned: bool) -> None:
-        upright, fallen = self._belief[:_SIT_BUSY].sum(), self._belief[_FALL]
+        belief = self._belief.tolist()
+        upright, fallen = sum(belief[:_SIT_BUSY]), belief[_FALL]
         self._fallen = min(self._fallen * (1 - upright) + fallen, 1)
         self._down = 0 if upright + fallen > 0.5 else self._down + 1
         if turned and self._down > _SETTLING:

@@ -6,9 +6,11 @@ compared with how it hangs in a walk. `filter` makes postures of both.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -24,7 +26,7 @@ from hearthwise.recognisers.wearable.limbs import rest
 from hearthwise.recognisers.wearable.limbs.falls import ConfirmedFalls
 from hearthwise.recognisers.wearable.method import Arrays, Stream, labels_of
 from hearthwise.recognisers.wearable.postures import augment, features
-from hearthwise.recognisers.wearable.postures.features import length, unit
+from hearthwise.recognisers.wearable.postures.features import Vector, plain_dot, plain_unit, unit
 from hearthwise.recognisers.wearable.signals.samples import ACCELEROMETER, Integers, Recording, gridded
 
 _KNOWN = 3.0  # hops of walking from which up is taken as known
@@ -35,15 +37,7 @@ _COPIES, _COPIES_WITH_CHANGES = 2, 8
 _MOTIONS = {WALKING: states.STEPS, FALLING: states.FALL}
 _ATTITUDES = {STANDING: states.HANGING, labels.SITTING: states.SEATED, labels.LYING: states.RECLINED}
 _PREFIX = "attitude_"
-
-
-def objection(names: Sequence[str]) -> str | None:
-    """Say why the method cannot learn these labels, if it cannot."""
-    if foreign := [name for name in names if name not in (*LABELS, *SETS)]:
-        return f"it does not know the label {foreign[0]!r}"
-    if missing := [name for name in STEADY if name not in names]:
-        return f"it needs examples of {', '.join(missing)}"
-    return None
+objection = partial(labels.misfit, known=(*LABELS, *SETS), needed=STEADY)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,28 +103,34 @@ class _LimbStream(SmoothedStream):
         self._filter = states.LimbFilter()
         self._mount = rest.MOUNTS[classifier.worn]
         self._window = rest.GrowingWindow(self._mount.turn)
-        self._up = np.zeros(3) if up is None else up * self._mount.memory
+        self._up = [0.0, 0.0, 0.0] if up is None else (up * self._mount.memory).tolist()
         """A fading sum of directions, so its length is its weight."""
 
     def follow(self, windows: Floats) -> Floats:
-        motions = self._classifier.motion.probabilities(features.movement(windows))
-        directions, recent = features.direction(windows), rest.stirring(windows)
-        gains = motions[:, states.STEPS] ** 4 * ~(self._mount.arm & (np.exp(recent[:, 0]) > _RUNNING))
-        ups = np.empty(directions.shape)
-        for hop, gain in enumerate(gains):
-            ups[hop] = self._up = self._up + gain * (directions[hop] - self._up / self._mount.memory)
-        lasting, turns = self._window.follow(directions, recent)
-        ups = unit(ups) * (length(ups) > _KNOWN)[:, None]
-        attitudes = self._classifier.attitude.probabilities(
-            rest.describe(directions, ups, lasting, self._mount)
-        )
+        motions = self._classifier.motion.probabilities(features.movement(windows)).tolist()
+        described, turns, levels = [], [], []
+        for motion, pull, stirred in zip(
+            motions, features.pull(windows).tolist(), rest.stirring(windows).tolist(), strict=True
+        ):
+            direction = plain_unit(*pull)
+            running = self._mount.arm and math.exp(stirred[0]) > _RUNNING
+            up = self._learn_up(direction, 0.0 if running else motion[states.STEPS] ** 4)
+            lasting, turned = self._window.follow(direction, stirred)
+            described.append(rest.describe(direction, up, lasting, self._mount))
+            turns.append(turned)
+            levels.append(any(up) and abs(plain_dot(direction, up)) < _LEVEL)
+        attitudes = self._classifier.attitude.probabilities(np.array(described)).tolist()
         # However much it sways, a level limb does not hang. Standing would call off the alarm after a fall.
-        level = ups.any(axis=1) & (np.abs((directions * ups).sum(axis=1)) < _LEVEL)
-        attitudes[level, states.BUSY if self._mount.arm else states.SEATED] += attitudes[
-            level, states.HANGING
-        ]
-        attitudes[level, states.HANGING] = 0
-        return self._filter.follow(motions, attitudes, turns)
+        for attitude in compress(attitudes, levels):
+            attitude[states.BUSY if self._mount.arm else states.SEATED] += attitude[states.HANGING]
+            attitude[states.HANGING] = 0.0
+        return np.array([*map(self._filter.follow, motions, attitudes, turns)])
+
+    def _learn_up(self, direction: Vector, gain: float) -> Vector:
+        """Draw the estimate of up towards a direction. Return it, or zero if it is not known yet."""
+        kept = 1 - gain / self._mount.memory
+        self._up = [kept * old + gain * new for old, new in zip(self._up, direction, strict=True)]
+        return plain_unit(*self._up) if math.hypot(*self._up) > _KNOWN else (0.0, 0.0, 0.0)
 
     def interrupt(self) -> None:
         self._filter.interrupt()
@@ -163,7 +163,9 @@ def _attitudes(
     names = recording.labels_at(np.concatenate([times for times, _ in runs]))
     windows = [features.all_windows(hops) for _, hops in runs]
     directions = np.vstack([features.direction(some) for some in windows])
-    stirred, _ = rest.GrowingWindow(mount.turn).follow(directions, np.vstack([*map(rest.stirring, windows)]))
+    recent = np.vstack([*map(rest.stirring, windows)])
+    followed = map(rest.GrowingWindow(mount.turn).follow, directions.tolist(), recent.tolist())
+    stirred = np.array([mean for mean, _ in followed])
     stirred += random.normal(0, _OTHER_DEVICES, (len(stirred), 1))
     walking = names == WALKING
     upright = directions[walking] if walking.sum() > 2 * _KNOWN else directions[names == STANDING][:2]
@@ -174,4 +176,5 @@ def _attitudes(
     ups = (up + random.normal(0, 0.1, directions.shape)) * up.any() * (chance > 0.2)
     ups[(chance[:, 0] > 0.9) & (targets == states.HANGING) & mount.loose] *= -1
     kept = (targets >= 0) & (random.random(len(targets)) < 0.3)
-    return rest.describe(directions, ups, stirred, mount)[kept], targets[kept]
+    described = map(partial(rest.describe, mount=mount), directions.tolist(), ups.tolist(), stirred.tolist())
+    return np.array([*described])[kept], targets[kept]

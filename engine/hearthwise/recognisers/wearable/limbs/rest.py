@@ -7,17 +7,27 @@ A change to any feature needs a new `model_file.VERSION`.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from hearthwise.core.hmm import Floats
-from hearthwise.recognisers.wearable.postures import features
-from hearthwise.recognisers.wearable.postures.features import length, unit
+from hearthwise.recognisers.wearable.postures.features import (
+    AFTER,
+    BEFORE,
+    PER_HOP,
+    length,
+    plain_dot,
+    plain_unit,
+)
 
 WIDTH = 7
 _LONGEST = 60  # hops; an older one fades from the window
 _NOISE = 0.002  # g
+# From the samples of some hops to their means, their swings about those, and the steps from mean to mean.
+_MEANS = np.kron(np.eye(1 + AFTER), np.full(PER_HOP, 1 / PER_HOP))
+_SWINGS, _SWAYS = np.eye(_MEANS.shape[1]) - _MEANS.repeat(PER_HOP, axis=0), np.diff(_MEANS, axis=0)
 
 
 class Mount(NamedTuple):
@@ -42,9 +52,11 @@ MOUNTS = {
 
 def stirring(windows: Floats) -> Floats:
     """Return the logarithms of the limb's tremor and of its sway, from each window's own hop on."""
-    hops = windows.reshape(len(windows), features.SPAN, -1, 3)[:, features.BEFORE :]
-    tremor, sway = length(hops.std(axis=2)), length(np.diff(hops.mean(axis=2), axis=1))
-    found: Floats = np.log(np.column_stack([tremor.mean(axis=1), sway.mean(axis=1)]) + _NOISE)
+    recent = windows[:, BEFORE * PER_HOP :]
+    squares = np.square(_SWINGS @ recent).reshape(len(windows), 1 + AFTER, -1)
+    tremor = np.sqrt(squares.sum(axis=2) / PER_HOP).sum(axis=1) / (1 + AFTER)
+    sway = length(_SWAYS @ recent).sum(axis=1) / AFTER
+    found: Floats = np.log(np.array([tremor, sway]).T + _NOISE)
     return found
 
 
@@ -53,35 +65,33 @@ class GrowingWindow:
 
     def __init__(self, degrees: float) -> None:
         self._turn = math.radians(degrees)
-        self._direction = np.zeros(3)
-        self._mean: Floats = np.zeros(1)
+        self._direction = [0.0, 0.0, 0.0]
+        self._mean = [0.0, 0.0]
         self._hops = 0
 
-    def follow(self, directions: Floats, measures: Floats) -> tuple[Floats, list[bool]]:
-        """Return the mean of `measures` up to each hop, and whether the hop starts a window."""
-        means, starts = np.empty(measures.shape), []
-        for hop, direction in enumerate(directions):
-            starts.append(math.dist(direction, self._direction) > self._turn)
-            self._hops = 1 if starts[-1] else min(self._hops + 1, _LONGEST)
-            self._direction = self._direction + (direction - self._direction) / self._hops
-            means[hop] = self._mean = self._mean + (measures[hop] - self._mean) / self._hops
-        return means, starts
+    def follow(self, direction: Sequence[float], stirred: Sequence[float]) -> tuple[list[float], bool]:
+        """Take the next hop. Return the mean of `stirring` up to it, and whether it starts a window."""
+        starts = math.dist(direction, self._direction) > self._turn
+        self._hops = 1 if starts else min(self._hops + 1, _LONGEST)
+        self._direction, self._mean = (
+            self._averaged(self._direction, direction),
+            self._averaged(self._mean, stirred),
+        )
+        return self._mean, starts
+
+    def _averaged(self, means: list[float], latest: Sequence[float]) -> list[float]:
+        return [mean + (each - mean) / self._hops for mean, each in zip(means, latest, strict=True)]
 
 
-def describe(directions: Floats, ups: Floats, stirred: Floats, mount: Mount) -> Floats:
-    """Describe each hop. `ups` is the direction while walking, or zero if that is not known.
+def describe(
+    direction: Sequence[float], up: Sequence[float], stirred: Sequence[float], mount: Mount
+) -> list[float]:
+    """Describe a hop. `up` is the direction while walking, or zero if that is not known.
 
     Of the device's own axes only this is used: z stands on its face, and the limb is mostly along x or y.
     """
-    known, ups = ups.any(axis=1), unit(ups)
-    along = np.eye(3)[np.abs(ups[:, :2]).argmax(axis=1)] * np.sign(ups)
-    return np.column_stack(
-        [
-            known,
-            (directions * ups).sum(axis=1),
-            (directions * along).sum(axis=1),
-            (ups * along).sum(axis=1),
-            np.abs(directions[:, 2]) * ~(known & mount.loose),
-            stirred,
-        ]
-    )
+    known, up = any(up), plain_unit(*up)
+    along = 1 if abs(up[1]) > abs(up[0]) else 0
+    sign = (up[along] > 0) - (up[along] < 0)
+    face = 0.0 if known and mount.loose else abs(direction[2])
+    return [float(known), plain_dot(direction, up), sign * direction[along], abs(up[along]), face, *stirred]

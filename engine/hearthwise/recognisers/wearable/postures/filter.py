@@ -11,6 +11,7 @@ from its likeliest predecessor (per-survivor processing), and the readings decid
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from hearthwise.core import hmm
 from hearthwise.core.hmm import Floats
 from hearthwise.recognisers.wearable import labels
 from hearthwise.recognisers.wearable.labels import FALLING, HANDLING, LYING, SITTING, STANDING, WALKING
+from hearthwise.recognisers.wearable.postures.features import Vector, plain_dot, plain_unit
 
 PHASES = 3
 # The label of each state. The network has one class for each, in this order.
@@ -65,9 +67,12 @@ _TILTS = {
     FALLING: [(0, 180), (0, 180), (35, 180)],
     HANDLING: [(0, 180)],
 }
-_LEAST_TILT, _MOST_TILT = np.array([span for label in dict.fromkeys(STATES) for span in _TILTS[label]]).T
+_ALLOWED = [(float(least), float(most)) for label in dict.fromkeys(STATES) for least, most in _TILTS[label]]
 # An estimate of up is a fading sum of directions, so its length is its weight, in hops of walking.
 _FULL_WEIGHT, _CONFIRMED = 6.0, 3.0
+_Up = tuple[float, float, float, float]  # x, y, z and length, as plain numbers: NumPy is slow on so few
+_LENGTH = 3
+_UNKNOWN: _Up = (0.0, 0.0, 0.0, 0.0)
 
 
 def _chance(label: str, other: str) -> float:
@@ -99,75 +104,110 @@ def _prior(odds: dict[str, float]) -> Floats:
     return hmm.normalised(np.array([odds.get(label, 0.01) for label in STATES]))
 
 
+def _support(handling_alike: float) -> Floats:
+    """Return how much each of the network's classes (rows) speaks for each state (columns)."""
+    table = np.eye(len(STATES))
+    table[_CHANGING] *= _FAVOUR_CHANGES
+    table[_CHANGING, _HANDLE] = handling_alike
+    table[_RESTING, _RESTING] = 1
+    return table
+
+
 class PostureFilter:
     """The belief over `STATES` for one device. `up`, if given, is where the estimates start."""
 
     transitions = _transitions()
-    _like_standing = transitions[_STAND, _STAND] / transitions.diagonal()[_RESTING]
+    _arrivals = transitions.T.copy()
+    # Lying has fewer ways out than standing. That must not make mere stillness look like lying.
+    _like_standing = (transitions[_STAND, _STAND] / transitions.diagonal()[_RESTING]).tolist()
 
     def __init__(self, up: Floats | None, *, knows_handling: bool) -> None:
-        self._handling_alike = _HANDLING_ALIKE if knows_handling else _UNTAUGHT_HANDLING_ALIKE
-        given = np.zeros(3) if up is None else up * _FULL_WEIGHT
-        self._ups = np.tile(given, (len(STATES), 1))
+        self._support = _support(_HANDLING_ALIKE if knows_handling else _UNTAUGHT_HANDLING_ALIKE)
+        self._ups = [_UNKNOWN if up is None else _drawn(_UNKNOWN, up.tolist(), _FULL_WEIGHT)] * len(STATES)
         self._belief = _prior(_AT_FIRST)
-        self._direction = np.zeros(3)
+        self._direction = (0.0, 0.0, 0.0)
         self._news = 1.0
 
     def interrupt(self) -> None:
         """Allow for a gap. The wearer is probably where they were, and wears the device as before."""
-        self._ups[:] = self._ups[self._belief.argmax()]
+        self._ups = [self._ups[self._belief.argmax()]] * len(STATES)
         self._belief = 0.8 * self._belief + 0.2 * _prior(_AFTER_GAP)
         self._news = 1.0
 
-    def follow(self, probabilities: Floats, directions: Floats) -> Floats:
-        """Take the network's view of each hop and the direction of gravity; return the filtered beliefs."""
-        resting = probabilities[:, _RESTING].sum(axis=1, keepdims=True)
-        sways = np.log(probabilities[:, _RESTING] / (resting + 1e-9) + 0.02)
-        sways = _SWAY_WEIGHT * (sways - sways.max(axis=1, keepdims=True))
-        likelihoods = probabilities.copy()
-        likelihoods[:, _RESTING] = resting
-        likelihoods[:, _HANDLE] += self._handling_alike * probabilities[:, _CHANGING].sum(axis=1)
-        likelihoods[:, _CHANGING] *= _FAVOUR_CHANGES
-        likelihoods = (likelihoods + _FLOOR) ** _WEIGHT
-        # Lying has fewer ways out than standing. That must not make mere stillness look like lying.
-        likelihoods[:, _RESTING] *= self._like_standing
-        beliefs = np.empty(likelihoods.shape)
-        for hop, direction in enumerate(directions):
-            beliefs[hop] = self._step(likelihoods[hop], sways[hop], direction, probabilities[hop, _WALK])
-        return beliefs
+    def follow(self, probabilities: Floats, gravity: Floats) -> Floats:
+        """Take the network's view of each hop and the pull of gravity; return the filtered beliefs."""
+        likelihoods = (probabilities.dot(self._support) + _FLOOR) ** _WEIGHT
+        return np.array([*map(self._step, likelihoods.tolist(), probabilities.tolist(), gravity.tolist())])
 
-    def _step(self, likelihood: Floats, sway: Floats, direction: Floats, walking: float) -> Floats:
-        turned = math.degrees(math.acos(min(max(float(direction @ self._direction), -1), 1)))
+    def _step(self, likelihood: list[float], probabilities: list[float], gravity: list[float]) -> Floats:
+        direction = plain_unit(*gravity)
+        turned = math.degrees(math.acos(_within(plain_dot(direction, self._direction), -1.0, 1.0)))
         self._direction = direction
-        self._news = max(self._news * _FADE, min(turned / 5, 1) if turned > 1 else 0)
+        self._news = max(self._news * _FADE, _within(turned / 5, 0.0, 1.0) if turned > 1 else 0.0)
 
-        ups = self._ups[(self._belief[:, None] * self.transitions).argmax(axis=0)]
-        weights = np.sqrt((ups * ups).sum(axis=1))
-        tilts = np.degrees(np.arccos(ups @ direction / (weights + 1e-9)))
-        excess = np.maximum(np.maximum(_LEAST_TILT - tilts, tilts - _MOST_TILT), 0)
-        penalty = np.minimum(excess / 10, 1.5) * (weights > 0)
-        unusual = _unusual(*tilts[_RESTING].tolist()) * np.minimum(weights[_RESTING], 1)
-        penalty[_RESTING] += self._news * (_TILT_WEIGHT * unusual - sway)
-        if self._news < 0.01:
-            aslant = max(unusual[0] - 1, 0) * (weights[_STAND] > _CONFIRMED)
-            penalty[_STAND] += _STANDING_STILL + _STANDING_ASLANT * aslant
-            penalty[_HANDLE] = np.inf
-        self._belief = hmm.filter_step(self._belief, self.transitions, likelihood * np.exp(-penalty))
-
-        # Walking shows up best, standing fairly well, and sitting only for want of anything better.
-        gains = np.zeros((len(STATES), 1))
-        gains[_WALK] = walking
-        gains[_STAND] = 0.1 * (weights[_STAND] < 2)
-        gains[_SIT] = 0.02 * (weights[_SIT] < 0.05)
-        self._ups = ups + gains * (direction - ups / _FULL_WEIGHT)
-        # Handling voids a guess, but not what a walk has shown. If the device was turned, the next walk
-        # says so within seconds; if it was really a lying down, nothing would say so all night.
-        if weights[_HANDLE] < _CONFIRMED:
-            self._ups[_HANDLE] = 0
+        likeliest = (self._arrivals * self._belief).argmax(axis=1).tolist()
+        self._ups = [self._ups[before] for before in likeliest]
+        tilts = self._weigh_tilts(likelihood, direction)
+        self._weigh_rest(likelihood, probabilities[_RESTING], tilts[_RESTING])
+        self._belief = hmm.filter_step(self._belief, self.transitions, np.array(likelihood))
+        self._learn_up(direction, probabilities[_WALK])
         return self._belief
 
+    def _weigh_tilts(self, likelihood: list[float], direction: Vector) -> list[float]:
+        """Lower the likelihood of each state that does not allow its tilt. Return the tilts, in degrees."""
+        tilts, last, tilt = [], None, 0.0
+        for state, up in enumerate(self._ups):
+            if up is not last:  # Neighbours mostly inherit the same one.
+                last, tilt = up, math.degrees(math.acos(plain_dot(direction, up) / (up[_LENGTH] + 1e-9)))
+            tilts.append(tilt)
+            least, most = _ALLOWED[state]
+            if (tilt < least or tilt > most) and up[_LENGTH]:
+                excess = least - tilt if tilt < least else tilt - most
+                likelihood[state] *= math.exp(-excess / 10 if excess < 15 else -1.5)
+        return tilts
 
-def _unusual(standing: float, sitting: float, lying: float) -> Floats:
-    """Rate from 0 to 2 how unusual each resting posture would be at its tilt, in degrees."""
-    ratings = (standing - 10) / 10, max((6 - sitting) / 6, (sitting - 45) / 15), (65 - lying) / 15
-    return np.array([min(max(rating, 0), 2) for rating in ratings])
+    def _weigh_rest(self, likelihood: list[float], probabilities: list[float], tilts: list[float]) -> None:
+        """Change the likelihood of each resting posture by the device's tilt and the wearer's sway."""
+        floor = 0.02 * (sum(probabilities) + 1e-9)
+        likeliest = max(probabilities) + floor
+        for place, rating in enumerate(_unusual(*tilts)):
+            state = _STAND + place
+            weight = self._ups[state][_LENGTH]
+            unusual = _within(rating, 0.0, 2.0) * _within(weight, 0.0, 1.0)
+            sway = math.log((probabilities[place] + floor) / likeliest)
+            penalty = self._news * (_TILT_WEIGHT * unusual - _SWAY_WEIGHT * sway)
+            if state == _STAND and self._news < 0.01:
+                penalty += _STANDING_STILL + _STANDING_ASLANT * max(unusual - 1, 0) * (weight > _CONFIRMED)
+                likelihood[_HANDLE] = 0.0
+            likelihood[state] *= self._like_standing[place] * math.exp(-penalty)
+
+    def _learn_up(self, direction: Vector, walking: float) -> None:
+        """Walking shows up best, standing fairly well, and sitting only for want of anything better."""
+        ups = self._ups
+        ups[_WALK] = _drawn(ups[_WALK], direction, walking)
+        if ups[_STAND][_LENGTH] < 2:
+            ups[_STAND] = _drawn(ups[_STAND], direction, 0.1)
+        if ups[_SIT][_LENGTH] < 0.05:
+            ups[_SIT] = _drawn(ups[_SIT], direction, 0.02)
+        # Handling voids a guess, but not what a walk has shown. If the device was turned, the next walk
+        # says so within seconds; if it was really a lying down, nothing would say so all night.
+        if ups[_HANDLE][_LENGTH] < _CONFIRMED:
+            ups[_HANDLE] = _UNKNOWN
+
+
+def _drawn(up: _Up, direction: Sequence[float], gain: float) -> _Up:
+    """Draw an estimate of up towards a direction."""
+    kept = 1 - gain / _FULL_WEIGHT
+    x = kept * up[0] + gain * direction[0]
+    y = kept * up[1] + gain * direction[1]
+    z = kept * up[2] + gain * direction[2]
+    return x, y, z, math.sqrt(x * x + y * y + z * z)
+
+
+def _unusual(standing: float, sitting: float, lying: float) -> tuple[float, float, float]:
+    """Rate how unusual each resting posture would be at its tilt, in degrees. From 0 to 2 counts."""
+    return (standing - 10) / 10, max((6 - sitting) / 6, (sitting - 45) / 15), (65 - lying) / 15
+
+
+def _within(value: float, least: float, most: float) -> float:
+    return least if value < least else most if value > most else value

@@ -13,7 +13,7 @@ import numpy as np
 
 from hearthwise.core.hmm import Floats
 from hearthwise.domain.errors import InputError
-from hearthwise.recognisers.wearable.labels import CHANGES, FALLING, HANDLING, LABELS, WALKING
+from hearthwise.recognisers.wearable.labels import CHANGES, FALLING, HANDLING, LABELS, WALKING, misfit
 from hearthwise.recognisers.wearable.learners.committee import Committee, examples
 from hearthwise.recognisers.wearable.learners.smoothing import SmoothedStream
 from hearthwise.recognisers.wearable.method import Arrays, Stream, labels_of
@@ -21,14 +21,7 @@ from hearthwise.recognisers.wearable.postures import augment, features
 from hearthwise.recognisers.wearable.postures.filter import PHASES, STATES, PostureFilter
 from hearthwise.recognisers.wearable.signals.samples import ACCELEROMETER, Integers, Recording
 
-
-def objection(labels: Sequence[str]) -> str | None:
-    """Say why the method cannot learn these labels, if it cannot."""
-    if foreign := [label for label in labels if label not in STATES]:
-        return f"it does not know the label {foreign[0]!r}"
-    if missing := [label for label in LABELS if label not in (*labels, FALLING)]:
-        return f"it needs examples of {', '.join(missing)}"
-    return None
+objection = partial(misfit, known=STATES, needed=[label for label in LABELS if label != FALLING])
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +68,7 @@ class _PostureStream(SmoothedStream):
 
     def follow(self, windows: Floats) -> Floats:
         probabilities = self._network.probabilities(features.movement(windows))
-        return self._tracker.follow(probabilities, features.direction(windows))
+        return self._tracker.follow(probabilities, features.pull(windows))
 
     def interrupt(self) -> None:
         self._tracker.interrupt()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from datetime import UTC
 from typing import Any
@@ -29,6 +30,7 @@ _FOLLOWS_ON = 2.0  # seconds by which a batch without a time may arrive late, an
 _TOTAL, _LINEAR, _GRAVITY, _WRIST = "totalacceleration", "accelerometer", "gravity", "wrist motion"
 _MOST_SENSORS = 64
 _LATEST = 1e11  # seconds; an epoch time beyond this is in some smaller unit
+_NOT_SECONDS = "a time must be in seconds since 1970, not in milliseconds or less"
 
 
 class PayloadDecoder:
@@ -88,7 +90,7 @@ class PayloadDecoder:
         if isinstance(time := batch.get("time"), str):
             start = parse_time(time, UTC) / 1000
         elif time is not None:
-            start = float(_epoch(_numbers([[time]], '"time" must be a number or an ISO 8601 time', 1))[0, 0])
+            start = _start(time)
         else:
             start = received - len(rows) / rate
             if sensor in self._next and start < self._next[sensor] + _FOLLOWS_ON:
@@ -143,13 +145,21 @@ def _numbers(rows: object, cause: str, *widths: int) -> Floats:
         array.dtype.kind not in "fiu"
         or array.ndim != 2
         or array.shape[1] not in widths
-        or not np.isfinite(array).all()
+        or np.count_nonzero(np.isfinite(array)) < array.size
     ):
         raise ValueError(cause)
-    return array.astype(np.float64)
+    return array.astype(np.float64, copy=False)
+
+
+def _start(time: object) -> float:
+    if isinstance(time, bool) or not isinstance(time, int | float) or not abs(time) < math.inf:
+        raise ValueError('"time" must be a number or an ISO 8601 time')
+    if abs(time) > _LATEST:
+        raise ValueError(_NOT_SECONDS)
+    return float(time)
 
 
 def _epoch(seconds: Floats) -> Floats:
     if np.abs(seconds).max() > _LATEST:
-        raise ValueError("a time must be in seconds since 1970, not in milliseconds or less")
+        raise ValueError(_NOT_SECONDS)
     return seconds

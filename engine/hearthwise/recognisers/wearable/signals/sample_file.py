@@ -28,7 +28,7 @@ from hearthwise.recognisers.wearable.signals.samples import (
     gridded,
     is_accelerometer,
 )
-from hearthwise.recognisers.wearable.signals.wear import NO_GRAVITY, gravity_problem, measures, units_of
+from hearthwise.recognisers.wearable.signals.wear import NO_GRAVITY, gravity_problem, measure, units_of
 
 _TIMES = ("secondselapsed", "time", "timestamp", "t", "seconds", "elapsed", "datetime", "epoch")
 # How a header may name an axis, folded and without its unit; the first that fits all three axes wins.
@@ -289,7 +289,7 @@ def _units(table: Table, axis: int, given: str | None, values: Floats) -> str:
 
 
 def _problem(samples: Samples) -> str | None:
-    found = [measures(hops) for _, hops in gridded(samples, 20)]
+    found = [measure(hop.tolist()) for _, hops in gridded(samples, 20) for hop in hops]
     if not found:
         return "it has no half second of samples without a gap"
-    return gravity_problem(*np.median(np.vstack(found), axis=0).tolist())
+    return gravity_problem(*np.median([(each.steady, each.total) for each in found], axis=0).tolist())

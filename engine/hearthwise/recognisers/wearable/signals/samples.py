@@ -66,7 +66,7 @@ class Samples:
         cls, values: Floats, rate: float, start: float = 0.0, sensors: tuple[str, ...] = ACCELEROMETER
     ) -> Samples:
         """Time evenly spaced values, `rate` to the second."""
-        return cls(start + np.arange(len(values)) / rate, values, sensors)
+        return cls(start + np.arange(len(values), dtype=float) / rate, values, sensors)
 
     @classmethod
     def joined(cls, *batches: Samples) -> Samples:
@@ -107,10 +107,8 @@ class Samples:
 
     def at(self, times: Floats) -> Floats:
         """Interpolate sorted samples. Beyond either end, the value there holds."""
-        found = np.empty((len(times), self.values.shape[1]))
-        for column, axis in enumerate(self.values.T):
-            found[:, column] = np.interp(times, self.times, axis)
-        return found
+        columns = range(self.values.shape[1])
+        return np.array([np.interp(times, self.times, self.values[:, each]) for each in columns]).T
 
     def plus(self, gravity: Samples) -> Samples:
         """Add gravity that was measured apart, at times of its own."""
@@ -174,13 +172,18 @@ def resample(samples: Samples, start: float, hops: int, rate: int) -> Floats:
     """
     per_hop = round(rate * HOP)
     times = samples.times - start
-    edges = np.arange(hops * per_hop + 1) / rate
-    knots = np.concatenate([edges, times[(times > 0) & (times < edges[-1])]])
+    edges = np.arange(hops * per_hop + 1, dtype=float) / rate
+    knots = np.concatenate([edges, times[times.searchsorted(0.0) : times.searchsorted(hops * HOP)]])
     knots.sort()
     heights = Samples(times, samples.values).at(knots)
-    areas = (heights[1:] + heights[:-1]) * ((knots[1:] - knots[:-1]) / 2)[:, None]
-    cells: Floats = np.add.reduceat(areas, knots.searchsorted(edges[:-1])) * rate
+    areas = (heights[1:] + heights[:-1]) * ((knots[1:] - knots[:-1]) * (rate / 2))[:, None]
+    cells: Floats = np.add.reduceat(areas, knots.searchsorted(edges[:-1]))
     return cells.reshape(hops, per_hop, -1)
+
+
+def greatest(numbers: Floats) -> float:
+    """Do as NumPy's `max` does, at less cost for each call."""
+    return numbers.item(numbers.argmax())
 
 
 def slid(rows: Floats, size: int) -> Floats:
@@ -194,7 +197,7 @@ def slid(rows: Floats, size: int) -> Floats:
     rows = np.ascontiguousarray(rows)
     shape = max(len(rows) - size + 1, 0), size, *rows.shape[1:]
     view: Floats = np.ndarray(shape, rows.dtype, rows, 0, (rows.strides[0], *rows.strides))
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 

@@ -3,12 +3,20 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from hearthwise.core.hmm import Floats
-from hearthwise.recognisers.wearable.signals.samples import HOP, LONGEST_BRIDGE, Integers, Samples, resample
+from hearthwise.recognisers.wearable.signals.samples import (
+    HOP,
+    LARGEST_G,
+    LONGEST_BRIDGE,
+    Samples,
+    greatest,
+    resample,
+)
 
 PATIENCE = 3.0  # seconds of later samples after which a missing batch is given up
 HOLE = 0.15  # seconds between two samples that suggest a missing batch
@@ -20,7 +28,7 @@ class Piece(NamedTuple):
 
     start: float
     hops: Floats
-    counts: Integers
+    counts: list[int]
     """How many samples went into each hop."""
 
 
@@ -44,16 +52,16 @@ class Timeline:
 
     def push(self, samples: Samples) -> list[Piece | None]:
         """Take samples in any order, and return the hops that they complete."""
+        if self._follows_on(samples):  # There is nothing to drop, sort or wait for.
+            self.heard = float(samples.times[-1])
+            return self._append(samples)
         fresh = samples[samples.times > self._passed].sound()
         waiting = Samples.joined(self._waiting, fresh)
         self.dropped += len(samples) + len(self._waiting) - len(waiting)
         if not len(fresh):
             return []
-        self.heard = float(fresh.times.max())
+        self.heard = greatest(fresh.times)
         steps = waiting.times - np.concatenate([[self._passed], waiting.times[:-1]])
-        if steps.max() <= HOLE:
-            self._waiting = _NOTHING
-            return self._extend(waiting)
         # Counted in samples received, so that one wild time cannot end the wait.
         later = np.cumsum(np.minimum(steps, HOLE)[::-1])[::-1]
         open_holes = np.flatnonzero((steps > HOLE) & (later < PATIENCE))
@@ -68,17 +76,37 @@ class Timeline:
         self._waiting, self.heard = _NOTHING, None
         return self._extend(due) + self._end()
 
+    def _follows_on(self, samples: Samples) -> bool:
+        """Say whether the samples are sound, and go on from the last in order and without a hole."""
+        times = samples.times
+        if len(self._waiting) or len(times) < 2 or not 0 < float(times[0]) - self._passed <= HOLE:
+            return False
+        earlier, later = times[:-1], times[1:]
+        return (
+            np.count_nonzero(later > earlier) == len(later)
+            and greatest(later - earlier) <= HOLE
+            and greatest(np.abs(samples.values)) < LARGEST_G
+        )
+
     def _extend(self, samples: Samples) -> list[Piece | None]:
         pieces: list[Piece | None] = []
         for run in samples.runs() if len(samples) else ():
             if run.times[0] - self._passed > LONGEST_BRIDGE:
                 pieces += self._end()
-            if not len(self._run):
-                self._origin, self._hops = float(run.times[0]), 0
-            self._run = Samples.joined(self._run, run)
-            self._passed = float(run.times[-1])
-            pieces += self._cut(math.floor((self._passed - self._origin) / HOP))
+            pieces += self._append(run)
         return pieces
+
+    def _append(self, run: Samples) -> list[Piece | None]:
+        if not len(self._run):
+            self._origin, self._hops = float(run.times[0]), 0
+            self._run = _NOTHING.only(run.sensors)
+        times, values = (
+            np.concatenate([self._run.times, run.times]),
+            np.concatenate([self._run.values, run.values]),
+        )
+        self._run = Samples(times, values, run.sensors)
+        self._passed = float(run.times[-1])
+        return self._cut(math.floor((self._passed - self._origin) / HOP))
 
     def _end(self) -> list[Piece | None]:
         if not len(self._run):
@@ -92,9 +120,8 @@ class Timeline:
         """Resample the open run until it has `total` hops."""
         if total <= self._hops:
             return []
-        edges = self._origin + np.arange(self._hops, total + 1) * HOP
-        places = self._run.times.searchsorted(edges)
-        start = float(edges[0])
-        hops = resample(self._run, start, total - self._hops, self._rate)
+        edges = [self._origin + hop * HOP for hop in range(self._hops, total + 1)]
+        places = self._run.times.searchsorted(edges).tolist()
+        hops = resample(self._run, edges[0], total - self._hops, self._rate)
         self._run, self._hops = self._run[max(places[-1] - 1, 0) :], total
-        return [Piece(start, hops, places[1:] - places[:-1])]
+        return [Piece(edges[0], hops, [end - start for start, end in pairwise(places)])]

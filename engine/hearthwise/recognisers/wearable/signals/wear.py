@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections import deque
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hearthwise.core.hmm import Floats
-from hearthwise.recognisers.wearable.postures.features import length, unit
+from hearthwise.recognisers.wearable.postures.features import Vector, length, plain_dot, plain_unit
 from hearthwise.recognisers.wearable.signals.samples import (
     HOP,
+    LARGEST_G,
     SLOWEST,
     STANDARD_GRAVITY,
-    Integers,
     device_of,
     is_accelerometer,
     slid,
@@ -28,19 +29,35 @@ NO_GRAVITY = (
 _RECENT = 11  # hops over which gravity and the rate are judged
 _LIFELESS = 120  # hops without a sign of life, after which the device is off
 _DEAD_STILL, _NOISY = 0.0005, 0.02  # g, as the spread of the means of hops
-_LAGS = range(1, 7)  # hops; most of a breath
+_STIR = 20  # the latest hops, which may vary enough by themselves to show life
+_AVERAGE = np.full((_LIFELESS, 1), 1 / _LIFELESS)
+_LAGS = 6  # hops; most of a breath
 _WHITE = 55  # white noise exceeds this Box-Pierce statistic (18 degrees of freedom) once in 80,000
 _LANDING, _LANDED = 10, 4  # hops in which a drop is looked for, and the last of them that must be at rest
 _WEIGHTLESS, _FREE_FALL = 0.15, 0.25  # g and seconds; a falling body keeps some weight on its feet
 _IMPACT = 1.5  # g
 _FLAT, _ROUGHLY_FLAT, _MOVED = (math.cos(math.radians(degrees)) for degrees in (3, 10, 10))
 _NOISE_ALONE = 4.0  # how much more the means of hops may vary than the noise within them explains
+_Hop = list[list[float]]  # x, y, z of each sample, as plain numbers: NumPy is slow on so few
 
 
-def measures(hops: Floats) -> Floats:
-    """Return, for each hop, the length of its mean and the mean of its lengths: both 1 g at rest."""
-    found: Floats = np.array([length(hops.sum(axis=1)), length(hops).sum(axis=1)]).T / hops.shape[1]
-    return found
+class Measured(NamedTuple):
+    """What a hop weighs, in g. At rest, `steady` and `total` are both 1."""
+
+    mean: Vector
+    steady: float
+    """The length of its mean."""
+    total: float
+    """The mean of its lengths."""
+    lightest: float
+
+
+def measure(hop: _Hop) -> Measured:
+    """Weigh the samples of a hop."""
+    xs, ys, zs = zip(*hop, strict=True)
+    weights, size = list(map(math.hypot, xs, ys, zs)), len(hop)
+    mean = sum(xs) / size, sum(ys) / size, sum(zs) / size
+    return Measured(mean, math.hypot(*mean), sum(weights) / size, min(weights))
 
 
 def units_of(gravity: Floats) -> str:
@@ -49,11 +66,12 @@ def units_of(gravity: Floats) -> str:
     >>> units_of(np.array([[0.0, 9.7, 0.5]])), units_of(np.array([[0.0, -1.0, 0.1]]))
     ('m/s2', 'g')
     """
-    return "m/s2" if np.nanmedian(length(gravity)) > math.sqrt(STANDARD_GRAVITY) else "g"
+    usual = np.nanmedian(length(gravity.clip(-LARGEST_G, LARGEST_G)))
+    return "m/s2" if usual > math.sqrt(STANDARD_GRAVITY) else "g"
 
 
 def gravity_problem(steady: float, total: float) -> str | None:
-    """Say what is wrong, given the medians of `measures` over some time.
+    """Say what is wrong, given the medians of what `measure` finds over some time.
 
     >>> gravity_problem(9.8, 9.9)
     'gravity measures 9.8 g; the samples seem to be in m/s2, not in g'
@@ -80,99 +98,111 @@ class Wear:
 
     def __init__(self, slowest: float = SLOWEST, *, on_limb: bool = False) -> None:
         self._on_limb = on_limb
-        self._landing: Floats | None = None
-        self._resting: Floats | None = None
+        self._landing: deque[_Hop] = deque(maxlen=_LANDING)
+        self._since_weightless = _LANDING  # hops
+        self._resting: Vector | None = None
         """The direction in which it was found to be off. It stays off for as long as it keeps that."""
         self._fewest = int(slowest * HOP)
         self._too_slow = (
             f"there are fewer than {slowest:g} samples per second; "
             f"set the device to {slowest / 0.75:g} Hz or more"
         )
-        self._recent: Floats | None = None
-        self._means = np.empty((0, 3))
+        self._recent: deque[tuple[float, float, int]] = deque(maxlen=_RECENT)
+        self._fit = _RECENT  # the latest hops that have had nothing wrong by themselves
+        self._life = _Life()
 
-    def problems(self, hops: Floats, counts: Integers) -> list[str | None]:
-        """Say for each hop why it cannot be believed, or `None`."""
-        latest = np.column_stack([measures(hops), counts])
-        before = np.tile(latest[0], (_RECENT - 1, 1)) if self._recent is None else self._recent
-        recent = np.concatenate([before, latest])
-        self._recent = recent[1 - _RECENT :]
-        usual = np.sort(slid(recent, _RECENT), axis=1)[:, _RECENT // 2]  # the median
-        return [
-            self._too_slow if count < self._fewest else gravity_problem(steady, total) or off
-            for (steady, total, count), off in zip(usual.tolist(), self._off(hops), strict=True)
-        ]
+    def problem(self, hop: _Hop, count: int) -> str | None:
+        """Take the next hop, made of `count` samples. Say why it cannot be believed, unless it is absent."""
+        measured = measure(hop)
+        if not math.isfinite(measured.total):
+            return None
+        off = self._off(hop, measured)
+        return self._unfit(measured, count) or off
 
-    def _off(self, hops: Floats) -> list[str | None]:
-        """Say for each hop why the device is not worn. One that lies flat is not revived by a knock."""
-        before = np.full((_LANDING - 1, *hops.shape[1:]), np.nan) if self._landing is None else self._landing
-        recent = np.concatenate([before, hops])
-        self._landing = recent[1 - _LANDING :]
-        directions = unit(hops.sum(axis=1))
-        flat = np.abs(directions[:, 2])
-        windows = slid(recent, _LANDING)
-        dropped, put_down = _fell_freely(windows, flat), (flat > _FLAT) & self._on_limb
-        if put_down.any():
-            put_down[put_down] = _noise_alone(windows[put_down])
-        found: list[str | None] = []
-        for hop, lifeless in enumerate(self._lifeless(hops)):
-            if self._resting is not None and directions[hop] @ self._resting < _MOVED:
-                self._resting = None
-            if dropped[hop] or (lifeless and flat[hop] > _FLAT):
-                self._resting = directions[hop]
-            off = lifeless or self._resting is not None
-            found.append(
-                DROPPED if dropped[hop] else TAKEN_OFF if off else DROPPED if put_down[hop] else None
-            )
-        return found
+    def _unfit(self, measured: Measured, count: int) -> str | None:
+        """Say what is wrong with the rate or with gravity, by the medians over the recent hops."""
+        latest = measured.steady, measured.total, count
+        self._recent.extend([latest] * (1 if self._recent else _RECENT))
+        self._fit = 0 if self._fault(*latest) else self._fit + 1
+        if self._fit > _RECENT // 2:  # The medians lie among these.
+            return None
+        return self._fault(*(sorted(each)[_RECENT // 2] for each in zip(*self._recent, strict=True)))
 
-    def _lifeless(self, hops: Floats) -> list[bool]:
-        """A wearer who keeps still breathes and sways, which is slow. A table leaves only white noise."""
-        means = np.concatenate([self._means, hops.sum(axis=1) / hops.shape[1]])
-        self._means = means[1 - _LIFELESS :]
-        if len(means) < _LIFELESS:
-            return [False] * len(hops)
-        windows = slid(means, _LIFELESS).transpose(0, 2, 1).copy()
-        centred = windows - windows.sum(axis=2, keepdims=True) / _LIFELESS
+    def _fault(self, steady: float, total: float, count: int) -> str | None:
+        return self._too_slow if count < self._fewest else gravity_problem(steady, total)
+
+    def _off(self, hop: _Hop, measured: Measured) -> str | None:
+        """Say why the device is not worn. One that lies flat is not revived by a knock."""
+        self._landing.append(hop)
+        self._since_weightless = 0 if measured.lightest < _WEIGHTLESS else self._since_weightless + 1
+        direction, lifeless = plain_unit(*measured.mean), self._life.lacking(measured.mean)
+        flat = abs(direction[2])
+        if self._resting and plain_dot(direction, self._resting) < _MOVED:
+            self._resting = None
+        dropped = self._since_weightless < _LANDING and _fell_freely(np.array(self._landing), flat)
+        if dropped or (lifeless and flat > _FLAT):
+            self._resting = direction
+        if dropped:
+            return DROPPED
+        if lifeless or self._resting:
+            return TAKEN_OFF
+        put_down = self._on_limb and flat > _FLAT and len(self._landing) == _LANDING
+        return DROPPED if put_down and _noise_alone(np.array(self._landing)) else None
+
+
+class _Life:
+    """A wearer who keeps still breathes and sways, which is slow. A table leaves only white noise."""
+
+    def __init__(self) -> None:
+        self._means = np.zeros((3, _LIFELESS))
+        self._unread: list[Vector] = []
+        self._assured = _LIFELESS - 1
+        """How many hops after `_means` need no look: they come too soon after the start or a movement."""
+
+    def lacking(self, mean: Vector) -> bool:
+        """Take the mean of the next hop, and say whether the time up to it shows no sign of life."""
+        self._unread.append(mean)
+        if len(self._unread) <= self._assured:
+            return False
+        means = np.concatenate([self._means[:, len(self._unread) :], np.array(self._unread).T], axis=1)
+        self._means, self._unread, self._assured = means, [], 0
+        centred = means - means.dot(_AVERAGE)
         squares = centred * centred
-        variance = squares.sum(axis=2) / _LIFELESS + 1e-12
-        spread = np.sqrt(variance.sum(axis=1))
-        off, quiet = spread < _DEAD_STILL, spread < _NOISY
-        pattern = np.zeros(len(off))
-        for lag in _LAGS:
-            if not quiet.any():  # A wearer mostly shows at the first lag.
-                break
-            echo = np.einsum("wai,wai->wa", centred[..., lag:], centred[..., :-lag])
-            pattern += ((echo / variance) ** 2).sum(axis=1) / _LIFELESS
-            quiet &= pattern < _WHITE
-        else:  # A single jolt is as uncorrelated as noise, but stands out from it.
-            off |= quiet & (squares.max(axis=2) < 25 * variance).all(axis=1)
-        return [*[False] * (len(hops) - len(off)), *off.tolist()]
-
-
-def _fell_freely(windows: Floats, flat: Floats) -> NDArray[np.bool_]:
-    """Say which windows (window, hop, sample, axis) show a free fall, an impact and a thing at rest."""
-    weights = length(windows[:, :-_LANDED]).reshape(len(windows), -1)
-    fell = np.asarray((weights < _WEIGHTLESS).any(axis=1) & (weights > _IMPACT).any(axis=1))
-    span = max(round(_FREE_FALL / HOP * windows.shape[2]), 1)
-    for place in np.flatnonzero(fell):
-        after = windows[place, -_LANDED:]
-        fell[place] = (
-            (slid(weights[place], span).mean(axis=1) < _WEIGHTLESS).any()
-            and length(after.std(axis=(0, 1))) < 2 * _NOISY
-            and (flat[place] > _ROUGHLY_FLAT or _noise_alone(after[None])[0])
+        variances = squares.dot(_AVERAGE) + 1e-12
+        spread = math.sqrt(sum(variances.ravel().tolist()))
+        if spread >= _NOISY:
+            if means[:, -_STIR:].var(axis=1).sum() * _STIR > _NOISY**2 * _LIFELESS:
+                self._assured = _LIFELESS - _STIR
+            return False
+        # A single jolt is as uncorrelated as noise, but stands out from it.
+        return spread < _DEAD_STILL or (
+            _white(centred / np.sqrt(variances)) and bool((squares < 25 * variances).all())
         )
-    return fell
 
 
-def _noise_alone(windows: Floats) -> NDArray[np.bool_]:
-    """Say which windows have no more slow movement than their noise explains."""
-    between, within = windows.mean(axis=2).var(axis=1), windows.var(axis=2).mean(axis=1)
-    explained = _NOISE_ALONE * within.sum(axis=1) / windows.shape[2]
-    alone: NDArray[np.bool_] = (between.sum(axis=1) <= explained + 1e-12) & (
-        within.sum(axis=1) < (2 * _NOISY) ** 2
+def _white(signals: Floats) -> bool:
+    """Say whether three signals, each with a mean of 0 and a variance of 1, are like white noise."""
+    padded = np.concatenate([signals, np.zeros((3, _LAGS))], axis=1)
+    echoes = np.concatenate([np.correlate(padded[axis, 1:], signals[axis]) for axis in range(3)])
+    return bool(echoes.dot(echoes) / _LIFELESS < _WHITE)
+
+
+def _fell_freely(hops: Floats, flat: float) -> bool:
+    """Say whether some hops show a free fall, an impact and a thing at rest."""
+    weights, after = length(hops[:-_LANDED]).ravel(), hops[-_LANDED:]
+    span = max(round(_FREE_FALL / HOP * hops.shape[1]), 1)
+    return bool(
+        (weights > _IMPACT).any()
+        and (slid(weights, span).mean(axis=1) < _WEIGHTLESS).any()
+        and length(after.std(axis=(0, 1))) < 2 * _NOISY
+        and (flat > _ROUGHLY_FLAT or _noise_alone(after))
     )
-    return alone
+
+
+def _noise_alone(hops: Floats) -> bool:
+    """Say whether some hops have no more slow movement than their noise explains."""
+    between, within = hops.mean(axis=1).var(axis=0).sum(), hops.var(axis=1).mean(axis=0).sum()
+    return bool(between <= _NOISE_ALONE * within / hops.shape[1] + 1e-12 and within < (2 * _NOISY) ** 2)
 
 
 class Devices:
@@ -186,17 +216,14 @@ class Devices:
             if is_accelerometer(name)
         }
 
-    def screened(self, hops: Floats, counts: Integers) -> tuple[Floats, list[str | None]]:
+    def screened(self, hops: Floats, counts: list[int]) -> tuple[Floats, list[str | None]]:
         """Return the hops with NaN for what cannot be believed, and what is wrong with each."""
-        hops, causes = hops.copy(), list[str | None]([None] * len(hops))
+        causes: list[str | None] = [None] * len(hops)
         for first, wear in self._wear.items():
-            own, device = hops[..., first : first + 3], self._devices[first]
-            if not len(present := np.flatnonzero(np.isfinite(own).all(axis=(1, 2)))):
-                continue
-            problems = wear.problems(own[present], counts[present])
+            problems = list(map(wear.problem, hops[..., first : first + 3].tolist(), counts))
             if any(problems):
-                bad = present[[problem is not None for problem in problems]]
-                hops[bad] = np.where(self._devices == device, np.nan, hops[bad])
-                for hop, problem in zip(present, problems, strict=True):
+                device, bad = self._devices[first], np.array([problem is not None for problem in problems])
+                hops = np.where(bad[:, None, None] & (self._devices == device), np.nan, hops)
+                for hop, problem in enumerate(problems):
                     causes[hop] = f"{device}: {problem}" if device and problem else problem or causes[hop]
         return hops, causes
