@@ -47,9 +47,17 @@ class Baselines:
     withheld: dict[str, tuple[str, int, int]] = field(default_factory=dict)
     """By the id of an alert, the place, start and end of the stay that was not learned because of it."""
 
+    def tables(self) -> dict[str, Any]:
+        """Return a copy of each table, by name."""
+        return {each.name: dict(getattr(self, each.name)) for each in fields(self)}
+
     def stored(self) -> dict[str, Any]:
         """Return the stored form, which is JSON."""
-        return {"version": FORMAT, **{each.name: dict(getattr(self, each.name)) for each in fields(self)}}
+        return {"version": FORMAT, **self.tables()}
+
+    def adopt(self, other: Baselines) -> None:
+        """Go on from a copy of what another engine learned."""
+        vars(self).update(other.tables())
 
 
 def tallied(counts: tuple[float, float] | None, outcome: bool, fading: float) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import prod
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from hearthwise.domain.compiled import Triple
 from hearthwise.domain.home import Rule
@@ -28,7 +28,7 @@ class Mass(NamedTuple):
 
 UNCERTAIN = Mass(0.0, 0.0, 1.0)
 INACTIVE = Mass(0.0, 1.0, 0.0)
-_TOTAL_CONFLICT = 1e-12
+_TOTAL_CONFLICT: Final = 1e-12
 
 
 def active(reliability: float) -> Mass:
@@ -94,9 +94,9 @@ def compete(own: Mass, rivals: Sequence[Mass]) -> Mass:
     if not rivals:
         return own
     doubts = [1.0 - mass.true for mass in (own, *rivals)]
-    alone = [(1.0 - doubt) * prod(doubts[:i] + doubts[i + 1 :]) for i, doubt in enumerate(doubts)]
-    total = prod(doubts) + sum(alone)
+    alone = [(1.0 - doubt) * prod(doubts[:i] + doubts[i + 1 :], start=1.0) for i, doubt in enumerate(doubts)]
+    total = prod(doubts, start=1.0) + sum(alone, 0.0)
     if total < _TOTAL_CONFLICT:
         return UNCERTAIN
-    scale = prod(doubts[1:]) / total
+    scale = prod(doubts[1:], start=1.0) / total
     return Mass(own.true * scale, max(0.0, 1.0 - own.plausibility * scale), own.unknown * scale)

@@ -8,8 +8,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from hearthwise.analysis.evaluation.spans import Span, Timelines, label_at, touches
-from hearthwise.analysis.learning.traces import Candidate, Entry, Probe, Traces
+from hearthwise.analysis.learning.traces import Candidate, Traces
 from hearthwise.core.matching.graph import Graph, Node
+from hearthwise.core.matching.probe import Entry, Probe
 from hearthwise.core.sensing.opinions import hold_label
 from hearthwise.core.sensing.records import Record
 from hearthwise.core.sensing.routine import NEXT, RoutineModel

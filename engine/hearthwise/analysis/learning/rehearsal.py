@@ -14,7 +14,6 @@ from hearthwise.core.episodes.cues import Cues
 from hearthwise.core.episodes.episode import EpisodeTracker
 from hearthwise.core.episodes.reporter import Reporter
 from hearthwise.core.matching.graph import Graph, Node
-from hearthwise.domain.baselines import Baselines
 from hearthwise.domain.compiled import Activity
 from hearthwise.domain.events import Event
 from hearthwise.domain.home import Home
@@ -22,14 +21,14 @@ from hearthwise.domain.home import Home
 
 def rehearse(home: Home, activities: Sequence[Activity], traces: Traces) -> Output:
     """Return the episodes that these activities would have had."""
-    graph, events, learned = Graph(), list[Event](), Baselines()
+    graph, events = Graph(), list[Event]()
     nodes = {number: Node(graph) for each in activities for number in needed(each)}
     beliefs = [Belief(graph, each, home.combination) for each in activities]
     lone, by_name = home.residents == 1, {each.name: each for each in activities}
     trackers = {b.activity.name: EpisodeTracker(graph, b, b.activity.timing, lone=lone) for b in beliefs}
     reporters = []
     for name, tracker in trackers.items():
-        belief, cues = tracker.belief, Cues(graph, by_name[name], learned, home.timezone)
+        belief, cues = tracker.belief, Cues(graph, by_name[name], graph.learned, home.timezone)
         cues.nodes = [nodes[each.node] for each in belief.activity.cues]
         belief.bind(nodes)
         belief.connect([nodes[number] for number in needed(replace(belief.activity, cues=()))])

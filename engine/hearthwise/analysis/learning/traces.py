@@ -8,9 +8,10 @@ from itertools import product
 from typing import NamedTuple
 
 from hearthwise.analysis.evaluation.spans import Span, merged
-from hearthwise.core.matching.graph import Graph, Node, Support
+from hearthwise.core.matching.graph import Node
+from hearthwise.core.matching.probe import Entry, Probe
 from hearthwise.core.matching.timing import Held, Lingering
-from hearthwise.core.sensing.records import Record, Records
+from hearthwise.core.sensing.records import Record, Recorder
 from hearthwise.domain.compiled import Activity
 from hearthwise.domain.readings import Input
 from hearthwise.domain.time import MINUTE, NEVER, SECOND
@@ -18,14 +19,6 @@ from hearthwise.knowledge.pipeline import Pipeline
 
 HELD = (0, 30 * SECOND, 3 * MINUTE, 20 * MINUTE)
 LINGERS = (0, 2 * MINUTE, 10 * MINUTE)
-
-
-class Entry(NamedTuple):
-    """A change of one node."""
-
-    time: int
-    value: Support | None
-    last: int
 
 
 class Candidate(NamedTuple):
@@ -37,32 +30,6 @@ class Candidate(NamedTuple):
     is_routine: bool = False
     label: str = ""
     """What the wearable `subject` says."""
-
-
-class Probe(Node):
-    """Records each change of its input."""
-
-    __slots__ = ("trace",)
-    memory = ("trace",)
-
-    def __init__(self, graph: Graph, source: Node) -> None:
-        super().__init__(graph)
-        self.trace: list[Entry] = []
-        self.connect([source])
-
-    def update(self, now: int) -> None:
-        source = self.inputs[0]
-        if source.value != (self.trace[-1].value if self.trace else None):
-            self.trace.append(Entry(now, source.value, source.last))
-
-
-class _Collector(Records):
-    __slots__ = ("records",)
-    memory = (*Records.memory, "records")
-    records: list[Record]
-
-    def take(self, record: Record) -> None:
-        self.records.append(record)
 
 
 @dataclass
@@ -110,8 +77,7 @@ def record(pipeline: Pipeline, readings: Iterable[Input], period: Span, *, candi
                 source, node = node, kind(graph, duration)
                 node.connect([source])
         offers[Candidate(name, at_least, lingers, label=label)] = Probe(graph, node)
-    collector = network.senses.records = _Collector(graph, pipeline.home.timezone, network.senses.sensors)
-    collector.records = []
+    collector = network.senses.records = Recorder(graph, pipeline.home.timezone, network.senses.sensors)
     for _ in pipeline.follow(readings):
         pass
     pipeline.process([], period[1])

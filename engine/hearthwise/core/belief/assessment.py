@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from hearthwise.core.matching.graph import Graph, Node, Support, make_support, sensors_of
+from hearthwise.core.matching.graph import Graph, Node, Support, sensors_of
 from hearthwise.domain.compiled import Activity, Chain, EvidenceSpec, Triple
 from hearthwise.domain.home import Rule
 from hearthwise.domain.masses import INACTIVE, UNCERTAIN, Mass, active, combine, propagate
@@ -97,8 +97,8 @@ class Belief(Node):
             self.notify()
         is_candidate = self.candidate is None or self.candidate.value is not None
         if supports and is_candidate and assessment.mass.true > self.activity.timing.threshold:
-            _, _, starts, ends, _ = zip(*supports, strict=True)
-            self.hold(make_support((assessment.mass.true, sensors_of(supports), min(starts), max(ends), ())))
+            since, until = min([each.since for each in supports]), max([each.until for each in supports])
+            self.hold(Support(assessment.mass.true, sensors_of(supports), since, until))
         elif self.value is not None:
             self.drop(self._lapsed(now))
 
@@ -157,7 +157,8 @@ class Belief(Node):
                 complete = all(n in matched for n, step in enumerate(chain.steps) if step.required)
                 if complete and (belief := combine(masses, self.rule).true) > most:
                     sensors = tuple(sorted({s for finding in findings for s in finding.sensors}))
-                    best, most = (findings, masses, [node.value._replace(sensors=sensors)]), belief
+                    support = Support(node.value.mass, sensors, node.value.since, node.value.until)
+                    best, most = (findings, masses, [support]), belief
         return best
 
     def _supporters(self) -> list[Node]:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from datetime import tzinfo
 from itertools import chain
+from typing import Final
 
 from hearthwise.core.belief.assessment import Assessment, Finding
 from hearthwise.core.matching.graph import Graph, Node
@@ -15,12 +16,12 @@ from hearthwise.domain.compiled import Activity
 from hearthwise.domain.masses import active
 from hearthwise.domain.time import NEVER, local
 
-SURE_ENOUGH = 0.7
+SURE_ENOUGH: Final = 0.7
 """A cue is announced if an episode is this likely to bear it out."""
-PRIOR_WEIGHT = 2.0
+PRIOR_WEIGHT: Final = 2.0
 """Of the ontology's strength against the cue's record, and of that against its record at this time of day."""
-FADING = 0.98
-HOURS = 4
+FADING: Final = 0.98
+HOURS: Final = 4
 """The day is cut into parts of this length."""
 
 

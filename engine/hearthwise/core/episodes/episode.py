@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from hearthwise.core.belief.assessment import Assessment, Belief
-from hearthwise.core.matching.graph import RISE, Graph, Node, Support, make_support
+from hearthwise.core.matching.graph import RISE, Graph, Node, Support
 from hearthwise.domain.compiled import Timing
 from hearthwise.domain.masses import compete
 from hearthwise.domain.time import NEVER
@@ -128,7 +128,7 @@ class EpisodeTracker(Node):
         self.wake(episode.start + timing.at_most)
         self.notify()
         if episode.confirmed:
-            self.hold(make_support((episode.peak.mass.true, support.sensors, episode.start, NEVER, ())))
+            self.hold(Support(episode.peak.mass.true, support.sensors, episode.start))
 
     def _lapse(self, episode: Episode, now: int) -> None:
         paused = min(episode.paused, max(self.belief.last, episode.seen))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from datetime import UTC
+from typing import Final
 
 from hearthwise.core.episodes.alerts import Alerter
 from hearthwise.core.matching.graph import Graph
@@ -12,8 +13,8 @@ from hearthwise.domain.events import AlertEvent, Event
 from hearthwise.domain.home import Home
 from hearthwise.domain.time import DAY, MINUTE, instant
 
-HELD_FOR = DAY
-_LOOK_EVERY = 10 * MINUTE
+HELD_FOR: Final = DAY
+_LOOK_EVERY: Final = 10 * MINUTE
 
 
 class HeldOver(Alerter):

@@ -6,13 +6,15 @@ whether the evidence came back, so the wait comes down to where it hardly ever d
 
 from __future__ import annotations
 
+from typing import Final
+
 from hearthwise.domain.baselines import Baselines, tallied
 from hearthwise.domain.time import SECOND
 
 MARKS = tuple(SECOND * each for each in (10, 20, 45, 90, 180, 360, 600, 900))
-ODDS = 4.0
+ODDS: Final = 4.0
 """The ontology's wait holds until a break has been the end so many times as often as not."""
-FADING = 0.98
+FADING: Final = 0.98
 
 
 def wait(learned: Baselines, key: str, longest: int) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from hashlib import sha256
+from typing import Final
 
 from hearthwise.core.belief.assessment import Finding
 from hearthwise.core.episodes import pauses
@@ -16,11 +17,11 @@ from hearthwise.domain.events import ActivityEvent, Event, EventType, Evidence
 from hearthwise.domain.home import Home
 from hearthwise.domain.time import NEVER, SECOND, local
 
-NEWSWORTHY_RISE = 0.05
+NEWSWORTHY_RISE: Final = 0.05
 """A rise in belief smaller than this waits for the next event."""
-LEAST_PAUSE = 10 * SECOND
+LEAST_PAUSE: Final = 10 * SECOND
 """Evidence that is back sooner has only flickered."""
-COVERED_SHARE = 0.8
+COVERED_SHARE: Final = 0.8
 """An episode gives way to one of a subclass that covers this share of it."""
 
 

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from datetime import tzinfo
+from typing import Final
 
 from hearthwise.domain.baselines import Baselines
 from hearthwise.domain.compiled import Activity
 from hearthwise.domain.time import DAY, MINUTE, local, minute_of_day
 
-REMEMBERED_FOR = 28 * DAY
-MOST_KEPT = 60
-MARGIN = 2
+REMEMBERED_FOR: Final = 28 * DAY
+MOST_KEPT: Final = 60
+MARGIN: Final = 2
 """A routine cause is an alert after all once it lasts so many times its longest."""
-_MINUTES_A_DAY = DAY // MINUTE
+_MINUTES_A_DAY: Final = DAY // MINUTE
 
 
 class Occasions:

@@ -11,28 +11,28 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from math import erfc, exp, exp2, isfinite, log2, sqrt
-from typing import Any, NamedTuple, TypedDict, get_args
+from typing import Any, Final, NamedTuple, TypedDict, get_args
 
 from hearthwise.domain.compiled import Habit
 from hearthwise.domain.errors import InputError
 from hearthwise.domain.time import MINUTE, NEVER, SECOND
 
-FORMAT = 1
-LEARNING_DAYS = 7
-FEWEST_EPISODES = 6
+FORMAT: Final = 1
+LEARNING_DAYS: Final = 7
+FEWEST_EPISODES: Final = 6
 """Nothing is unusual for an activity that has been seen less often."""
-FADING = 0.99
+FADING: Final = 0.99
 """What is left of a count after a day: half, after ten weeks."""
-FORGOTTEN_BELOW = 0.01
-HOURS_SPREAD = 4.0
+FORGOTTEN_BELOW: Final = 0.01
+HOURS_SPREAD: Final = 4.0
 """In hours, after one episode. It narrows with their square root, down to one hour."""
-BINS_PER_DOUBLING = 8
+BINS_PER_DOUBLING: Final = 8
 LENGTHS_SPREAD = (0.2, 0.7)
 """The least and greatest spread of a duration, in doublings."""
-SLIGHT_OVERRUN = 10 * MINUTE
-UNUSUAL_KEPT = 200
+SLIGHT_OVERRUN: Final = 10 * MINUTE
+UNUSUAL_KEPT: Final = 200
 """So many of the latest anomalies can be marked as normal."""
-_LONGEST_BIN = 30 * BINS_PER_DOUBLING
+_LONGEST_BIN: Final = 30 * BINS_PER_DOUBLING
 
 Counts = dict[str, float]
 
@@ -109,7 +109,9 @@ def counts_of(profile: Profile, habit: Habit, subject: str) -> Counts:
 
 def episodes_of(profile: Profile, subject: str) -> float:
     """Return how often it was seen, older times counting for less."""
-    return sum((counts_of(profile, "duration", subject) or counts_of(profile, "place", subject)).values())
+    return sum(
+        (counts_of(profile, "duration", subject) or counts_of(profile, "place", subject)).values(), 0.0
+    )
 
 
 def days_of(profile: Profile) -> float:
@@ -128,7 +130,8 @@ def rate(profile: Profile, case: Case) -> float:
     if case.habit == "time":
         spread = max(1.0, HOURS_SPREAD / sqrt(episodes))
         apart = {hour: abs((int(hour) - int(case.value) + 12) % 24 - 12) for hour in counts}
-        return sum(weight * exp(-0.5 * (apart[hour] / spread) ** 2) for hour, weight in counts.items()) / days
+        near = [weight * exp(-0.5 * (apart[hour] / spread) ** 2) for hour, weight in counts.items()]
+        return sum(near, 0.0) / days
     if case.habit == "duration":
         return _outlasting(counts)(int(case.value)) / days
     doubt = _missed_by_chance(profile, case) if case.habit == "order" else 0.0
@@ -201,7 +204,7 @@ def _length(bin_: int) -> int:
 
 
 def _quantile(counts: Counts, share: float) -> int:
-    left = share * sum(counts.values())
+    left = share * sum(counts.values(), 0.0)
     for bin_ in sorted(counts, key=int):
         if (left := left - counts[bin_]) <= 0:
             return int(bin_)
@@ -217,12 +220,12 @@ def _spread(counts: Counts) -> float:
 def _outlasting(counts: Counts) -> Callable[[int], float]:
     """Return the function that gives the weight of the episodes that outlast a bin."""
     bins, width = [(int(bin_), weight) for bin_, weight in counts.items()], _spread(counts) * sqrt(2)
-    return lambda bin_: sum([weight * erfc((bin_ - each) / width) for each, weight in bins]) / 2
+    return lambda bin_: sum([weight * erfc((bin_ - each) / width) for each, weight in bins], 0.0) / 2
 
 
 def _missed_by_chance(profile: Profile, case: Case) -> float:
     """The chance of never having seen the pair, if the order of activities were arbitrary."""
     rows = [habits.get("order", {}) for habits in profile["counts"].values()]
-    others = sum(weight for row in rows for value, weight in row.items() if value != case.subject)
-    share = sum(row.get(case.value, 0.0) for row in rows) / others if others else 0.0
-    return exp(-share * sum(counts_of(profile, "order", case.subject).values()))
+    others = sum([weight for row in rows for value, weight in row.items() if value != case.subject], 0.0)
+    share = sum([row.get(case.value, 0.0) for row in rows], 0.0) / others if others else 0.0
+    return exp(-share * sum(counts_of(profile, "order", case.subject).values(), 0.0))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any, TypedDict
+from typing import Any, Final, TypedDict
 
 from hearthwise.core.belief.assessment import Finding
 from hearthwise.core.episodes.alerts import Alerter
@@ -20,14 +20,14 @@ from hearthwise.domain.masses import active
 from hearthwise.domain.time import DAY, HOUR, MINUTE, NEVER, local
 from hearthwise.domain.wording import roughly
 
-STRAIGHT_AFTER = 15 * MINUTE
+STRAIGHT_AFTER: Final = 15 * MINUTE
 """Activities further apart than this are in no order."""
-SURE_AFTER = 30 * MINUTE
+SURE_AFTER: Final = 30 * MINUTE
 """An episode that may yet be retracted is not judged before it is over, or has lasted this long."""
-POSTURE_HELD = 2 * MINUTE
-UNUSUAL_WEIGHT = 0.5
+POSTURE_HELD: Final = 2 * MINUTE
+UNUSUAL_WEIGHT: Final = 0.5
 """An unusual case is learned only in part, so it is slower to become a habit."""
-SUREST = 0.99
+SUREST: Final = 0.99
 
 
 class Followed(TypedDict):

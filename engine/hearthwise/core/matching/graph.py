@@ -4,33 +4,58 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from copy import copy
-from functools import lru_cache, partial
+from functools import lru_cache
 from heapq import heapify, heappop, heappush
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Final
 
+from hearthwise.domain.baselines import Baselines
 from hearthwise.domain.time import NEVER
 
-
-class Support(NamedTuple):
-    """Why a condition holds."""
-
-    mass: float
-    sensors: tuple[str, ...]
-    since: int
-    """When it really began, which may be before the engine could tell."""
-    until: int = NEVER
-    """When it really ended, if it holds only because it is remembered."""
-    steps: tuple[tuple[int, float, tuple[str, ...]], ...] = ()
-    """For ordered steps: the number, mass and sensors of each that was matched."""
+Steps = tuple[tuple[int, float, tuple[str, ...]], ...]
 
 
-make_support: Callable[[tuple[Any, ...]], Support] = partial(tuple.__new__, Support)
-"""Make a support from all five of its fields, at a third of the cost of calling the class."""
+class Support:
+    """Why a condition holds. It is never changed. Compiled, a named tuple would be several times slower."""
+
+    __slots__ = ("mass", "sensors", "since", "steps", "until")
+    _fields: ClassVar[tuple[str, ...]] = ("mass", "sensors", "since", "until", "steps")
+
+    def __init__(
+        self, mass: float, sensors: tuple[str, ...], since: int, until: int = NEVER, steps: Steps = ()
+    ) -> None:
+        self.mass = mass
+        self.sensors = sensors
+        self.since = since
+        """When it really began, which may be before the engine could tell."""
+        self.until = until
+        """When it really ended, if it holds only because it is remembered."""
+        self.steps = steps
+        """For ordered steps: the number, mass and sensors of each that was matched."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Support) and self.since == other.since and not self.has_shifted(other)
+
+    def has_shifted(self, before: Support) -> bool:
+        """Say whether anything but `since` differs."""
+        return (
+            self.until != before.until
+            or self.mass != before.mass
+            or self.sensors != before.sensors
+            or self.steps != before.steps
+        )
+
+    def with_mass(self, mass: float) -> Support:
+        """Return the same with another mass."""
+        return Support(mass, self.sensors, self.since, self.until, self.steps)
+
 
 # How a node can change: it begins to hold or its `since` moves; the rest of its support changes; it stops.
-RISE, SHIFT, DROP = 1, 2, 4
-ANYTHING = RISE | SHIFT | DROP
-_EARLIEST, _LATEST = -NEVER, NEVER // 2
+RISE: Final = 1
+SHIFT: Final = 2
+DROP: Final = 4
+ANYTHING: Final = RISE | SHIFT | DROP
+_EARLIEST: Final = -NEVER
+_LATEST: Final = NEVER // 2
 
 
 class Node:
@@ -66,29 +91,26 @@ class Node:
     def hold(self, support: Support) -> None:
         """Hold, with this support."""
         before = self.value
-        if support != before:
-            self.value = support
-            change = RISE if before is None or before.since != support.since else SHIFT
-            for user in self.users:
-                if user.heeds & change and (user.gate is None or user.gate is self):
-                    user.heeds = 0
-                    heappush(self.graph.dirty, user.rank)
+        if before is None or before.since != support.since:
+            change = RISE
+        elif support.has_shifted(before):
+            change = SHIFT
+        else:
+            return
+        self.value = support
+        self.notify(change)
 
     def drop(self, last: int) -> None:
         """Stop holding, having really ended at `last`."""
-        if self.value is not None:
-            _, _, since, until, _ = self.value
-            last = last if last < until else until
-            self.value, self.last = None, last if last > since else since
-            for user in self.users:
-                if user.heeds & DROP and (user.gate is None or user.gate is self):
-                    user.heeds = 0
-                    heappush(self.graph.dirty, user.rank)
+        if (held := self.value) is not None:
+            last = last if last < held.until else held.until
+            self.value, self.last = None, last if last > held.since else held.since
+            self.notify(DROP)
 
-    def notify(self) -> None:
-        """Tell the users that something other than the support has changed."""
+    def notify(self, change: int = SHIFT) -> None:
+        """Tell the users of a change. By default it is that of something other than the support."""
         for user in self.users:
-            if user.heeds & SHIFT and (user.gate is None or user.gate is self):
+            if user.heeds & change and (user.gate is None or user.gate is self):
                 user.heeds = 0
                 heappush(self.graph.dirty, user.rank)
 
@@ -99,14 +121,15 @@ class Node:
             heappush(self.graph.deadlines, (time, self.rank))
 
 
-Snapshot = tuple[int, int, list[list[Any]]]
+Snapshot = tuple[int, int, list[list[Any]], dict[str, Any]]
 
 
 class Graph:
-    """The nodes, in dependency order, and the engine's idea of the time."""
+    """The nodes, in dependency order, what they have learned, and the engine's idea of the time."""
 
     def __init__(self) -> None:
         self.nodes: list[Node] = []
+        self.learned = Baselines()
         self.now = -NEVER
         self.began = -NEVER
         self.deadlines: list[tuple[int, int]] = []
@@ -154,11 +177,13 @@ class Graph:
 
     def snapshot(self) -> Snapshot:
         """Copy everything that changes as the engine runs."""
-        return self.now, self.began, [[copy(getattr(n, name)) for name in _memory(n)] for n in self.nodes]
+        memories = [[copy(getattr(node, name)) for name in _memory(node)] for node in self.nodes]
+        return self.now, self.began, memories, self.learned.tables()
 
     def restore(self, snapshot: Snapshot) -> None:
         """Go back to a snapshot."""
-        self.now, self.began, memories = snapshot
+        self.now, self.began, memories, tables = snapshot
+        self.learned.adopt(Baselines(**tables))
         for node, values in zip(self.nodes, memories, strict=True):
             node.gate, node.heeds = None, node.heeds and ANYTHING
             for name, value in zip(_memory(node), values, strict=True):

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from hearthwise.core.matching.graph import DROP, Graph, Node, Support, make_support, united
+from typing import Final
+
+from hearthwise.core.matching.graph import DROP, Graph, Node, Support, united
 from hearthwise.domain.home import Rule
 from hearthwise.domain.masses import active, combine
 from hearthwise.domain.time import NEVER
 
 # These nodes run several times for each reading, so they compare in place of calling `min` and `max`.
-_LONG_AGO = -NEVER
+_LONG_AGO: Final = -NEVER
 _NO_SENSORS: tuple[str, ...] = ()
 
 
@@ -32,24 +34,22 @@ class AnyOf(Node):
 
     def update(self, now: int) -> None:
         mass, sensors, newest, since, until = -1.0, _NO_SENSORS, 0, NEVER, _LONG_AGO
-        weights = iter(self.weights) if self.weights else None
-        for node in self.inputs:
-            weight = next(weights) if weights else 1.0
-            if node.value is None:
+        weights = self.weights
+        for place, node in enumerate(self.inputs):
+            if (part := node.value) is None:
                 continue
-            its_mass, its_sensors, its_since, its_until, _ = node.value
-            its_mass *= weight
-            if its_mass > mass or (its_mass == mass and its_since > newest):
-                mass, sensors, newest = its_mass, its_sensors, its_since
-            if its_since < since:
-                since = its_since
-            if its_until > until:
-                until = its_until
+            its_mass = part.mass * weights[place] if weights else part.mass
+            if its_mass > mass or (its_mass == mass and part.since > newest):
+                mass, sensors, newest = its_mass, part.sensors, part.since
+            if part.since < since:
+                since = part.since
+            if part.until > until:
+                until = part.until
         held = self.value
         if since != NEVER:
             if held is not None and held.since < since:
                 since = held.since
-            self.hold(make_support((mass, sensors, since, until, ())))
+            self.hold(Support(mass, sensors, since, until))
         elif held is not None:
             self.drop(_last_of(self.inputs, _LONG_AGO))
 
@@ -101,22 +101,22 @@ class AllOf(Node):
         weakest, sensors, since, until = 1.0, _NO_SENSORS, _LONG_AGO, _LONG_AGO
         self.remembered = ()
         for node in self.inputs:
-            assert node.value is not None
-            its_mass, its_sensors, its_since, its_until, _ = node.value
-            if its_mass < weakest:
-                weakest = its_mass
-            if its_since > since:
-                since = its_since
-            if its_until != NEVER:
+            part = node.value
+            assert part is not None
+            if part.mass < weakest:
+                weakest = part.mass
+            if part.since > since:
+                since = part.since
+            if part.until != NEVER:
                 self.remembered += (node.rank,)
-            if its_sensors:
-                sensors = united(sensors, its_sensors) if sensors else its_sensors
-                if its_until > until:
-                    until = its_until
+            if part.sensors:
+                sensors = united(sensors, part.sensors) if sensors else part.sensors
+                if part.until > until:
+                    until = part.until
         if self.value is not None:
             since = self.value.since
         until = NEVER if not sensors else until if until > since else since
-        self.hold(make_support((self.mass(weakest), sensors, since, until, ())))
+        self.hold(Support(self.mass(weakest), sensors, since, until))
 
     def mass(self, weakest: float) -> float:
         """Return the mass of the whole, given that of its weakest part."""
@@ -147,7 +147,7 @@ class Gathering(AllOf):
     def hold(self, support: Support) -> None:
         sensed = [node.value.since for node in self.inputs if node.value and node.value.sensors]
         if self.value is None and sensed:
-            support = support._replace(since=min(sensed))
+            support = Support(support.mass, support.sensors, min(sensed), support.until)
         super().hold(support)
 
 
@@ -168,7 +168,7 @@ class NoneOf(Node):
         if gate is not None:
             self.heeds = DROP
         elif self.value is None:
-            self.hold(make_support((1.0, (), _last_of(self.inputs, self.graph.began), NEVER, ())))
+            self.hold(Support(1.0, (), _last_of(self.inputs, self.graph.began)))
 
 
 def _last_of(nodes: list[Node], last: int) -> int:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from datetime import datetime, time, timedelta, tzinfo
+from typing import Final
 
-from hearthwise.core.matching.graph import RISE, Graph, Node, Support, make_support
+from hearthwise.core.matching.graph import RISE, Graph, Node, Support
 from hearthwise.domain.compiled import NodeSpec
 from hearthwise.domain.time import MINUTE, NEVER, instant, local, minute_of_day
 
-MINUTES_A_DAY = 24 * 60
+MINUTES_A_DAY: Final = 24 * 60
 
 
 class MinuteOfDay(Node):
@@ -103,13 +104,12 @@ class Lingering(Node):
 
     def update(self, now: int) -> None:
         source, held = self.inputs[0], self.value
-        if source.value is not None:
-            mass, sensors, since, until, _ = source.value
-            since = held.since if held is not None and held.since < since else since
-            self.hold(make_support((mass, sensors, since, until, ())))
+        if (given := source.value) is not None:
+            since = held.since if held is not None and held.since < given.since else given.since
+            self.hold(Support(given.mass, given.sensors, since, given.until))
         elif held is not None:
             if now < source.last + self.duration:
-                self.hold(make_support((held.mass, held.sensors, held.since, source.last, ())))
+                self.hold(Support(held.mass, held.sensors, held.since, source.last))
                 self.wake(source.last + self.duration)
             else:
                 self.drop(source.last)
@@ -123,9 +123,8 @@ class Latch(Node):
     def update(self, now: int) -> None:
         source, held = self.inputs[0], self.value
         self.gate = source
-        if source.value is not None:
-            mass, sensors, since, _, _ = source.value
-            self.hold(make_support((mass, sensors, since if held is None else held.since, NEVER, ())))
+        if (given := source.value) is not None:
+            self.hold(Support(given.mass, given.sensors, given.since if held is None else held.since))
         elif held is not None:
             released = NEVER
             for node in self.inputs:
@@ -197,15 +196,12 @@ class Step(Node):
         if action is None:
             self.drop(self.inputs[0].last)
             return
-        steps, since = ((self.number, action.mass, action.sensors),), action.since
-        matches = [node.value for node in self.inputs[1:] if node.value is not None]
+        matches = [(each.steps, each.since) for node in self.inputs[1:] if (each := node.value) is not None]
         if self.value is not None:  # What matched when the step began still does, however long it takes.
-            matches.append(self.value._replace(steps=self.value.steps[:-1]))
-        earlier = max(
-            reversed(matches), key=lambda match: len(match.steps), default=action._replace(steps=())
-        )
-        since = min(since, earlier.since)
-        self.hold(Support(action.mass, action.sensors, since, action.until, (*earlier.steps, *steps)))
+            matches.append((self.value.steps[:-1], self.value.since))
+        earlier, began = max(reversed(matches), key=lambda match: len(match[0]), default=((), action.since))
+        steps = (*earlier, (self.number, action.mass, action.sensors))
+        self.hold(Support(action.mass, action.sensors, min(action.since, began), action.until, steps))
 
 
 NODES: dict[str, Callable[[Graph, NodeSpec, tzinfo], Node]] = {

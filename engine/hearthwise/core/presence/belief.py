@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Final, Literal, NamedTuple
 
 from hearthwise.core.matching.graph import Graph, Node, Support
 from hearthwise.core.presence import outings
@@ -22,35 +22,36 @@ from hearthwise.domain.baselines import Baselines
 from hearthwise.domain.masses import Mass, active, combine
 from hearthwise.domain.time import HOUR, MINUTE, NEVER, SECOND, local
 
-NOTICED_ABOVE = 0.3
+NOTICED_ABOVE: Final = 0.3
 """Weaker signs are no sign of life at all."""
-SURE_ABOVE = 0.72
+SURE_ABOVE: Final = 0.72
 """Below this, a silence may as well be an outing."""
-OUT_ABOVE = 0.7
-AT_FIRST, ON_ARRIVAL = 0.4, 0.6
+OUT_ABOVE: Final = 0.7
+AT_FIRST: Final = 0.4
+ON_ARRIVAL: Final = 0.6
 """The mass on "in" before anything is seen, and when the door of an empty home opens."""
-LIVELY = 0.6
+LIVELY: Final = 0.6
 """Where pets are about and nothing in everyday use takes a person, signs of this strength must do."""
-TRACKER = 0.8
-TRACKER_LAG = 30 * MINUTE
-SAME_PASSAGE = 20 * SECOND
+TRACKER: Final = 0.8
+TRACKER_LAG: Final = 30 * MINUTE
+SAME_PASSAGE: Final = 20 * SECOND
 """Movement by the door for so long after it is part of going through it."""
-DOOR_SHUT_WITHIN = 5 * MINUTE
+DOOR_SHUT_WITHIN: Final = 5 * MINUTE
 """A door that moves again so soon is still the same coming or going."""
-MOVED_AGAIN = 10 * SECOND
+MOVED_AGAIN: Final = 10 * SECOND
 """A pulse that outlasts the hold time by this much shows a second movement."""
-SETTLED_AFTER = 3 * MINUTE
+SETTLED_AFTER: Final = 3 * MINUTE
 """A mat or radar that is still on so long after a passage shows that someone has stayed."""
-FIRM_AFTER = 15 * MINUTE
-FORGOTTEN_AFTER = 2 * HOUR
+FIRM_AFTER: Final = 15 * MINUTE
+FORGOTTEN_AFTER: Final = 2 * HOUR
 """An absence must be shown again if the home has not been heard for so long."""
-COMPANY_STAYS = 3 * HOUR
+COMPANY_STAYS: Final = 3 * HOUR
 HALF_SURE = {
     "complete": 15 * SECOND, "sparse": MINUTE, "pets": 150 * SECOND, "blind": 30 * MINUTE,
     "blind at night": 4 * HOUR,
 }  # fmt: skip
 """Before anything is learned, the silence after a door at which an outing is half as likely as it gets."""
-SLOWER_UNLESS_IN = 8
+SLOWER_UNLESS_IN: Final = 8
 
 
 class Passage(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Final
 
 from hearthwise.core.sensing.calibration import Calibration
 from hearthwise.core.sensing.sensor import SensorNode
@@ -10,9 +11,9 @@ from hearthwise.domain.compiled import CompiledModel
 from hearthwise.domain.home import Home
 from hearthwise.domain.time import DAY, MINUTE, NEVER, minute_of_day
 
-TAKES_A_PERSON = 0.8
+TAKES_A_PERSON: Final = 0.8
 """A sign of this strength has no other likely explanation."""
-PROVED_AFTER = 5
+PROVED_AFTER: Final = 5
 """A sensor is in everyday use once it has changed in so many different hours."""
 
 

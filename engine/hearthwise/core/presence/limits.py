@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from hearthwise.core.presence import stays
 from hearthwise.core.presence.coverage import Coverage
 from hearthwise.domain.baselines import Baselines
 from hearthwise.domain.time import HOUR, local
 
-ANYWHERE, OUT_OR_IN = "#anywhere", "#out or in"
+ANYWHERE: Final = "#anywhere"
+OUT_OR_IN: Final = "#out or in"
 """Places that no room can be called: somewhere in the home, and not even surely that."""
-UNKNOWN_PRIOR = 12 * HOUR
-EMPTY_FURNITURE_PRIOR = 4 * HOUR
+UNKNOWN_PRIOR: Final = 12 * HOUR
+EMPTY_FURNITURE_PRIOR: Final = 4 * HOUR
 """In a room to rest in, while steady mats show that nobody is on its beds and seats."""
-FLOOR = 0.4
+FLOOR: Final = 0.4
 """The least share of the prior that a limit comes down to, in a room where movement is seen."""
-UNSEEN_FLOOR = 0.5
+UNSEEN_FLOOR: Final = 0.5
 """The same where someone may rest, or move unseen."""
-HIGHEST_FLOOR = 4 * HOUR
-HIDEAWAY_FLOOR = 3 * HOUR
+HIGHEST_FLOOR: Final = 4 * HOUR
+HIDEAWAY_FLOOR: Final = 3 * HOUR
 
 
 class Limits(NamedTuple):
@@ -67,12 +68,12 @@ def limits(
         if any(s.profile.keeps_resident for s in coverage.furniture(room)):
             floor = min(floor, EMPTY_FURNITURE_PRIOR * UNSEEN_FLOOR)
         if unseen := max([coverage.unlisted_silence, *(rooms[each].usual_silence for each in hideaways)]):
-            prior, floor = max(prior, unseen), max(floor, HIDEAWAY_FLOOR)
+            prior, floor = max(prior, unseen), max(floor, float(HIDEAWAY_FLOOR))
         for place in learned.stays:
             if place.partition("/")[0] in hideaways:
                 usual = max(usual, stays.longest(learned, place, hour, near_only=True))
     if maybe_out:
-        usual, floor = max(usual, stays.longest(learned, OUT_OR_IN, hour)), UNKNOWN_PRIOR
+        usual, floor = max(usual, stays.longest(learned, OUT_OR_IN, hour)), float(UNKNOWN_PRIOR)
     night = max((coverage.quiet_for(each, since) for each in resting_in), default=0)
     unusual = max(night, round(coverage.patience * stays.unusual_beyond(learned, usual, prior, round(floor))))
     return Limits(usual, unusual, stays.overdue_beyond(unusual))

@@ -7,6 +7,8 @@ That much is what the fixed sensors say, and `tags` combines it with what radio 
 
 from __future__ import annotations
 
+from typing import Final
+
 from hearthwise.core.matching.graph import Graph, Node, Support
 from hearthwise.core.presence.coverage import Coverage
 from hearthwise.core.sensing.sensor import SensorNode
@@ -14,13 +16,13 @@ from hearthwise.core.sensing.tags import Tags
 from hearthwise.domain.baselines import tallied
 from hearthwise.domain.time import MINUTE, NEVER
 
-OCCUPIED_ABOVE = 0.5
-FORGOTTEN_BELOW = 0.02
-LEFT_WITHIN = 2 * MINUTE
+OCCUPIED_ABOVE: Final = 0.5
+FORGOTTEN_BELOW: Final = 0.02
+LEFT_WITHIN: Final = 2 * MINUTE
 """A room's motion sensor saw the resident leave if it was on so shortly before they were seen elsewhere."""
 SEES_LEAVING = (10, 0.95)
 """After so many departures, a sensor that saw this share of them is relied on to see the next."""
-FADING = 0.98
+FADING: Final = 0.98
 
 
 class Location(Node):

@@ -5,7 +5,7 @@ A silence labels itself by how it ends: at the way out, it was an outing, and in
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Final, Literal
 
 from hearthwise.domain.baselines import Baselines, tallied
 from hearthwise.domain.time import MINUTE
@@ -15,14 +15,14 @@ Origin = Literal["in", "out", "hall"]
 
 MARKS = tuple(MINUTE * each for each in (1, 2, 4, 8, 15, 30, 60, 120, 240, 480, 960))
 """The lengths of silence at which the belief is weighed again."""
-SUREST = 0.9
-PRIOR_WEIGHT = 4.0
-MISTAKE_COSTS = 1.5
+SUREST: Final = 0.9
+PRIOR_WEIGHT: Final = 4.0
+MISTAKE_COSTS: Final = 1.5
 """A silence that ended indoors counts so many times, since an absence that is taken back misleads."""
-OTHER_HOURS = 0.25
+OTHER_HOURS: Final = 0.25
 """The weight of passages in the other quarters of the day."""
-FADING = 0.98
-MOST_A_DAY = 6
+FADING: Final = 0.98
+MOST_A_DAY: Final = 6
 _QUARTERS = range(4)
 
 

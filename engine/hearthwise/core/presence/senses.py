@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from typing import Final
 
-from hearthwise.core.matching.graph import Graph, Node, Support, make_support
+from hearthwise.core.matching.graph import Graph, Node, Support
 from hearthwise.core.presence.belief import Presence
 from hearthwise.core.presence.coverage import TAKES_A_PERSON, Coverage
 from hearthwise.core.presence.location import Location
@@ -12,9 +13,8 @@ from hearthwise.core.presence.silence import SilenceMonitor
 from hearthwise.core.presence.states import States
 from hearthwise.core.sensing.calibration import Calibration
 from hearthwise.core.sensing.heartbeat import Heartbeat
-from hearthwise.core.sensing.learned import Learned
 from hearthwise.core.sensing.opinions import hold_label
-from hearthwise.core.sensing.records import Records
+from hearthwise.core.sensing.records import Records, Routine
 from hearthwise.core.sensing.sensor import TRIGGER_LASTS, SensorNode
 from hearthwise.core.sensing.tags import Tags
 from hearthwise.domain.compiled import CompiledModel, State
@@ -23,11 +23,11 @@ from hearthwise.domain.home import Home
 from hearthwise.domain.readings import Opinion, Reading
 from hearthwise.domain.time import HOUR, MINUTE, NEVER
 
-CONTRADICTED_AFTER = 3
+CONTRADICTED_AFTER: Final = 3
 """A seat or bed is stuck once a lone resident has been seen elsewhere in this many different minutes."""
-BRIDGED_OUTAGE = 10 * MINUTE
+BRIDGED_OUTAGE: Final = 10 * MINUTE
 """After a longer outage of the engine, someone who was in may have left."""
-UNREACHABLE = 0.5
+UNREACHABLE: Final = 0.5
 """What is left of a weak sign in a room that nobody could have reached without passing a working sensor."""
 
 
@@ -44,7 +44,7 @@ class Senses(Node):
     def __init__(self, graph: Graph, home: Home, model: CompiledModel) -> None:
         super().__init__(graph)
         self.home = home
-        self.learned = learned = Learned(graph)
+        self.learned = learned = graph.learned
         self.sensors = {name: SensorNode(graph, s, model.profiles[name]) for name, s in home.sensors.items()}
         sensors, states = list(self.sensors.values()), States()
         self.calibration = Calibration(graph, sensors, learned)
@@ -65,9 +65,10 @@ class Senses(Node):
         """For each recogniser, its labels and their states."""
         self.records: Records | None = None
         if model.routine:
-            from hearthwise.core.sensing.routine import Routine
+            from hearthwise.core.sensing.routine import RoutineModel  # It needs NumPy.
 
-            self.records = Routine(graph, home.timezone, self.sensors, model.routine, self.consider)
+            hmm = RoutineModel(model.routine)
+            self.records = Routine(graph, home.timezone, self.sensors, hmm.start, hmm.step, self.consider)
         self.alone: list[Node] = []
         self.life: list[Node] = []
         self.stirred = -NEVER
@@ -229,7 +230,7 @@ class Senses(Node):
             self.wake(now + TRIGGER_LASTS)
             for node in self.life:
                 since = node.value.since if node.value else now
-                node.hold(make_support((profile.reliability, (sensor.sensor.id,), since, NEVER, ())))
+                node.hold(Support(profile.reliability, (sensor.sensor.id,), since))
         if strength := profile.locates * profile.reliability:
             self.location.sighted(room, strength, sensor.sensor.id, now, leaving=profile.leads_outside)
         if now // HOUR != self.hour:

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from hearthwise.domain.time import MINUTE, NEVER, SECOND
 
-LINKED_WITHIN = 3 * MINUTE
+LINKED_WITHIN: Final = 3 * MINUTE
 """Signs that are further apart than this do not back each other up."""
-FORGOTTEN_AFTER = 10 * MINUTE
-REPEATS_APART = 40 * SECOND
-MOST_REPEATS = 4
+FORGOTTEN_AFTER: Final = 10 * MINUTE
+REPEATS_APART: Final = 40 * SECOND
+MOST_REPEATS: Final = 4
 """One sensor counts so often at most, since whatever fooled it once can do so again."""
 
 

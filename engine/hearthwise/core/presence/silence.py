@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from hearthwise.core.matching.graph import Graph, Node, Support
 from hearthwise.core.presence import stays
@@ -16,13 +16,13 @@ from hearthwise.domain.time import HOUR, MINUTE, NEVER, local
 from hearthwise.domain.wording import roughly
 
 SILENCES: tuple[PresenceState, ...] = ("still", "unusual_silence", "overdue_silence", "unexplained_silence")
-STILL_AFTER = 5 * MINUTE
-SHORTEST_LEARNED = 5 * MINUTE
-IN_TURN_WITHIN = MINUTE
+STILL_AFTER: Final = 5 * MINUTE
+SHORTEST_LEARNED: Final = 5 * MINUTE
+IN_TURN_WITHIN: Final = MINUTE
 """If a room fires again so soon after the person was seen to enter another, they may be in either."""
-AFTER_A_GAP = 30 * MINUTE
+AFTER_A_GAP: Final = 30 * MINUTE
 """After a time in which nothing could be seen, the person has this long to show themselves."""
-WITHHELD_KEPT = 50
+WITHHELD_KEPT: Final = 50
 
 
 class Stay(NamedTuple):

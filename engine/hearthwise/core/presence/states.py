@@ -21,4 +21,4 @@ class States:
         elif node.value is None:
             node.hold(support)
         elif abs(support.mass - node.value.mass) >= 0.05:
-            node.hold(node.value._replace(mass=support.mass))
+            node.hold(node.value.with_mass(support.mass))

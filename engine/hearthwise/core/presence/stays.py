@@ -8,20 +8,22 @@ from __future__ import annotations
 
 from datetime import tzinfo
 from math import exp2
+from typing import Final
 
 from hearthwise.domain.baselines import Baselines
 from hearthwise.domain.time import DAY, HOUR, MINUTE, local
 
 NEAR_HOURS = range(-2, 4)
 """A stay from these hours, relative to now, counts in full."""
-FARTHEST_SHARE = 0.4
+FARTHEST_SHARE: Final = 0.4
 """The share that counts of one from the other side of the clock. Those between count for more."""
-MARGIN, SLACK = 1.25, 15 * MINUTE
+MARGIN: Final = 1.25
+SLACK: Final = 15 * MINUTE
 """A silence is unusual beyond the longest stay times the one, plus the other. It is overdue a step later."""
-LONGEST_STEP = 2 * HOUR
-HALF_LEARNED = 4.5
+LONGEST_STEP: Final = 2 * HOUR
+HALF_LEARNED: Final = 4.5
 """The days after which a limit is half way from the prior to what was learned."""
-FADING = 0.995
+FADING: Final = 0.995
 """What is left of the longest stay after a day."""
 _SHARES = {
     shift: 1.0 - (1.0 - FARTHEST_SHARE) * min(1.0, min(abs(shift - each) for each in NEAR_HOURS) / 6)

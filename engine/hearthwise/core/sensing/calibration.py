@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Final
 
 from hearthwise.core.matching.graph import Graph, Node, Support
 from hearthwise.core.sensing.sensor import SensorNode
 from hearthwise.domain.baselines import Baselines, tallied
 from hearthwise.domain.time import HOUR, MINUTE, NEVER
 
-PULSES_KEPT = 40
-UNKNOWN_HOLD = 5 * MINUTE
+PULSES_KEPT: Final = 40
+UNKNOWN_HOLD: Final = 5 * MINUTE
 """Until a motion sensor has shown a pulse, it may hold for this long."""
-STEADY_ABOVE = 0.6
-PRIOR_WEIGHT = 2.0
+STEADY_ABOVE: Final = 0.6
+PRIOR_WEIGHT: Final = 2.0
 """What the ontology says of a sensor's steadiness counts for so many observations."""
-FADING = 0.97
+FADING: Final = 0.97
 """What is left of the observations of a sensor after one more."""
-SETTLED_AFTER = 5 * MINUTE
+SETTLED_AFTER: Final = 5 * MINUTE
 """A shorter use of a mat or radar says nothing of its steadiness."""
 
 

@@ -7,17 +7,18 @@ whole day, their stopping, with everything else, shows a system that is down, an
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import Final
 
 from hearthwise.core.matching.graph import Graph, Node
 from hearthwise.core.sensing.sensor import SensorNode
 from hearthwise.domain.baselines import Baselines
 from hearthwise.domain.time import DAY, HOUR, MINUTE, NEVER
 
-LONGEST_GAP = 2 * HOUR
+LONGEST_GAP: Final = 2 * HOUR
 """Reports that are further apart than this are no heartbeat."""
-MISSED_BEATS = 3
-LEAST_WAIT = 45 * MINUTE
-HALF_LIFE = 14 * DAY
+MISSED_BEATS: Final = 3
+LEAST_WAIT: Final = 45 * MINUTE
+HALF_LIFE: Final = 14 * DAY
 """Of the memory of the longest gap."""
 
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from hearthwise.core.matching.graph import Node, Support
 from hearthwise.domain.readings import Opinion
 
-HOLDS_ABOVE = 0.5
-SMALLEST_CHANGE = 0.1
+HOLDS_ABOVE: Final = 0.5
+SMALLEST_CHANGE: Final = 0.1
 """A mass that wavers by less than this is not passed on."""
 
 
@@ -18,4 +20,4 @@ def hold_label(node: Node, label: str, opinion: Opinion) -> None:
     elif node.value is None:
         node.hold(Support(round(mass, 2), (opinion.source,), max(since, node.last)))
     elif abs(mass - node.value.mass) >= SMALLEST_CHANGE:
-        node.hold(node.value._replace(mass=round(mass, 2)))
+        node.hold(node.value.with_mass(round(mass, 2)))

@@ -5,12 +5,13 @@ A record starts when another sensor fires, and when a silence reaches the next o
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import tzinfo
 from typing import ClassVar, NamedTuple
 
 from hearthwise.core.matching.graph import Graph, Node
 from hearthwise.core.sensing.sensor import SensorNode
+from hearthwise.domain.readings import Opinion
 from hearthwise.domain.time import MINUTE, NEVER, minute_of_day
 
 SILENCES = (0, 1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 240)
@@ -69,3 +70,40 @@ class Records(Node):
             "longestOn": min(staying)[1] if staying else "",
         }
         self.take(Record(now, self.fired, fields))
+
+
+class Recorder(Records):
+    """Keeps every record, to learn from."""
+
+    __slots__ = ("records",)
+    memory = (*Records.memory, "records")
+
+    def __init__(self, graph: Graph, zone: tzinfo, sensors: Mapping[str, SensorNode]) -> None:
+        super().__init__(graph, zone, sensors)
+        self.records: list[Record] = []
+
+    def take(self, record: Record) -> None:
+        self.records.append(record)
+
+
+class Routine(Records):
+    """Gives a model's opinion at each record. `belief` is the chance of each of the model's states."""
+
+    __slots__ = ("belief", "step", "tell")
+    memory = (*Records.memory, "belief")
+
+    def __init__(
+        self,
+        graph: Graph,
+        zone: tzinfo,
+        sensors: Mapping[str, SensorNode],
+        belief: list[float],
+        step: Callable[[list[float], Record], tuple[list[float], Opinion]],
+        tell: Callable[[Opinion], None],
+    ) -> None:
+        super().__init__(graph, zone, sensors)
+        self.belief, self.step, self.tell = belief, step, tell
+
+    def take(self, record: Record) -> None:
+        self.belief, opinion = self.step(self.belief, record)
+        self.tell(opinion)

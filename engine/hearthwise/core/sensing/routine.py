@@ -6,15 +6,10 @@ emission of its own, so a combination that was never seen can still be explained
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from datetime import tzinfo
-
 import numpy as np
 
 from hearthwise.core.hmm import Floats, filter_step, normalised
-from hearthwise.core.matching.graph import Graph
-from hearthwise.core.sensing.records import Record, Records
-from hearthwise.core.sensing.sensor import SensorNode
+from hearthwise.core.sensing.records import Record
 from hearthwise.domain.compiled import ROUTINE, RoutineCounts
 from hearthwise.domain.readings import Opinion
 
@@ -30,7 +25,8 @@ class RoutineModel:
 
     def __init__(self, counts: RoutineCounts) -> None:
         self.states = sorted(counts)
-        self.start = normalised(np.array([sum(counts[s].get(NEXT, {}).values()) + 1.0 for s in self.states]))
+        seen = [sum(counts[state].get(NEXT, {}).values()) + 1.0 for state in self.states]
+        self.start: list[float] = normalised(np.array(seen)).tolist()
         self.transitions = self._table(counts, NEXT, self.states)
         self._emissions: dict[tuple[str, str], Floats] = {}
         for field in sorted({field for fields in counts.values() for field in fields} - {NEXT}):
@@ -43,40 +39,15 @@ class RoutineModel:
                 )
             self._emissions |= {(field, value): column for value, column in zip(values, table.T, strict=True)}
 
-    def step(self, belief: Floats, record: Record) -> tuple[Floats, Opinion]:
+    def step(self, belief: list[float], record: Record) -> tuple[list[float], Opinion]:
         """Take a record. A value that was never seen says nothing."""
         likelihood = np.ones(len(self.states))
         for pair in record.fields.items():
             likelihood = likelihood * self._emissions.get(pair, 1.0)
-        belief = filter_step(belief, self.transitions, likelihood)
-        masses = dict(zip(self.states, belief.tolist(), strict=True))
+        belief = filter_step(np.array(belief), self.transitions, likelihood).tolist()
+        masses = dict(zip(self.states, belief, strict=True))
         return belief, Opinion(record.time, ROUTINE, masses, record.since)
 
     def _table(self, counts: RoutineCounts, field: str, values: list[str]) -> Floats:
         rows = [[counts[state].get(field, {}).get(value, 0) for value in values] for state in self.states]
         return normalised(np.array(rows, dtype=float) + PSEUDOCOUNT)
-
-
-class Routine(Records):
-    """Gives its opinion at each record."""
-
-    __slots__ = ("belief", "model", "tell")
-    memory = (*Records.memory, "belief")
-
-    def __init__(
-        self,
-        graph: Graph,
-        zone: tzinfo,
-        sensors: Mapping[str, SensorNode],
-        counts: RoutineCounts,
-        tell: Callable[[Opinion], None],
-    ) -> None:
-        super().__init__(graph, zone, sensors)
-        self.model = RoutineModel(counts)
-        self.tell = tell
-        self.belief: list[float] = self.model.start.tolist()
-
-    def take(self, record: Record) -> None:
-        belief, opinion = self.model.step(np.array(self.belief), record)
-        self.belief = belief.tolist()
-        self.tell(opinion)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from math import exp, log
-from typing import Literal
+from typing import Final, Literal
 
-from hearthwise.core.matching.graph import Graph, Node, Support, make_support
+from hearthwise.core.matching.graph import Graph, Node, Support
 from hearthwise.domain.compiled import SensorProfile, State
 from hearthwise.domain.home import Sensor
 from hearthwise.domain.readings import Value
@@ -14,9 +14,9 @@ from hearthwise.domain.time import MINUTE, NEVER, SECOND
 
 Health = Literal["working", "unavailable", "chattering", "stuck", "dead"]
 
-TRIGGER_LASTS = SECOND
-TRIGGERS_APART = 10 * SECOND
-CHATTER_MEMORY = 10 * MINUTE
+TRIGGER_LASTS: Final = SECOND
+TRIGGERS_APART: Final = 10 * SECOND
+CHATTER_MEMORY: Final = 10 * MINUTE
 """Activations are counted with a weight that fades with this time constant."""
 
 
@@ -199,7 +199,7 @@ class SensorNode(Node):
 
     def _use(self, now: int, *, fresh: bool) -> None:
         if self.value is None:
-            self.hold(make_support((self.profile.reliability, (self.sensor.id,), now, NEVER, ())))
+            self.hold(Support(self.profile.reliability, (self.sensor.id,), now))
             self._set("in_use", True, now, now)
         elif now < self.triggered + TRIGGERS_APART:
             return
@@ -249,7 +249,7 @@ class SensorNode(Node):
             else:
                 mass = self.profile.reliability if state.mass is None else state.mass
                 mass = mass if self.health == "working" else 0.0
-                node.hold(make_support((mass, (self.sensor.id,), since, NEVER, ())))
+                node.hold(Support(mass, (self.sensor.id,), since))
 
 
 def _within(value: float, band: State) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from typing import Final
 
 from hearthwise.core.matching.graph import Graph, Node
 from hearthwise.core.sensing.opinions import HOLDS_ABOVE
@@ -10,11 +11,12 @@ from hearthwise.domain.home import Home
 from hearthwise.domain.readings import Opinion
 from hearthwise.domain.time import MINUTE, NEVER
 
-IN_USE, LAST_SEEN = 0.9, 0.5
+IN_USE: Final = 0.9
+LAST_SEEN: Final = 0.5
 """Beside a tag, what is left of a belief in a room where a sensor is in use, and in one where none is."""
-LEFT_BEHIND_AFTER = 3
+LEFT_BEHIND_AFTER: Final = 3
 """A tag is not being carried once a lone resident has been seen elsewhere in this many different minutes."""
-_NEGLIGIBLE = 0.02
+_NEGLIGIBLE: Final = 0.02
 
 
 class Tags(Node):
@@ -92,11 +94,11 @@ def dempster(one: Mapping[str, float], other: Mapping[str, float]) -> dict[str, 
     >>> dempster({"hall": 0.5}, {"hall": 0.5})
     {'hall': 0.75}
     """
-    unknown, other_unknown = (max(1.0 - sum(each.values()), 0.0) for each in (one, other))
+    unknown, other_unknown = (max(1.0 - sum(each.values(), 0.0), 0.0) for each in (one, other))
     joint = {
         room: (one.get(room, 0.0) + unknown) * (other.get(room, 0.0) + other_unknown)
         - unknown * other_unknown
         for room in {**one, **other}
     }
-    agreement = sum(joint.values()) + unknown * other_unknown
+    agreement = sum(joint.values(), 0.0) + unknown * other_unknown
     return {room: mass / agreement for room, mass in joint.items()} if agreement > 0 else {}

@@ -85,7 +85,7 @@ def _decode(value: Any, zone: tzinfo) -> object:
 def _field_names(kind: Any) -> tuple[str, ...]:
     if isinstance(kind, type) and kind.__module__.startswith("hearthwise."):
         record: Any = kind
-        if issubclass(kind, tuple):
+        if hasattr(kind, "_fields"):
             return tuple(record._fields)
         if is_dataclass(kind) and record.__dataclass_params__.frozen:
             return tuple(each.name for each in fields(kind))
