@@ -18,7 +18,7 @@ def private_cache(tmp_path_factory):
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("HEARTHWISE_CACHE", str(shared / "cache"))
+        patch.setenv("HEARTHWISE_CACHE", os.environ.get("HEARTHWISE_TEST_CACHE") or str(shared / "cache"))
         patch.setenv("XDG_DATA_HOME", str(base / "data"))  # where `run` keeps journals
         yield
 

@@ -156,7 +156,7 @@ class HabitWatcher(Alerter):
         """Judge all that is known from the start: the time, the place and the order."""
         followed = self.followed[name] = {**self.followed[name], "due": NEVER}
         start, label = local(episode.start, self.home.timezone), self._label(name)
-        findings = {Case("time", name, str(start.hour)): f"{label} at {start:%H:%M}"}
+        findings = {Case("time", name, str(start.hour)): f"{label} at {start.hour:02}:{start.minute:02}"}
         if room := followed["room"]:
             findings[Case("place", name, room)] = f"{label} in {room}"
         if previous := followed["previous"]:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from concurrent.futures import Future
 from datetime import date, timedelta, tzinfo
-from secrets import token_hex
+from itertools import count
+from secrets import randbits, token_hex
 from typing import Any
 
 from hearthwise.analysis.evaluation.spans import Span
@@ -46,7 +47,8 @@ class HomeQueries:
         self._notifier = notifier
         self._history = served.history
         self._corrections = Corrections(served.history.path.parent)
-        self._revision = token_hex(6)
+        self._revisions = map(hex, count(randbits(48)))  # No two runs give the same.
+        self._revision = next(self._revisions)
         served.listeners.append(self._changed)
 
     def home(self) -> Json:
@@ -225,4 +227,4 @@ class HomeQueries:
         self._changed()
 
     def _changed(self, *_: object) -> None:
-        self._revision = token_hex(6)
+        self._revision = next(self._revisions)

@@ -6,7 +6,7 @@ import json
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import Context, ContextVar, copy_context
 from datetime import datetime
 
 from hearthwise.domain.wording import printable
@@ -22,6 +22,12 @@ def about_home(name: str | None) -> Iterator[None]:
         yield
     finally:
         _home.reset(token)
+
+
+def context_of(name: str | None) -> Context:
+    """Return a context to keep, in which the log's lines are about a home. It is quicker to enter."""
+    with about_home(name):
+        return copy_context()
 
 
 class _Lines(logging.Formatter):

@@ -6,15 +6,13 @@ import logging
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from contextvars import Context
 from functools import partial
-from heapq import heappop, heappush
-from itertools import count
 from queue import SimpleQueue
 from time import monotonic, sleep
 from typing import Any
 
 from hearthwise.domain.errors import BrokerError, BrokerUnavailableError, DiskError, HearthwiseError
-from hearthwise.domain.time import SECOND
 from hearthwise.inputs.devices.routes import Routes
 from hearthwise.service.journal.spool import Spool
 from hearthwise.service.mqtt.acks import PendingAcks
@@ -23,7 +21,8 @@ from hearthwise.service.mqtt.network_loop import LONGEST_RETRY_S
 from hearthwise.service.mqtt.session import Session
 from hearthwise.service.mqtt.statuses import Statuses
 from hearthwise.service.mqtt.topics import ONLINE
-from hearthwise.service.runtime.logs import about_home
+from hearthwise.service.runtime.logs import context_of
+from hearthwise.service.runtime.looks import LOOK_EVERY_S, OUTBOX_WAIT_S, Looks
 from hearthwise.service.runtime.served_home import ServedHome
 from hearthwise.service.runtime.worker import HomeWorker, WorkerThreads
 
@@ -34,12 +33,6 @@ _LULL_S = 0.003
 _LONGEST_UNSTORED_S = 15.0
 """Readings that bring no event are stored in the next lull, or after this long. The broker has them too."""
 _MESSAGES_PER_STORE = 25
-_LOOK_EVERY_S = 1.0
-"""Carried devices time out, and the wall clock may be set, so look at each home this often."""
-_LOOKS_A_SECOND = 60
-_RAREST_LOOK_S = 15.0
-"""Among many homes, one with no carried device is looked at less often."""
-_OUTBOX_WAIT_S = 0.01
 _LONGEST_DRAIN_S = 10.0
 """A stream that never pauses must not keep the service from starting or stopping."""
 _HELPERS = 4
@@ -77,15 +70,14 @@ class Service:
         )
         self._requests: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._workers: dict[ServedHome, HomeWorker] = {}
+        self._contexts: dict[HomeWorker, Context] = {}
         self._routes: Routes[HomeWorker | str] = Routes({})
         self._rerouting = self._resubscribing = True
         self._acks = PendingAcks()
         self._ready: dict[HomeWorker, None] = {}
         self._unstored: dict[HomeWorker, float] = {}
         """Since when, longest first."""
-        self._looks: list[tuple[float, int, HomeWorker]] = []
-        self._next_look: dict[HomeWorker, float] = {}
-        self._order = count()
+        self._looks = Looks()
         self._stopping = False
         self._announced = self._failures = 0
         self._next_try = self._last_message = 0.0
@@ -162,6 +154,7 @@ class Service:
         worker = self._workers[served] = HomeWorker(
             served, self._broker, self._helpers, self._discovery, self._statuses.shared
         )
+        self._contexts[worker] = context_of(served.name if self._is_shared else None)
         served.is_online = lambda: self._broker.connected and worker.announced == self._broker.connections
         served.wake = partial(self._request, partial(self._ready.setdefault, worker, None))
         self._ready[worker], self._rerouting = None, True
@@ -173,18 +166,18 @@ class Service:
             del self._keys[worker.served]
             worker.served.turn_away()
             self._acks.stored(worker)
-            for each in (self._ready, self._unstored, self._next_look):
+            self._looks.cancel(worker)
+            for each in (self._ready, self._unstored, self._contexts):
                 each.pop(worker, None)
             self._rerouting = True
 
     def _each(self, workers: Iterable[HomeWorker], action: Callable[[HomeWorker], None]) -> None:
         """Do something for some homes, and give up each in which it fails."""
         for worker in [*workers]:
-            if worker.served not in self._workers:
+            if (context := self._contexts.get(worker)) is None:
                 continue
             try:
-                with about_home(worker.served.name if self._is_shared else None):
-                    action(worker)
+                context.run(action, worker)
             except BrokerUnavailableError:
                 raise
             except Exception as error:
@@ -206,11 +199,11 @@ class Service:
         if broker.connected and (self._resubscribing or not self.online):
             with suppress(BrokerUnavailableError):
                 self._go_online()
-        wait = _LULL_S if self._unstored else _LOOK_EVERY_S
-        if self._looks and self.online:
-            wait = min(wait, self._looks[0][0] - monotonic())
+        wait = _LULL_S if self._unstored else LOOK_EVERY_S
+        if self.online:
+            wait = min(wait, self._looks.wait())
         if self._acks.crowded:  # Until the helpers are done.
-            sleep(_OUTBOX_WAIT_S)
+            sleep(OUTBOX_WAIT_S)
             self._step([], lull=True)
         else:
             messages = broker.receive(0 if self._ready else max(wait, 0), most=_BATCH)
@@ -221,6 +214,7 @@ class Service:
     def _reroute(self) -> None:
         if not self._rerouting:
             return
+        self._looks.share_among(len(self._workers))
         wanted: dict[HomeWorker | str, Sequence[str]] = {each: each.topics for each in self._workers.values()}
         if self._spool:
             served = {self._keys[home]: wanted[worker] for home, worker in self._workers.items()}
@@ -291,7 +285,7 @@ class Service:
         while monotonic() < give_up:
             self._heed_requests()
             if self._acks.crowded:
-                sleep(_OUTBOX_WAIT_S)
+                sleep(OUTBOX_WAIT_S)
                 self._step([], lull=True)
                 continue
             if not self._broker.waiting:
@@ -302,7 +296,7 @@ class Service:
             self._step(self._broker.receive(0, most=_BATCH))
 
     def _step(self, messages: Sequence[Message], *, lull: bool = False) -> None:
-        broker, acks, heard, now = self._broker, self._acks, None, monotonic()
+        broker, acks, heard = self._broker, self._acks, None
         if self.online:
             wall = wall_clock()
             heard = (messages[-1].received if messages else None) if broker.waiting else wall
@@ -323,11 +317,8 @@ class Service:
             acks.owe(message, workers)
         if self._spool and self._absent:
             self._spool.add(kept, self._absent, heard)
-        while heard is not None and self._looks and self._looks[0][0] <= now:
-            time, _, worker = heappop(self._looks)
-            if self._next_look.get(worker) == time:
-                del self._next_look[worker]
-                self._ready[worker] = None
+        if heard is not None:
+            self._ready.update(dict.fromkeys(self._looks.due()))
         ready = [*self._ready]
         self._ready.clear()
         self._each(ready, partial(self._work, heard))
@@ -361,26 +352,14 @@ class Service:
             self._store(worker)
         else:
             self._unstored.setdefault(worker, monotonic())
-            self._plan_look(worker)
+            self._looks.plan(worker)
 
     def _store(self, worker: HomeWorker) -> None:
         self._unstored.pop(worker, None)
         worker.store(wait=not (self._is_shared and self.online))
         if not worker.busy:
             self._acks.stored(worker, worker.first_waiting if worker.messages else None)
-            self._plan_look(worker)
-
-    def _plan_look(self, worker: HomeWorker) -> None:
-        every = min(max(len(self._workers) / _LOOKS_A_SECOND, _LOOK_EVERY_S), _RAREST_LOOK_S)
-        worker.publisher.counts_every = round(every * SECOND)
-        if worker.publisher.behind:
-            every = _OUTBOX_WAIT_S * every / _LOOK_EVERY_S
-        elif worker.processor.ingest.follows_devices:
-            every = _LOOK_EVERY_S
-        time = monotonic() + min(every, worker.processor.delay(wall_clock()) / SECOND)
-        if time < self._next_look.get(worker, time + 1):
-            self._next_look[worker] = time
-            heappush(self._looks, (time, next(self._order), worker))
+            self._looks.plan(worker)
 
     def _finish(self) -> None:
         broker, workers = self._broker, self._workers.values()
