@@ -20,6 +20,12 @@ def test_check_is_a_screenful_in_plain_words():
     assert not re.search(r"[a-z][A-Z]", text)
 
 
+def test_check_promises_no_urgent_alert_for_a_silence_that_may_be_an_outing():
+    caveat = "a collapse can look like an outing"
+    assert caveat in hearthwise("check", *TEA[1:]).stdout
+    assert caveat not in hearthwise("check", "--home", EXAMPLES / "flat" / "home.yaml").stdout
+
+
 def test_check_can_show_each_class_with_its_definition_and_who_decides():
     text = hearthwise("check", *TEA[1:], "--verbose").stdout
     assert "MakingTea" in text.partition("can never support")[0]

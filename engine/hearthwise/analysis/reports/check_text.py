@@ -52,6 +52,7 @@ def plain_report(
         yield from [f"  and {len(remarks) - MOST_SHOWN} more"] * (not whole and len(remarks) > MOST_SHOWN)
     for title, group in (("It can recognise", found.activities), ("It can warn of", found.alerts)):
         yield "\n" + _filled(f"{title}: {_labels(group) or 'nothing'}.", "", "  ")
+    yield from _bullets(found.caveats)
     if unlocks := list(found.unlocks.items())[: None if whole else MOST_SHOWN]:
         yield "\nWhat a further sensor would add:"
         yield from _bullets(f"{need}: {_labels(added)}" for need, added in unlocks)

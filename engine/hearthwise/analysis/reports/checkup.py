@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 
 from hearthwise.domain.compiled import Activity, CompiledModel
 
+_NO_WAY_OUT = "With no front door sensor, a collapse can look like an outing, and bring only a late warning."
+
 
 @dataclass(frozen=True)
 class Checkup:
@@ -21,6 +23,8 @@ class Checkup:
     """The activities and rules that can never be supported."""
     unlocks: dict[str, list[Activity]]
     """What each further sensor would add, the best first. A key is in plain words."""
+    caveats: list[str]
+    """Where a rule that applies does less than its name promises."""
 
 
 def checkup(model: CompiledModel, impossible: Container[str] = ()) -> Checkup:
@@ -33,9 +37,12 @@ def checkup(model: CompiledModel, impossible: Container[str] = ()) -> Checkup:
     for each in ordered:
         for need in each.remedies:
             unlocks[need].append(each)
+    alerts = [each for each in ordered if each.supported and each.severity]
+    sees_leaving = any(each.leads_outside for each in model.profiles.values())
     return Checkup(
         activities=[each for each in ordered if each.supported and not each.severity],
-        alerts=[each for each in ordered if each.supported and each.severity],
+        alerts=alerts,
         unsupported=[each for each in ordered if not each.supported],
         unlocks=dict(sorted(unlocks.items(), key=lambda item: (-len(item[1]), item[0]))),
+        caveats=[_NO_WAY_OUT] if alerts and not sees_leaving else [],
     )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from copy import copy
 from functools import lru_cache
 from heapq import heapify, heappop, heappush
 from typing import Any, ClassVar, Final
@@ -177,7 +176,7 @@ class Graph:
 
     def snapshot(self) -> Snapshot:
         """Copy everything that changes as the engine runs."""
-        memories = [[copy(getattr(node, name)) for name in _memory(node)] for node in self.nodes]
+        memories = [[_copied(getattr(node, name)) for name in _memory(node)] for node in self.nodes]
         return self.now, self.began, memories, self.learned.tables()
 
     def restore(self, snapshot: Snapshot) -> None:
@@ -187,7 +186,7 @@ class Graph:
         for node, values in zip(self.nodes, memories, strict=True):
             node.gate, node.heeds = None, node.heeds and ANYTHING
             for name, value in zip(_memory(node), values, strict=True):
-                setattr(node, name, copy(value))
+                setattr(node, name, _copied(value))
         self.deadlines = [(node.queued, node.rank) for node in self.nodes if node.queued < NEVER]
         heapify(self.deadlines)
 
@@ -195,7 +194,12 @@ class Graph:
 def copy_memory(source: Node, target: Node) -> None:
     """Give a node of another graph what one of the same class remembers."""
     for name in source.memory:
-        setattr(target, name, copy(getattr(source, name)))
+        setattr(target, name, _copied(getattr(source, name)))
+
+
+def _copied(value: Any) -> Any:
+    """Whatever else a node remembers is immutable."""
+    return value.copy() if isinstance(value, list | dict | set) else value
 
 
 def _memory(node: Node) -> tuple[str, ...]:

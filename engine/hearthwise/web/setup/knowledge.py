@@ -30,6 +30,7 @@ def gains(home: Home) -> Json:
     return {
         "activities": _labels(found.activities),
         "alerts": _labels(found.alerts),
+        "caveats": found.caveats,
         "lacking": _labels(found.unsupported),
         "best": best and {"sensor": best, "adds": _labels(found.unlocks[best])},
     }

@@ -120,6 +120,7 @@ export function gainsCard(isWorking) {
     gains && [
       list("Activities", gains.activities),
       list("Alerts", gains.alerts),
+      ...gains.caveats.map((text) => h("p.note", text)),
       gains.best &&
         h(
           "div.note.best",
