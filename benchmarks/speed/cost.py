@@ -3,8 +3,11 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 from typing import NamedTuple
+
+from hearthwise.core import inference
 
 HEARTHWISE = Path(sys.executable).with_name("hearthwise")
 # The parent of a process is counted in its peak of memory, so a small one starts the command.
@@ -32,5 +35,9 @@ def measure(*command):
 
 
 def load():
-    """Say how busy the machine is."""
-    return f"load {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores"
+    """Say how busy the machine is, how quick just now, and which core this Python runs."""
+    began = time.process_time()
+    sum(number * number for number in range(5_000_000))
+    speed = f"five million squares take {time.process_time() - began:.2f} s"
+    core = "interpreted" if inference.__file__.endswith(".py") else "compiled"
+    return f"load {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores; {speed}; the core is {core}"

@@ -94,6 +94,7 @@ def play(server, messages, causes, rate):
             out.sendall(b"".join(packets[sent:due]))
             if select.select([out], [], [], 0)[0]:
                 out.recv(2**16)
+            heard += subscriber.receive(0)  # A full inbox would stop reading, and date the events late.
             sent = due
         print(f"{len(messages):,} readings at {len(messages) / (time.time() - began):,.0f} a second")
         while len(heard) < len(causes) and (more := subscriber.receive(30)):

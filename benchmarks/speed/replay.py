@@ -107,12 +107,13 @@ def by_reasoners(home, readings):
 def parsing(log, home, folder):
     """They take turns, since the speed of a shared machine drifts."""
     replay = (HEARTHWISE, "replay", log, "--home", home.file, "--out", folder / "events.jsonl")
-    wall, processor, memory, *parsed = typical(lambda: [*measure(*replay), *parse(log, home.timezone)])
-    rows = {
-        f"hearthwise replay, whole process ({memory:.0f} MB)": (wall, processor),
-        "csv.DictReader and fromisoformat": parsed,
-        "ratio": (wall / parsed[0], processor / parsed[1]),
-    }
+    interpreted = ("env", "HEARTHWISE_COMPILED=0", *replay)
+    figures = typical(lambda: [*measure(*replay), *measure(*interpreted), *parse(log, home.timezone)])
+    parsed = figures[6:]
+    rows = {"csv.DictReader and fromisoformat": parsed}
+    for name, (wall, processor, memory) in (("as installed", figures[:3]), ("interpreted", figures[3:6])):
+        rows[f"replay, whole process, {name} ({memory:.0f} MB)"] = wall, processor
+        rows[f"ratio, {name}"] = wall / parsed[0], processor / parsed[1]
     print(f"{'':44}{'wall s':>10}{'processor s':>14}")
     for name, (by_clock, of_processor) in rows.items():
         print(f"{name:44}{by_clock:10.2f}{of_processor:14.2f}", flush=True)
