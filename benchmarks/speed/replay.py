@@ -16,7 +16,7 @@ from statistics import median
 import owlrl
 from rdflib import RDF, Graph, URIRef
 
-from benchmarks.speed.cost import HEARTHWISE, load, measure
+from benchmarks.speed.cost import HEARTHWISE, Cost, load, measure
 from hearthwise.domain.home import Sensor
 from hearthwise.domain.time import DAY
 from hearthwise.inputs.config.home_file import read_home
@@ -45,19 +45,16 @@ def typical(trial):
     return [*map(median, zip(*[trial() for _ in range(RUNS + 1)][1:], strict=True))]
 
 
-def parse(log, zone):
-    """Return the seconds by the clock, and of the processor, that it takes merely to read a log."""
-    wall, processor = time.perf_counter(), time.process_time()
+def parse(log, zone=None):
+    """Return the seconds that it takes merely to read a log: its times to instants, if there is a zone."""
+    began, read = time.perf_counter(), datetime.fromisoformat
     with log.open(newline="") as file:
-        _ = [
-            (
-                datetime.fromisoformat(row["time"]).replace(tzinfo=zone).timestamp(),
-                row["sensor"],
-                row["value"],
-            )
-            for row in csv.DictReader(file)
-        ]
-    return time.perf_counter() - wall, time.process_time() - processor
+        rows = csv.DictReader(file)
+        if zone:
+            _ = [(read(r["time"]).replace(tzinfo=zone).timestamp(), r["sensor"], r["value"]) for r in rows]
+        else:
+            _ = [(read(r["time"]), r["sensor"], r["value"]) for r in rows]
+    return time.perf_counter() - began
 
 
 def situations(home, readings):
@@ -108,15 +105,13 @@ def parsing(log, home, folder):
     """They take turns, since the speed of a shared machine drifts."""
     replay = (HEARTHWISE, "replay", log, "--home", home.file, "--out", folder / "events.jsonl")
     interpreted = ("env", "HEARTHWISE_COMPILED=0", *replay)
-    figures = typical(lambda: [*measure(*replay), *measure(*interpreted), *parse(log, home.timezone)])
-    parsed = figures[6:]
-    rows = {"csv.DictReader and fromisoformat": parsed}
-    for name, (wall, processor, memory) in (("as installed", figures[:3]), ("interpreted", figures[3:6])):
-        rows[f"replay, whole process, {name} ({memory:.0f} MB)"] = wall, processor
-        rows[f"ratio, {name}"] = wall / parsed[0], processor / parsed[1]
-    print(f"{'':44}{'wall s':>10}{'processor s':>14}")
-    for name, (by_clock, of_processor) in rows.items():
-        print(f"{name:44}{by_clock:10.2f}{of_processor:14.2f}", flush=True)
+    zoned, bare, *figures = typical(
+        lambda: [parse(log, home.timezone), parse(log), *measure(*replay), *measure(*interpreted)]
+    )
+    print(f"csv.DictReader and fromisoformat: {zoned:.2f} s to instants, {bare:.2f} s with no time zone")
+    for name, run in (("as installed", Cost(*figures[:3])), ("interpreted", Cost(*figures[3:]))):
+        ratios = f"{run.wall / zoned:.1f} and {run.wall / bare:.1f} times those"
+        print(f"replay, whole process, {name}: {run.wall:.2f} s in {run.memory:.0f} MB, {ratios}", flush=True)
 
 
 def reasoners(log, home, folder):
