@@ -95,6 +95,7 @@ def replay(
         )
     log, summary = open_fused(logs, pipeline, read_options, worn), Summary()
     gc.freeze()  # Each full collection would otherwise walk all that is imported and compiled.
+    gc.set_threshold(20_000)  # Each batch of readings would otherwise start several collections.
     events = (report or pipeline).replay(log.inputs())
     events = summary.counting(_with_progress(events, log))
     if out:

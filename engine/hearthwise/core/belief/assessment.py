@@ -36,8 +36,8 @@ class Belief(Node):
     """Holds while the belief in an activity is above its threshold and nothing has ended it."""
 
     __slots__ = (
-        "activity", "assessment", "candidate", "chains", "ended", "enders", "evidence", "located", "placed",
-        "retracted", "rule", "stopper",
+        "activity", "assessment", "candidate", "chains", "ended", "enders", "evidence", "expected", "located",
+        "placed", "retracted", "rule", "stopper",
     )  # fmt: skip
     memory = ("assessment", "ended", "retracted", "stopper")
 
@@ -46,6 +46,7 @@ class Belief(Node):
         self.activity = activity
         self.rule = rule
         self.evidence: list[tuple[EvidenceSpec, Node]] = []
+        self.expected = _expected(activity.evidence)
         self.chains: list[tuple[Chain, list[Node]]] = []
         self.enders: list[tuple[str, bool, Node]] = []
         self.candidate: Node | None = None
@@ -114,7 +115,7 @@ class Belief(Node):
             return NOTHING, []
         counted: list[set[str]] = [set(support.sensors) for support in supports]
         room_counted = wearer_counted = False
-        for mass, spec, support in sorted(seen, key=lambda each: -each[0].true):
+        for mass, spec, support in sorted(seen, key=_weakness) if len(seen) > 1 else seen:
             if mass.false > mass.true:
                 findings.append(Finding(spec.name, "against", support.sensors, mass))
                 masses.append(mass)
@@ -131,13 +132,13 @@ class Belief(Node):
             findings.append(Finding(spec.name, "seen", support.sensors, mass))
             if spec.mapping[0][0] and (support.sensors or not supports):
                 supports.append(support)
-        present = {spec.name for _, spec, _ in seen}
-        for spec, _ in self.evidence:
-            if spec.name not in present and (spec.required or spec.mapping[0][0] > spec.mapping[0][1]):
-                findings.append(missing := _missing(spec.name, spec.mapping[2]))
+        present = [spec.name for _, spec, _ in seen]
+        for missing, required in self.expected:
+            if missing.action not in present:
+                findings.append(missing)
                 if missing.mass != UNCERTAIN:
                     masses.append(missing.mass)
-                if spec.required:
+                if required:
                     supports = []
         return Assessment(combine(masses, self.rule), tuple(findings)), supports
 
@@ -187,8 +188,17 @@ def _lent(mass: float, mapping: tuple[Triple, Triple, Triple]) -> Mass:
 
 
 @lru_cache(4096)
-def _missing(action: str, mass: Triple) -> Finding:
-    return Finding(action, "missing", (), Mass(*mass))
+def _expected(evidence: tuple[EvidenceSpec, ...]) -> tuple[tuple[Finding, bool], ...]:
+    """Return what to say of each piece of evidence that can be missing, and whether it is required."""
+    return tuple(
+        (Finding(spec.name, "missing", (), Mass(*spec.mapping[2])), spec.required)
+        for spec in evidence
+        if spec.required or spec.mapping[0][0] > spec.mapping[0][1]
+    )
+
+
+def _weakness(seen: tuple[Mass, EvidenceSpec, Support]) -> float:
+    return -seen[0].true
 
 
 def _objections(assessment: Assessment) -> int:

@@ -121,14 +121,11 @@ def days_of(profile: Profile) -> float:
 
 def rate(profile: Profile, case: Case) -> float:
     """Return how often in a day the case is expected, or 1 if too little is known to say."""
-    episodes = episodes_of(profile, case.subject)
-    if is_learning(profile) or episodes < FEWEST_EPISODES:
-        return 1.0
     counts, days = counts_of(profile, case.habit, case.subject), days_of(profile)
-    if not counts:
+    if not counts or _is_new(profile, case.subject):
         return 1.0
     if case.habit == "time":
-        spread = max(1.0, HOURS_SPREAD / sqrt(episodes))
+        spread = max(1.0, HOURS_SPREAD / sqrt(episodes_of(profile, case.subject)))
         apart = {hour: abs((int(hour) - int(case.value) + 12) % 24 - 12) for hour in counts}
         near = [weight * exp(-0.5 * (apart[hour] / spread) ** 2) for hour, weight in counts.items()]
         return sum(near, 0.0) / days
@@ -141,9 +138,11 @@ def rate(profile: Profile, case: Case) -> float:
 def longest(profile: Profile, subject: str, rarest: float) -> int:
     """Return the duration that is outlasted at the rate `rarest`, or `NEVER` if too little is known."""
     counts = counts_of(profile, "duration", subject)
-    if not counts or rate(profile, Case("duration", subject, str(_LONGEST_BIN))) >= rarest:
+    if not counts or _is_new(profile, subject):
         return NEVER
     low, high, outlasting, allowed = 0, _LONGEST_BIN, _outlasting(counts), rarest * days_of(profile)
+    if outlasting(high) >= allowed:
+        return NEVER
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if outlasting(middle) >= allowed else (low, middle)
@@ -193,6 +192,10 @@ def _read_counts(habit: str, values: Mapping[str, float]) -> Counts:
         if habit in ("time", "duration") and not 0 <= int(value) <= _LONGEST_BIN:
             raise ValueError(f"{value} is out of range")
     return {str(value): float(weight) for value, weight in values.items()}
+
+
+def _is_new(profile: Profile, subject: str) -> bool:
+    return is_learning(profile) or episodes_of(profile, subject) < FEWEST_EPISODES
 
 
 def _faded(counts: Counts) -> Counts:
