@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from hearthwise.domain.compiled import Activity, CompiledModel
 
-_NO_WAY_OUT = "With no front door sensor, a collapse can look like an outing, and bring only a late warning."
+_NO_WAY_OUT = "With no sensor at the way out, a collapse can look like an outing and get only a late warning."
 
 
 @dataclass(frozen=True)
