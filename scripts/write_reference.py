@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import click
-from rdflib import OWL, RDF, RDFS, BNode, Graph, Literal, Namespace, URIRef
+from rdflib import OWL, RDF, RDFS, BNode, Graph, Literal, URIRef
 from rdflib.collection import Collection
 from rdflib.term import Node
 
@@ -25,10 +25,10 @@ from hearthwise import cli
 from hearthwise.inputs.config.home_schema import json_schema
 from hearthwise.inputs.devices.dialects.zigbee2mqtt import Zigbee2Mqtt
 from hearthwise.inputs.files.values import _WORDS as VALUE_WORDS
+from hearthwise.knowledge.vocabulary import HW, local_name
 
 ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "docs" / "generated"
-HW = Namespace("https://w3id.org/hearthwise#")
 ONTOLOGY = ROOT / "ontology"
 VOCABULARY = ("core", "sensors", "places")
 DECLARED = re.compile(r"^:(\w+) a ", re.MULTILINE)
@@ -211,7 +211,7 @@ class Ontologies:
         if isinstance(node, Literal):
             return str(node)
         if not isinstance(node, BNode):
-            return f"`{re.split('[#/]', str(node))[-1]}`"
+            return f"`{local_name(str(node))}`"
         return f"({self.condition(node) or self.expression(node)})"
 
     def condition(self, node: Node) -> str:
@@ -236,7 +236,7 @@ class Ontologies:
         return "; ".join(filter(None, [*self.values(term, OWL.equivalentClass), self.condition(term)]))
 
     def settings(self, term: Node) -> list[tuple[str, str]]:
-        names = {link.removeprefix(HW) for link in self.graph.predicates(term) if link.startswith(HW)}
+        names = {local_name(link) for link in self.graph.predicates(term) if link.startswith(HW)}
         rest = sorted(names - {*CONDITION, "evidence", "cue"})
         return [(f"`{name}`", ", ".join(self.values(term, HW[name]))) for name in rest]
 
@@ -255,7 +255,7 @@ class Ontologies:
             yield from sorted(rows)
 
     def families(self, terms: Sequence[URIRef], kind: URIRef) -> Iterator[tuple[str, str]]:
-        links = {term: f"[{term.removeprefix(HW)}](#{term.removeprefix(HW).lower()})" for term in terms}
+        links = {term: f"[{local_name(term)}](#{local_name(term).lower()})" for term in terms}
         for term in sorted(terms):
             if (term, RDFS.subClassOf, kind) in self.graph:
                 yield links[term], ", ".join(links[each] for each in terms if self.is_a(each, term))
@@ -271,7 +271,7 @@ class Ontologies:
         yield table(("Name", "Finer kinds"), self.families(terms, kind))
         for term in terms:
             if self.is_a(term, kind):
-                yield f"## {term.removeprefix(HW)}"
+                yield f"## {local_name(term)}"
                 yield f"{self.about(term)} A kind of {', '.join(self.values(term, RDFS.subClassOf))}."
                 if definition := self.definition(term):
                     yield f"Holds when: {definition}."

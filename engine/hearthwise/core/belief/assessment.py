@@ -115,7 +115,7 @@ class Belief(Node):
             return NOTHING, []
         counted: list[set[str]] = [set(support.sensors) for support in supports]
         room_counted = wearer_counted = False
-        for mass, spec, support in sorted(seen, key=_weakness) if len(seen) > 1 else seen:
+        for mass, spec, support in sorted(seen, key=_weakness):
             if mass.false > mass.true:
                 findings.append(Finding(spec.name, "against", support.sensors, mass))
                 masses.append(mass)
