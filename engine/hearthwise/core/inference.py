@@ -16,15 +16,14 @@ from hearthwise.core.episodes.reporter import Reporter
 from hearthwise.core.episodes.rules import RuleAlerter, StateAlerter
 from hearthwise.core.habits.watcher import HabitWatcher
 from hearthwise.core.matching import logic, timing
-from hearthwise.core.matching.graph import Graph, Node, copy_memory
+from hearthwise.core.matching.graph import Graph, Node
 from hearthwise.core.matching.situations import HermitClass, SituationLookup, Verdicts
 from hearthwise.core.presence.senses import Senses
-from hearthwise.core.presence.silence import SILENCES
 from hearthwise.core.sensing.change import Change
-from hearthwise.domain.baselines import Baselines
 from hearthwise.domain.compiled import CompiledModel, NodeSpec
 from hearthwise.domain.events import Event
 from hearthwise.domain.home import Home
+from hearthwise.domain.presence import SILENCES
 from hearthwise.domain.readings import (
     Acknowledgement,
     HabitsReset,
@@ -57,7 +56,7 @@ class InferenceGraph:
         if rules := [rule for rule in model.activities.values() if rule.care.habit]:
             self.habits = HabitWatcher(self.graph, home, self._outbox, rules, self.trackers, self.senses)
             self.alerters.append(self.habits)
-        self.held_over = HeldOver(self.graph, home, self._outbox, self.alerters[:], self.senses.silence)
+        self.held_over = HeldOver(self.graph, home, self._outbox, self.alerters[:], self.senses)
         self.alerters.append(self.held_over)
 
     def run(self, readings: Iterable[Input], until: int | None = None) -> list[Event]:
@@ -99,8 +98,7 @@ class InferenceGraph:
             fresh.habits.profile = self.habits.profile
         fresh.senses.learned.adopt(self.senses.learned)
         if time >= (stopped := self.graph.now):
-            for name in ("presence", "silence"):
-                copy_memory(getattr(self.senses, name), getattr(fresh.senses, name))
+            fresh.senses.carry_on_from(self.senses)
         self.graph.restore(fresh.graph.snapshot())
         self.senses.resume(stopped, time)
         self.held_over.take(alerts)
@@ -113,12 +111,11 @@ class InferenceGraph:
             anomalies = self.habits.profile["unusual"] if self.habits else {}
             if word.alert_id in anomalies or word.alert_id in self.senses.learned.withheld:
                 self.held_over.clear(word.alert_id)
-            self.senses.silence.mark_normal(word.alert_id, self.graph.now)
+            self.senses.mark_normal(word.alert_id)
             if self.habits:
                 self.habits.mark_normal(word.alert_id)
         else:
-            self.senses.learned.adopt(Baselines())
-            self.graph.touch([self.senses.silence])
+            self.senses.forget_learned()
             if self.habits:
                 self.habits.reset()
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from hearthwise.domain.events import Severity
+from hearthwise.domain.profiles import HomeProfile, RoomProfile, SensorProfile
 from hearthwise.domain.time import NEVER
 
 Triple = tuple[float, float, float]
@@ -39,11 +40,6 @@ Aspect = Literal[
     "vacant",
     "presence",
 ]
-PresenceState = Literal[
-    "at_home", "up_and_about", "at_rest", "at_door", "out", "turned_up", "unobserved", "unheard", "still",
-    "unusual_silence", "overdue_silence", "unexplained_silence",
-]  # fmt: skip
-"""The states of the belief about who is in. Each is the `label` of a `State`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,48 +59,6 @@ class State:
     """What a recogniser calls it."""
     shows_life: bool = False
     """Whether it breaks a silence, as walking does."""
-
-
-@dataclass(frozen=True, slots=True)
-class SensorProfile:
-    """How a sensor behaves, from the annotations of the classes that HermiT found it to be in."""
-
-    reliability: float = 1.0
-    holds_for: int = 0
-    stale_after: int = NEVER
-    off_after: int = NEVER
-    stuck_after: int = NEVER
-    dead_after: int = NEVER
-    chatter_limit: float = float(NEVER)
-    both_edges: bool = False
-    locates: float = 0.0
-    keeps_resident: bool = False
-    needs_resident: bool = False
-    watches_room: bool = False
-    leads_outside: bool = False
-    bridged_for: int = 0
-    shows_person: float | None = None
-    """How strongly one firing shows a person. `None` if only the start of an activity on it does."""
-    shows_person_at_most: float = 1.0
-    senses_motion: bool = False
-    roams: bool = False
-    minor: bool = False
-    steadiness: float = 0.0
-    loses_for: int = 0
-    usual_silence: int = 0
-    """Of the bed or seat that it watches, if it does."""
-
-
-@dataclass(frozen=True, slots=True)
-class RoomProfile:
-    """What is expected of a room, from the annotations of its classes."""
-
-    unseen_stay: int = NEVER
-    """How long someone may stay there with no sensor noticing. `NEVER` for a room to rest in."""
-    usual_silence: int = NEVER
-    quiet_hours: tuple[int, int] = (0, 0)
-    """From and to which minute of the day no silence there is unusual."""
-    leads_outside: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -246,8 +200,7 @@ class CompiledModel:
     states: tuple[State, ...]
     profiles: dict[str, SensorProfile]
     rooms: dict[str, RoomProfile]
-    unlisted_silence: int
-    """The usual silence of the rooms to rest in that every home has, and this home's file does not list."""
+    home: HomeProfile
     nodes: tuple[NodeSpec, ...]
     activities: dict[str, Activity]
     """Care rules too."""
@@ -256,8 +209,6 @@ class CompiledModel:
     """The least and greatest gap of each subproperty of `hasPredecessor`."""
     ontology: str = ""
     """N-Triples of the axioms and the home, if HermiT has to classify intervals."""
-    patience: float = 1.0
-    """The factor on every limit of silence."""
     warnings: tuple[str, ...] = ()
     routine: RoutineCounts = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)

@@ -35,6 +35,8 @@ class Sensor:
     """Once on, a number at or below this means off again. It defaults to `above`."""
     reliability: float | None = None
     """How far the sensor is trusted, from 0 to 1. It defaults to what the ontology says of its kind."""
+    off_after: int | None = None
+    """For a sensor that never says off: how long after each report it is off."""
     entity: str | None = None
     """What logs call the sensor, where that is not its id."""
     topic: str | None = None

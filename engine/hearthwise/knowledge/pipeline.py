@@ -119,7 +119,7 @@ class Pipeline:
 
     def rooms(self) -> dict[str, float]:
         """Return the belief that a resident is in each room, most likely first."""
-        beliefs = self.network.senses.location.occupancy()
+        beliefs = self.network.senses.occupancy()
         return {room: round(beliefs[room], 4) for room in sorted(beliefs, key=lambda r: -beliefs[r])}
 
     def tags(self) -> dict[str, str | None]:

@@ -8,7 +8,7 @@ from typing import Final
 
 from hearthwise.core.episodes.alerts import Alerter
 from hearthwise.core.matching.graph import Graph
-from hearthwise.core.presence.silence import SilenceMonitor
+from hearthwise.core.presence.senses import Senses
 from hearthwise.domain.events import AlertEvent, Event
 from hearthwise.domain.home import Home
 from hearthwise.domain.time import DAY, MINUTE, instant
@@ -26,15 +26,15 @@ class HeldOver(Alerter):
     day. Any other clears if it was acknowledged, or a day after it was last told of.
     """
 
-    __slots__ = ("others", "silence", "taken")
+    __slots__ = ("others", "senses", "taken")
     memory = (*Alerter.memory, "taken")
 
     def __init__(
-        self, graph: Graph, home: Home, outbox: list[Event], others: list[Alerter], silence: SilenceMonitor
+        self, graph: Graph, home: Home, outbox: list[Event], others: list[Alerter], senses: Senses
     ) -> None:
         super().__init__(graph, home, outbox)
         self.others = others
-        self.silence = silence
+        self.senses = senses
         self.taken: dict[str, int] = {}
         """Since when each has been held."""
         self.connect([*others])
@@ -75,7 +75,7 @@ class HeldOver(Alerter):
                 self.wake(due)
             return alert.acknowledged or now >= due
         since = self.taken[alert.id]
-        is_old, is_seen = now >= since + HELD_FOR, self.silence.last_seen > since
+        is_old, is_seen = now >= since + HELD_FOR, self.senses.last_seen > since
         if alert.acknowledged + is_old + is_seen >= 2:
             return True
         self.wake(now + _LOOK_EVERY - (now - since) % _LOOK_EVERY)

@@ -38,11 +38,11 @@ class RuleAlerter(Alerter):
         """Whether the open alert's episode ended when its sensors were unknown."""
 
     def update(self, now: int) -> None:
-        episode, belief, silence = self.tracker.episode, self.tracker.belief, self.senses.silence
+        episode, belief, senses = self.tracker.episode, self.tracker.belief, self.senses
         for key, alert in list(self.open.items()):
             if episode is not None and (self.blind or episode.opened == self.judged):
                 self.judged, self.blind = episode.opened, False
-            elif not belief.stopper and self.senses.is_unknown(() if self.about_silence else _sensors(alert)):
+            elif not belief.stopper and senses.is_unknown(() if self.about_silence else _sensors(alert)):
                 self.blind = True
             else:
                 self.blind = False
@@ -51,10 +51,10 @@ class RuleAlerter(Alerter):
             return
         self.judged, key = episode.opened, str(episode.opened)
         if self.occasions.usual_length("", episode.start) is None:
-            since = min(episode.start, silence.last_seen) if self.about_silence else episode.start
-            self.raise_alert(key, self.rule, since, episode.peak.findings, silence.words())
+            since = min(episode.start, senses.last_seen) if self.about_silence else episode.start
+            self.raise_alert(key, self.rule, since, episode.peak.findings, senses.words())
             if self.about_silence:
-                silence.alerted(self.open[key].id)
+                senses.alerted(self.open[key].id)
         self.occasions.note("", episode.start, now)
 
 
@@ -88,7 +88,7 @@ class StateAlerter(Alerter):
                 self.wake(due)
             elif key not in self.open:
                 finding = Finding(self.rule.label, "seen", support.sensors, active(support.mass))
-                self.raise_alert(key, self._rule_for(key), support.since, [finding], senses.silence.words())
+                self.raise_alert(key, self._rule_for(key), support.since, [finding], senses.words())
         for key in self.open.keys() | self.lasting.keys():
             if key not in present and senses.is_unknown(key.split(",")):
                 present.add(key)

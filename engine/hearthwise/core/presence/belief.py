@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Final, Literal, NamedTuple
+from typing import Final, NamedTuple
 
 from hearthwise.core.matching.graph import Graph, Node, Support
 from hearthwise.core.presence import outings
@@ -20,6 +20,7 @@ from hearthwise.core.presence.states import States
 from hearthwise.core.sensing.sensor import TRIGGER_LASTS, SensorNode
 from hearthwise.domain.baselines import Baselines
 from hearthwise.domain.masses import Mass, active, combine
+from hearthwise.domain.presence import Whereabouts
 from hearthwise.domain.time import HOUR, MINUTE, NEVER, SECOND, local
 
 NOTICED_ABOVE: Final = 0.3
@@ -68,14 +69,6 @@ class Passage(NamedTuple):
     """The sensor that saw something move in the doorway of the empty home."""
     unwatched: bool = False
     """Whether the home has since gone unheard for so long that anyone may have come back."""
-
-
-class Whereabouts(NamedTuple):
-    """The belief in a word, with where and when someone was last seen."""
-
-    state: Literal["in", "out", "unsure", "unheard"] = "unsure"
-    room: str | None = None
-    seen: int = -NEVER
 
 
 @lru_cache(1024)

@@ -25,8 +25,8 @@ class Coverage:
     ) -> None:
         self.home = home
         self.rooms = model.rooms
-        self.unlisted_silence = model.unlisted_silence
-        self.patience = model.patience
+        self.unlisted_silence = model.home.unlisted_silence
+        self.patience = model.home.patience
         self.calibration = calibration
         self.sensors = {room: [s for s in sensors if s.sensor.room == room] for room in home.rooms}
         self.exits = [s for s in sensors if s.profile.leads_outside]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Final
 
-from hearthwise.core.matching.graph import Graph, Node, Support
+from hearthwise.core.matching.graph import Graph, Node, Support, copy_memory
 from hearthwise.core.presence.belief import Presence
 from hearthwise.core.presence.coverage import TAKES_A_PERSON, Coverage
 from hearthwise.core.presence.location import Location
@@ -17,9 +17,11 @@ from hearthwise.core.sensing.opinions import hold_label
 from hearthwise.core.sensing.records import Records, Routine
 from hearthwise.core.sensing.sensor import TRIGGER_LASTS, SensorNode
 from hearthwise.core.sensing.tags import Tags
+from hearthwise.domain.baselines import Baselines
 from hearthwise.domain.compiled import CompiledModel, State
 from hearthwise.domain.errors import InputError, did_you_mean
 from hearthwise.domain.home import Home
+from hearthwise.domain.presence import Whereabouts
 from hearthwise.domain.readings import Opinion, Reading
 from hearthwise.domain.time import HOUR, MINUTE, NEVER
 
@@ -158,6 +160,41 @@ class Senses(Node):
         """Say whether nothing is known of the home, or of any of these sensors."""
         lost = (self.sensors[name].is_lost for name in sensors if name in self.sensors)
         return self.heartbeat.unheard != NEVER or any(lost)
+
+    @property
+    def last_seen(self) -> int:
+        """When the latest sign of life was."""
+        return self.silence.last_seen
+
+    def whereabouts(self) -> Whereabouts:
+        """Sum up who is in, for a person to read."""
+        return self.presence.whereabouts()
+
+    def occupancy(self) -> dict[str, float]:
+        """Return the belief that a resident is in each room."""
+        return self.location.occupancy()
+
+    def words(self) -> dict[str, str]:
+        """Return the words for an alert's placeholders."""
+        return self.silence.words()
+
+    def alerted(self, alert_id: str) -> None:
+        """Take an alert about the present silence."""
+        self.silence.alerted(alert_id)
+
+    def mark_normal(self, alert_id: str) -> None:
+        """Take a person's word that the silence behind an alert was normal."""
+        self.silence.mark_normal(alert_id, self.graph.now)
+
+    def forget_learned(self) -> None:
+        """Start learning anew."""
+        self.learned.adopt(Baselines())
+        self.graph.touch([self.silence])
+
+    def carry_on_from(self, other: Senses) -> None:
+        """Take over what outlasts an outage."""
+        copy_memory(other.presence, self.presence)
+        copy_memory(other.silence, self.silence)
 
     def _reconnect_with(self, sensor: SensorNode, now: int) -> None:
         """A bridge has no value to give for a sensor that it never heard, so that is back with its peers."""

@@ -11,11 +11,10 @@ from hearthwise.core.presence.limits import ANYWHERE, OUT_OR_IN, Limits, limits,
 from hearthwise.core.presence.states import States
 from hearthwise.core.sensing.sensor import SensorNode
 from hearthwise.domain.baselines import Baselines
-from hearthwise.domain.compiled import PresenceState
+from hearthwise.domain.presence import SILENCES, PresenceState
 from hearthwise.domain.time import HOUR, MINUTE, NEVER, local
 from hearthwise.domain.wording import roughly
 
-SILENCES: tuple[PresenceState, ...] = ("still", "unusual_silence", "overdue_silence", "unexplained_silence")
 STILL_AFTER: Final = 5 * MINUTE
 SHORTEST_LEARNED: Final = 5 * MINUTE
 IN_TURN_WITHIN: Final = MINUTE

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hearthwise.core.matching.graph import Node, Support
-from hearthwise.domain.compiled import PresenceState
+from hearthwise.domain.presence import PresenceState
 
 
 class States:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from math import exp, log
 from typing import Final, Literal
 
 from hearthwise.core.matching.graph import Graph, Node, Support
-from hearthwise.domain.compiled import SensorProfile, State
+from hearthwise.domain.compiled import State
 from hearthwise.domain.home import Sensor
+from hearthwise.domain.profiles import SensorProfile
 from hearthwise.domain.readings import Value
 from hearthwise.domain.time import MINUTE, NEVER, SECOND
 
@@ -35,7 +37,7 @@ class SensorNode(Node):
     def __init__(self, graph: Graph, sensor: Sensor, profile: SensorProfile) -> None:
         super().__init__(graph)
         self.sensor = sensor
-        self.profile = profile
+        self.profile = replace(profile, off_after=sensor.off_after) if sensor.off_after else profile
         self.states: dict[str, list[tuple[State, Node]]] = {}
         self.listener: Callable[[SensorNode, int], None] = lambda _sensor, _now: None
         """Told of each trigger, and of the end of each use."""

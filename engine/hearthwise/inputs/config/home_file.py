@@ -114,7 +114,8 @@ class _Checker:
 
     def _sensor(self, name: str, section: SensorSection) -> Sensor:
         room = section.room and self._room(section.room, "sensors", name, "room")
-        return Sensor(id=name, **{**dict(section), "room": room})
+        off_after = parse_duration(section.off_after) if section.off_after else None
+        return Sensor(id=name, **{**dict(section), "room": room, "off_after": off_after})
 
     def _wearable(self, name: str, section: WearableSection | None) -> Wearable:
         if name in self._section.sensors:

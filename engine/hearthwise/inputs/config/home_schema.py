@@ -146,6 +146,10 @@ class SensorSection(_Section):
     above: Number | None = Field(None, description="A number above this means on.")
     below: Number | None = Field(None, description="Once on, a number at or below this means off again.")
     reliability: Fraction | None = Field(None, description="How far it is trusted.")
+    off_after: Wait | None = Field(
+        None,
+        description="If it never says off: how long after each report it is off, such as 60 s.",
+    )
     entity: Text | None = Field(None, description="What logs call the sensor, where that is not its id.")
     topic: Annotated[str, AfterValidator(check_topic)] | None = Field(
         None, description="The MQTT topic on which the device reports."

@@ -8,16 +8,9 @@ from itertools import pairwise
 
 from rdflib import OWL, RDF, SKOS, XSD, URIRef
 
-from hearthwise.domain.compiled import (
-    BEYOND_LEASH,
-    NO_ACTIVITY,
-    ROUTINE,
-    UNHEARD,
-    Aspect,
-    PresenceState,
-    State,
-)
+from hearthwise.domain.compiled import BEYOND_LEASH, NO_ACTIVITY, ROUTINE, UNHEARD, Aspect, State
 from hearthwise.domain.home import Sensor, Tag
+from hearthwise.domain.presence import PresenceState
 from hearthwise.knowledge.literals import flag, fraction
 from hearthwise.knowledge.parsing.expressions import (
     Construct,

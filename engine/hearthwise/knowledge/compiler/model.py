@@ -16,7 +16,7 @@ from hearthwise.knowledge.compiler.classes import ClassNodes
 from hearthwise.knowledge.compiler.effects import warn_of_idle, why_unprovable
 from hearthwise.knowledge.compiler.individuals import Individuals
 from hearthwise.knowledge.compiler.knowledge import Knowledge
-from hearthwise.knowledge.compiler.profiles import patience, room_profile, sensor_profile, unlisted_silence
+from hearthwise.knowledge.compiler.profiles import home_profile, room_profile, sensor_profile
 from hearthwise.knowledge.compiler.shapes import Foreign, Shapes
 from hearthwise.knowledge.hermit.abstraction import abstracted, flat, one_way, range_labels, range_names
 from hearthwise.knowledge.hermit.declarations import missing_declarations
@@ -142,8 +142,7 @@ class Compilation:
                 name: sensor_profile(ontology, sensor, inferred) for name, sensor in home.sensors.items()
             },
             rooms={room: room_profile(ontology, room, inferred) for room in home.rooms},
-            unlisted_silence=unlisted_silence(ontology, inferred),
-            patience=patience(ontology),
+            home=home_profile(ontology, inferred),
             nodes=specs,
             activities=activities.finish(numbers, possible, obstacles),
             classes=tuple(

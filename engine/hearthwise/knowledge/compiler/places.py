@@ -9,6 +9,7 @@ from rdflib import URIRef
 from rdflib.term import Node
 
 from hearthwise.knowledge.compiler.activities import ActivityNodes
+from hearthwise.knowledge.compiler.profiles import HOME_KEYS, OBJECT_KEYS, ROOM_KEYS, SENSOR_KEYS
 from hearthwise.knowledge.parsing.operators import CONDITION_KEYS, MODIFIERS
 from hearthwise.knowledge.vocabulary import HW, OBJECT, ROOM, SENSOR, local_name
 
@@ -39,16 +40,11 @@ class Place(Enum):
     FOR_EACH = "a rule with forEach", "severityIfMinor lastsAtLeast forAtLeast pausesUpTo"
     HABIT = "a rule with a habit", "threshold pausesUpTo"
     RIVAL = "an activity with episodes, or one above such", "excludes"
-    SENSOR = (
-        "a sensor or a class of sensors",
-        "reliability holdsFor staleAfter offAfter stuckAfter deadAfter chatterLimit bothEdges locates "
-        "keepsResident needsResident bridgedFor showsPerson showsPersonAtMost withPetsShowsPerson "
-        "withPetsShowsPersonAtMost sensesMotion roams minor steadiness losesFor leadsOutside",
-    )
-    ROOM = "a room or a class of rooms", "unseenStay usualSilence quietHours inEveryHome leadsOutside"
-    OBJECT = "an object or a class of objects", "usualSilence usualRoom"
+    SENSOR = "a sensor or a class of sensors", SENSOR_KEYS
+    ROOM = "a room or a class of rooms", ROOM_KEYS
+    OBJECT = "an object or a class of objects", OBJECT_KEYS
     STATE = "a class of states", "showsLife sensedBy"
-    SILENCE = "hw:UnusualSilence", "patience"
+    SILENCE = "hw:UnusualSilence", HOME_KEYS
     ROOT = "hw:Activity", "routineCounts"
     EXPORTED = "what `export` writes", "episodeOf findingOf candidateFor factOf"
 

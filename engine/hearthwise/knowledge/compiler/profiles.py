@@ -9,8 +9,8 @@ from typing import TypeVar
 
 from rdflib import URIRef
 
-from hearthwise.domain.compiled import RoomProfile, SensorProfile
 from hearthwise.domain.home import Sensor
+from hearthwise.domain.profiles import HomeProfile, RoomProfile, SensorProfile
 from hearthwise.domain.time import NEVER, minutes_of_day
 from hearthwise.knowledge.hermit.reasoner import Inferences
 from hearthwise.knowledge.literals import count, duration, flag, fraction
@@ -18,6 +18,15 @@ from hearthwise.knowledge.parsing.ontology import Ontology
 from hearthwise.knowledge.vocabulary import HW, OBJECT, ROOM, SENSOR, individual
 
 T = TypeVar("T")
+SENSOR_KEYS = (
+    "reliability holdsFor staleAfter offAfter stuckAfter deadAfter chatterLimit bothEdges locates "
+    "keepsResident needsResident bridgedFor showsPerson showsPersonAtMost withPetsShowsPerson "
+    "withPetsShowsPersonAtMost sensesMotion roams minor steadiness losesFor leadsOutside"
+)
+ROOM_KEYS = "unseenStay usualSilence quietHours inEveryHome leadsOutside"
+OBJECT_KEYS = "usualSilence usualRoom"
+HOME_KEYS = "patience"
+"""The annotations that are read here, by what they stand on."""
 
 
 def sensor_profile(ontology: Ontology, sensor: Sensor, inferred: Inferences) -> SensorProfile:
@@ -75,7 +84,12 @@ def room_profile(ontology: Ontology, room: str, inferred: Inferences) -> RoomPro
     )
 
 
-def unlisted_silence(ontology: Ontology, inferred: Inferences) -> int:
+def home_profile(ontology: Ontology, inferred: Inferences) -> HomeProfile:
+    """Read what is expected of the home as a whole."""
+    return HomeProfile(_unlisted_silence(ontology, inferred), _patience(ontology))
+
+
+def _unlisted_silence(ontology: Ontology, inferred: Inferences) -> int:
     """Return the longest usual silence of the kinds of room that every home has, and this one omits."""
     listed = {cls for room in ontology.home.rooms for cls in inferred.types(individual(ROOM, room))}
     missing = [
@@ -86,7 +100,7 @@ def unlisted_silence(ontology: Ontology, inferred: Inferences) -> int:
     return max((ontology.setting(cls, HW.usualSilence, duration, 0) for cls in missing), default=0)
 
 
-def patience(ontology: Ontology) -> float:
+def _patience(ontology: Ontology) -> float:
     """Read the factor on the limits of silence."""
 
     def factor(text: str) -> float:

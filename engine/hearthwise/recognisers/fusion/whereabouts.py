@@ -37,4 +37,4 @@ class Whereabouts:
             self._network.run([self._next])
             self._next = next(self._inputs, None)
         self._network.run([], time)
-        return self._network.senses.location.occupancy()
+        return self._network.senses.occupancy()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections import deque
 
-from hearthwise.core.presence.belief import Whereabouts
+from hearthwise.domain.presence import Whereabouts
 from hearthwise.domain.time import SECOND
 from hearthwise.service.integrations.home_assistant.discovery import HomeAssistant
 from hearthwise.service.mqtt.broker import Broker, wall_clock

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from hearthwise.core.presence.belief import Whereabouts
 from hearthwise.domain.events import ActivityEvent, AlertEvent
+from hearthwise.domain.presence import Whereabouts
 from hearthwise.domain.time import iso
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class HomeState(NamedTuple):
         current, alerts = pipeline.current(), tuple(pipeline.alerts())
         going = tuple(each for each in current if each.type != "paused")
         paused = tuple(each for each in current if each.type == "paused")
-        rooms, where = pipeline.rooms(), pipeline.network.senses.presence.whereabouts()
+        rooms, where = pipeline.rooms(), pipeline.network.senses.whereabouts()
         return cls(
             pipeline.home.name, going, alerts, rooms, pipeline.health(), pipeline.tags(), paused, where
         )
