@@ -1,1 +1,1 @@
-"""Simulated residents, sensor faults and a log-to-MQTT player."""
+"""Simulated residents and visitors, sensor faults and a log-to-MQTT player."""

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import count
 from random import Random
 from typing import get_args
 
 from hearthwise.domain.home import Home
-from hearthwise.domain.time import HOUR, MINUTE, NEVER, SECOND, instant, local, minute_of_day
+from hearthwise.domain.time import HOUR, MINUTE, NEVER, instant, local, minute_of_day
 from hearthwise.inputs.logs.labels import Label
 from hearthwise_sim.layout import Layout
-from hearthwise_sim.routine import Range, Routine, Step, Weekday
-from hearthwise_sim.timeline import Place, Stint, Timeline, Use
+from hearthwise_sim.person import CROSSING_A_ROOM, Person
+from hearthwise_sim.routine import Routine, Step, Weekday
+from hearthwise_sim.timeline import Place, Span, Timeline, Use, union
 
-_CROSSING_A_ROOM = Range(2 * SECOND, 7 * SECOND)
 _TOO_LATE = 90 * MINUTE
 _WORTH_STARTING = 10 * MINUTE
 """With less time than this before the next appointment, a resident goes to it early."""
@@ -26,12 +27,20 @@ Turns = Iterator[None]
 """A resident yields before each activity, so that whoever is furthest behind in time can go first."""
 
 
-def live(home: Home, routine: Routine, start: int, end: int, seed: int) -> list[Timeline]:
-    """Return a timeline for each resident. They begin before `start` and run past `end`."""
+def live(
+    home: Home, routine: Routine, start: int, end: int, seed: int, *, stay_in: Sequence[Span] = ()
+) -> list[Timeline]:
+    """Return a timeline for each resident. They begin before `start` and run past `end`.
+
+    Nobody is out during `stay_in`: they give up an outing that might reach into it.
+    """
     layout = Layout(home, routine.things)
     taken: dict[str | None, int] = {}
     eve = local(start, home.timezone).date() - timedelta(days=1)
-    residents = [_Resident(home, routine, layout, taken, seed, index, eve) for index in range(home.residents)]
+    stay_in = union(stay_in)
+    residents = [
+        _Resident(home, routine, layout, taken, seed, index, eve, stay_in) for index in range(home.residents)
+    ]
     lives = {each: each.days() for each in residents}
     # A whole day more, so that no timeline's last activity is left half-written before `end`.
     while (behind := min(residents, key=lambda each: each.now)).now < end + 24 * HOUR:
@@ -39,7 +48,7 @@ def live(home: Home, routine: Routine, start: int, end: int, seed: int) -> list[
     return [each.timeline for each in residents]
 
 
-class _Resident:
+class _Resident(Person):
     def __init__(
         self,
         home: Home,
@@ -49,20 +58,17 @@ class _Resident:
         seed: int,
         index: int,
         first_day: date,
+        stay_in: Sequence[Span],
     ) -> None:
-        self.timeline = Timeline()
         self._zone = home.timezone
+        super().__init__(layout, Random(f"{seed}/resident/{index}"), self._on(first_day, routine.rise.low))
         self._routine = routine
-        self._layout = layout
         self._taken = taken  # until when each room is in private use, by anyone
         self._seed = seed
         self._index = index
-        self._random = Random(f"{seed}/resident/{index}")
         self._first_day = first_day
-        self._room: str | None = None
-        self._spot: Place | None = None
+        self._stay_in = stay_in
         self._due = dict.fromkeys(routine.needs, 0)
-        self.now = self._on(first_day, routine.rise.low)
 
     def days(self) -> Turns:
         routine, random = self._routine, self._random
@@ -119,6 +125,9 @@ class _Resident:
     def _do(self, name: str, *, until: int = NEVER) -> Turns:
         yield
         activity = self._routine.activities[name]
+        if self._must_stay_in(name):
+            self._stay(Step(), MINUTE)  # time has to pass, even where the routine offers nothing else
+            return
         if activity.private:
             yield from self._wait_for(activity.steps[0])
         start = None
@@ -139,6 +148,15 @@ class _Resident:
         if every := self._routine.needs.get(name):
             self._due[name] = self.now + every.draw(self._random)
 
+    def _must_stay_in(self, name: str) -> bool:
+        """Say whether the activity is an outing that might not be over before the next time to be in."""
+        coming = bisect_right(self._stay_in, self.now, key=lambda span: span[1])
+        if coming == len(self._stay_in):
+            return False
+        steps = self._routine.steps_within(name)
+        longest = sum(step.lasts.high for step in steps) + _WORTH_STARTING
+        return any(step.out for step in steps) and self._stay_in[coming][0] < self.now + longest
+
     def _wait_for(self, step: Step) -> Turns:
         """Stay put while someone else has the room in which `step` takes place."""
         thing = step.use or step.at or step.near
@@ -146,7 +164,7 @@ class _Resident:
         while room is not None and (free := self._taken.get(room, -NEVER)) > self.now:
             if self._room == room:
                 self._walk(self._find(self._routine.sleep.use or "").room, None)
-            self._stay(Step(), max(free - self.now, 0) + _CROSSING_A_ROOM.high)
+            self._stay(Step(), max(free - self.now, 0) + CROSSING_A_ROOM.high)
             yield
 
     def _find(self, thing: str) -> Place:
@@ -176,17 +194,3 @@ class _Resident:
         if private:
             self._taken[self._room] = self.now
         return arrival
-
-    def _walk(self, room: str | None, spot: Place | None) -> None:
-        if (room, spot) != (self._room, self._spot):
-            for each in self._layout.way(self._room, room):
-                start, self.now = self.now, self.now + _CROSSING_A_ROOM.draw(self._random)
-                self.timeline.stints.append(Stint(start, self.now, each, "Walking", stir=SECOND))
-            self._room, self._spot = room, spot
-
-    def _stay(self, step: Step, lasts: int, *, private: bool = False) -> None:
-        start, self.now = self.now, self.now + lasts
-        room, spot = (None, None) if step.out else (self._room, self._spot)
-        self.timeline.stints.append(
-            Stint(start, self.now, room, step.posture, step.stir, spot, out=step.out, private=private)
-        )

@@ -134,6 +134,17 @@ class Routine(_Model):
     coarse: dict[str, str]
     everyone: tuple[str, ...]
 
+    def steps_within(self, name: str) -> list[Step]:
+        """Return the steps of an activity and, once each, of the activities that it may lead to."""
+        names, steps = [name], list[Step]()
+        for each in names:
+            for step in self.activities[each].steps:
+                steps.append(step)
+                names += dict.fromkeys(
+                    inner for inner in (step.do, *step.one_of) if inner and inner not in names
+                )
+        return steps
+
     @model_validator(mode="after")
     def _names_are_defined(self) -> Self:
         steps = [self.sleep, *(step for each in self.activities.values() for step in each.steps)]

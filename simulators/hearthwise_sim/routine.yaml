@@ -339,6 +339,7 @@ coarse:
   Drinking: Meal
   Relaxing: Relaxing
   WatchingTV: Relaxing
+  HavingVisitor: HavingVisitor
 
 # Labels that are true of the home only while they are true of every resident.
 everyone: [Away]

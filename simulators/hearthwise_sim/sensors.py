@@ -1,4 +1,4 @@
-"""What a home's sensors make of its residents' timelines."""
+"""What a home's sensors make of the timelines of its residents and visitors."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from hearthwise.domain.home import Home, Sensor
 from hearthwise.domain.readings import Reading, Value
 from hearthwise.domain.time import HOUR, MINUTE, NEVER, SECOND, local
 from hearthwise_sim.layout import stands_for
+from hearthwise_sim.motion import PERFECT, Motion
 from hearthwise_sim.routine import Range, Thing
 from hearthwise_sim.timeline import Place, Span, Stint, Timeline, difference, union
 
@@ -29,12 +30,20 @@ _ROOM_DOOR, _LIGHT, _VACUUM = "Door", "Light", "RobotVacuum"
 
 
 def render(
-    home: Home, things: Mapping[str, Thing], timelines: Sequence[Timeline], start: int, end: int, seed: int
+    home: Home,
+    things: Mapping[str, Thing],
+    timelines: Sequence[Timeline],
+    start: int,
+    end: int,
+    seed: int,
+    *,
+    visits: Sequence[Timeline] = (),
+    motion: Motion = PERFECT,
 ) -> list[Reading]:
     """Return each sensor's state at `start` and its changes up to `end`, in time order."""
     readings: list[Reading] = []
     for sensor in home.sensors.values():
-        device = _Device(sensor, home, things, timelines, Random(f"{seed}/sensor/{sensor.id}"))
+        device = _Device(sensor, home, things, timelines, visits, motion, seed)
         readings += device.readings(start, end)
     return sorted(readings, key=lambda reading: reading.time)
 
@@ -47,13 +56,18 @@ class _Device:
         sensor: Sensor,
         home: Home,
         things: Mapping[str, Thing],
-        timelines: Sequence[Timeline],
-        random: Random,
+        residents: Sequence[Timeline],
+        visits: Sequence[Timeline],
+        motion: Motion,
+        seed: int,
     ) -> None:
         self._sensor = sensor
         self._home = home
-        self._timelines = timelines
-        self._random = random
+        self._residents = residents
+        self._timelines = [*residents, *visits]
+        self._motion = motion
+        self._random = Random(f"{seed}/sensor/{sensor.id}")
+        self._misses = Random(f"{seed}/misses/{sensor.id}")  # apart, so that misses change no movement
         self._things = {
             name: thing
             for name, thing in things.items()
@@ -87,9 +101,12 @@ class _Device:
         match kind:
             case "motion":
                 hold = self._random.choice(_SPOT_HOLDS if object_ else _ROOM_HOLDS)
-                return self._movements(hold)
+                return self._movements(hold, self._motion)
             case "vibration":
-                return [*self._movements(_VIBRATION_HOLD), *self._uses("running", appliances_only=True)]
+                return [
+                    *self._movements(_VIBRATION_HOLD, PERFECT),
+                    *self._uses("running", appliances_only=True),
+                ]
             case "presence":
                 return [
                     (each.start, each.end + _PRESENCE_FADES.draw(self._random)) for each in self._stints()
@@ -110,7 +127,7 @@ class _Device:
 
     def _at_home(self) -> list[Span]:
         """A phone notices late that it has left, and sooner that it is back."""
-        own = self._timelines[self._peers.index(self._sensor.id) % len(self._timelines)]
+        own = self._residents[self._peers.index(self._sensor.id) % len(self._residents)]
         outings = union((each.start, each.end) for each in own.stints if each.out)
         lagging = [
             (a + _LEAVING_LAG.draw(self._random), b + _ARRIVING_LAG.draw(self._random)) for a, b in outings
@@ -125,8 +142,10 @@ class _Device:
         return place.thing in self._things and self._peers[place.which % len(self._peers)] == self._sensor.id
 
     def _stints(self) -> list[Stint]:
+        return [each for timeline in self._timelines for each in self._in_view(timeline.stints)]
+
+    def _in_view(self, stints: Iterable[Stint]) -> list[Stint]:
         """The stints in the sensor's view: at its object if it has one, else in its room."""
-        stints = (each for timeline in self._timelines for each in timeline.stints)
         if self._sensor.object is not None:
             return [each for each in stints if self._watches(each.spot)]
         return [each for each in stints if not each.out and self._sensor.room in (None, each.room)]
@@ -142,13 +161,16 @@ class _Device:
         while (start := start + 1 + round(self._random.expovariate(1 / mean_gap))) < end:
             yield start
 
-    def _movements(self, hold: int) -> list[Span]:
-        """Arriving and leaving are always seen. In between, someone who keeps still is lost."""
-        return union(
-            (moment, moment + hold)
-            for each in self._stints()
-            for moment in (each.start, *self._at_random(each.start, each.end, each.stir), each.end)
-        )
+    def _movements(self, hold: int, motion: Motion) -> list[Span]:
+        """Arriving and leaving are movements. In between, someone who keeps still is lost."""
+        moments: list[int] = []
+        for timeline in self._timelines:
+            movements = (
+                (each, (each.start, *self._at_random(each.start, each.end, each.stir), each.end))
+                for each in self._in_view(timeline.stints)
+            )
+            moments += motion.noticed(movements, self._misses)
+        return union((moment, moment + hold) for moment in motion.firings(moments))
 
     def _weight(self) -> list[Span]:
         spans = union((each.start, each.end) for each in self._stints())

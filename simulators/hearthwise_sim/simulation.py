@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import tzinfo
 from typing import IO
 
@@ -13,10 +13,12 @@ from hearthwise.domain.home import Home
 from hearthwise.domain.readings import Reading, Value
 from hearthwise.domain.time import MINUTE, NEVER, iso, local
 from hearthwise.inputs.logs.labels import Label
+from hearthwise_sim.motion import PERFECT, Motion
 from hearthwise_sim.resident import live
 from hearthwise_sim.routine import Routine, shipped_routine
 from hearthwise_sim.sensors import render
 from hearthwise_sim.timeline import Span, Timeline, difference, union
+from hearthwise_sim.visitors import Visitor, visits
 
 _SAME_EPISODE = MINUTE // 2
 """Labels of one activity with no more than this between them, the walk from stove to table, are joined."""
@@ -30,6 +32,8 @@ class Simulation:
     labels: list[Label]
     timelines: list[Timeline]
     """One for each resident. They reach beyond the simulated period at both ends."""
+    visits: list[Timeline] = field(default_factory=list)
+    """One for each visit that falls wholly or partly in the period, in the order of arrival."""
 
     def idle_sensors(self) -> list[str]:
         """Return the sensors that never changed, such as those on objects that the routine does not know."""
@@ -37,33 +41,48 @@ class Simulation:
 
 
 def simulate(
-    home: Home, start: int, end: int, *, seed: int = 0, coarse: bool = False, routine: Routine | None = None
+    home: Home,
+    start: int,
+    end: int,
+    *,
+    seed: int = 0,
+    coarse: bool = False,
+    routine: Routine | None = None,
+    motion: Motion = PERFECT,
+    visitors: Sequence[Visitor] = (),
 ) -> Simulation:
     """Let the home's residents live from one instant to another. The same arguments give the same result.
 
-    With `coarse`, the labels are only the broad classes that the routine lists under that key.
+    With `coarse`, the labels are only the broad classes that the routine lists under that key. `motion`
+    says what the motion sensors fail to see. The residents stay in for each of the `visitors`.
     """
     routine = routine or shipped_routine()
-    timelines = live(home, routine, start, end, seed)
+    calls = visits(home, routine.things, visitors, (start, end), seed)
+    spans = [(each.stints[0].start, each.stints[-1].end) for each in calls]
+    timelines = live(home, routine, start, end, seed, stay_in=spans)
     return Simulation(
-        readings=render(home, routine.things, timelines, start, end, seed),
-        labels=_labels(routine, timelines, (start, end), coarse=coarse),
+        readings=render(home, routine.things, timelines, start, end, seed, visits=calls, motion=motion),
+        labels=_labels(routine, timelines, calls, (start, end), coarse=coarse),
         timelines=timelines,
+        visits=[each for each, (came, left) in zip(calls, spans, strict=True) if came < end and left > start],
     )
 
 
-def _labels(routine: Routine, timelines: Sequence[Timeline], period: Span, *, coarse: bool) -> list[Label]:
-    by_activity: dict[str, list[list[Span]]] = {}
-    for resident, timeline in enumerate(timelines):
+def _labels(
+    routine: Routine, residents: Sequence[Timeline], calls: Sequence[Timeline], period: Span, *, coarse: bool
+) -> list[Label]:
+    by_activity: dict[str, dict[int, list[Span]]] = {}
+    for person, timeline in enumerate([*residents, *calls]):
         for start, end, fine in timeline.labels:
             if activity := routine.coarse.get(fine) if coarse else fine:
-                by_activity.setdefault(activity, [[] for _ in timelines])[resident].append((start, end))
+                by_activity.setdefault(activity, {}).setdefault(person, []).append((start, end))
     labels: list[Label] = []
-    for activity, residents in by_activity.items():
-        spans = union((span for own in residents for span in own), bridge=_SAME_EPISODE)
+    for activity, people in by_activity.items():
+        spans = union((span for own in people.values() for span in own), bridge=_SAME_EPISODE)
         holes = [(-NEVER, period[0]), (period[1], NEVER)]
         if activity in routine.everyone:
-            holes += [span for own in residents for span in difference([period], own)]
+            for resident in range(len(residents)):
+                holes += difference([period], people.get(resident, []))
         labels += (Label(start, end, activity) for start, end in difference(spans, holes))
     return sorted(labels)
 

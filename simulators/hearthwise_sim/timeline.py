@@ -48,7 +48,7 @@ class Use(NamedTuple):
 
 @dataclass(slots=True)
 class Timeline:
-    """One resident's life. The stints follow each other without gaps."""
+    """One resident's life, or one visit. The stints follow each other without gaps."""
 
     stints: list[Stint] = field(default_factory=list)
     uses: list[Use] = field(default_factory=list)
