@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
@@ -13,10 +14,13 @@ from hearthwise.domain.time import DAY, HOUR, MINUTE, instant, local
 from hearthwise.inputs.config.home_file import read_home
 from hearthwise.inputs.logs.labels import read_labels
 from hearthwise.inputs.logs.reader import read_logs
+from hearthwise_sim.motion import REALISTIC, Motion
 from hearthwise_sim.routine import Routine, shipped_routine
 from hearthwise_sim.simulation import simulate
 from hearthwise_sim.timeline import difference, union
+from hearthwise_sim.visitors import Visitor
 from support.commands import hearthwise
+from support.manual import blocks
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 FLAT = EXAMPLES / "flat" / "home.yaml"
@@ -190,11 +194,61 @@ def test_the_example_log_is_what_the_documented_command_writes(tmp_path):
     assert read_labels(labels, ZONE) == lived.labels
 
 
+def test_the_python_example_in_the_manual(monkeypatch, capsys):
+    monkeypatch.chdir(EXAMPLES.parent)
+    ((_, code),) = blocks("docs/simulator.md", "python")
+    exec(code, {})
+    assert capsys.readouterr().out == "7 visits\n"
+
+
 def test_the_command_applies_faults():
     home = EXAMPLES / "motion-only" / "home.yaml"
     log = hearthwise("simulate", "--home", home, "--days", 2, "--fault", "dead=hall_motion").stdout
     assert {line[:10] for line in log.splitlines() if "hall_motion" in line} == {"2025-03-03"}
     assert {line[:10] for line in log.splitlines() if "living_motion" in line} == {"2025-03-03", "2025-03-04"}
+
+
+@pytest.mark.parametrize("when", ["2025-03-04T14:30", "2025-03-04T13:30+00:00"])
+def test_a_sensor_dies_at_a_given_time_without_a_word(when):
+    command = ("simulate", "--home", FLAT, "--days", 3)
+    whole = hearthwise(*command).stdout.splitlines()
+    left = hearthwise(*command, "--fault", f"dead=living_motion@{when}").stdout.splitlines()
+    assert (
+        left
+        == [line for line in whole if ",living_motion," not in line or line < "2025-03-04T14:30"]
+        != whole
+    )
+
+
+@pytest.mark.parametrize(
+    ("flags", "motion"),
+    [
+        (["--realistic"], REALISTIC),
+        (["--realistic", "--missed", "0"], replace(REALISTIC, missed=0)),
+        (["--blind", "2 min", "--missed", "0.2"], Motion(blind=2 * MINUTE, missed=0.2)),
+    ],
+)
+def test_the_command_gives_the_same_sensors_and_visitors_as_python(flags, motion, tmp_path):
+    log, labels = tmp_path / "log.csv", tmp_path / "labels.csv"
+    flags = [
+        *flags,
+        "--visitor",
+        "08:00-08:45",
+        "--visitor",
+        "23:00-01:00 days=mon rooms=living,hall late=0s",
+    ]
+    hearthwise("simulate", "--home", FLAT, "--days", 2, "--out", log, "--labels", labels, *flags)
+
+    home, start = read_home(FLAT), instant(datetime(2025, 3, 3), ZONE)
+    eight, eleven = (local(start + hours * HOUR, ZONE).time() for hours in (8, 23))
+    visitors = [
+        Visitor(arrives=eight, stays=45 * MINUTE),
+        Visitor(arrives=eleven, stays=2 * HOUR, days=("Mon",), rooms=("living", "hall"), late=0),
+    ]
+    lived = simulate(home, start, start + 2 * DAY, motion=motion, visitors=visitors)
+    assert list(read_logs([log], home)) == lived.readings
+    assert read_labels(labels, ZONE) == lived.labels
+    assert len(labelled(lived, "HavingVisitor")) == 3
 
 
 @pytest.mark.parametrize(
@@ -204,6 +258,14 @@ def test_the_command_applies_faults():
         (["--fault", "dead=frige"], "did you mean fridge?"),
         (["--fault", "delay=soon"], "is not a duration"),
         (["--fault", "flood"], "a fault is drop=CHANCE"),
+        (["--fault", "dead=fridge@noon"], "'noon' is not a time"),
+        (["--fault", "stuck=fridge@2025-03-04"], "outside the simulated days"),
+        (["--blind", "60"], "--blind 60: '60' is not a duration"),
+        (["--missed", "40"], "--missed 40: a share is a number from 0 to 1"),
+        (["--visitor", ""], "is not a range of times"),
+        (["--visitor", "08:00-09:00 rooms=kichen"], "did you mean kitchen?"),
+        (["--visitor", "08:00-09:00 days=mon days=tue"], "days is given twice"),
+        (["--visitor", "08:00-09:00 carer"], "cannot read 'carer'"),
         (["--start", "0001-01-01"], "must be in the years"),
         (["--out", "same.csv", "--labels", "same.csv"], "different files"),
     ],

@@ -2,24 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import shlex
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from pathlib import Path
 from random import Random
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from hearthwise.cli.options import FILE, home_option
 from hearthwise.cli.wearable_options import wearable_paths
 from hearthwise.domain.errors import InputError, did_you_mean
-from hearthwise.domain.home import Home
+from hearthwise.domain.home import Home, Sensor
 from hearthwise.domain.readings import Reading
-from hearthwise.domain.time import instant, parse_duration
+from hearthwise.domain.time import DAY, MINUTE, instant, iso, local, minutes_of_day, parse_duration
+
+if TYPE_CHECKING:
+    from hearthwise_sim.motion import Motion
+    from hearthwise_sim.visitors import Visitor
 
 _FAULTS = (
-    "drop=CHANCE, chatter=CHANCE, delay=DURATION, stuck=SENSOR, dead=SENSOR, timer=SENSOR, vacuum=SENSOR, "
+    "drop=CHANCE, chatter=CHANCE, delay=DURATION, stuck=SENSOR, stuck=SENSOR@TIME, dead=SENSOR, "
+    "dead=SENSOR@TIME, timer=SENSOR, vacuum=SENSOR, "
     "or how many a day of dropouts=N, restarts=N, strays=N or pet=N"
 )
+_VISITOR = "HH:MM-HH:MM, then any of days=DAY,DAY rooms=ROOM,ROOM late=DURATION"
 _MOST_A_DAY = 200
 _YEARS = range(2000, 2090)
 
@@ -47,8 +57,22 @@ def _hours(_context: click.Context, _option: click.Parameter, text: str) -> tupl
 @click.option("--seed", type=int, default=0, show_default=True, help="The same seed gives the same days.")
 @click.option("--out", type=FILE, default="-", help="Where to write the log.  [default: standard output]")
 @click.option("--labels", type=FILE, help="Where to write what really happened.")
-@click.option("--coarse", is_flag=True, help="Label only the seven broad activities.")
+@click.option("--coarse", is_flag=True, help="Label only the seven broad activities, and visits.")
 @click.option("--fault", "faults", multiple=True, metavar="FAULT", help=f"{_FAULTS}. May be repeated.")
+@click.option(
+    "--realistic", is_flag=True, help="Make motion sensors as poor as those measured in real homes."
+)
+@click.option(
+    "--blind",
+    metavar="DURATION",
+    help="How long a motion sensor sees nothing after it fires. It overrides --realistic.",
+)
+@click.option(
+    "--missed",
+    metavar="SHARE",
+    help="The share of walks that a motion sensor misses, from 0 to 1. It overrides --realistic.",
+)
+@click.option("--visitor", "visitors", multiple=True, metavar="VISITOR", help=f"{_VISITOR}. May be repeated.")
 @click.option(
     "--wearable",
     "wearables",
@@ -72,6 +96,10 @@ def simulate(
     labels: Path | None,
     coarse: bool,
     faults: tuple[str, ...],
+    realistic: bool,
+    blind: str | None,
+    missed: str | None,
+    visitors: tuple[str, ...],
     wearables: tuple[str, ...],
     worn: tuple[time, time],
 ) -> None:
@@ -87,13 +115,13 @@ def simulate(
     if len(set(files)) < len(files):
         raise InputError("--home, --out, --labels and --wearable must be different files")
     first, last = (instant(each, home.timezone) for each in (start, start + timedelta(days=days)))
-    lived = simulation.simulate(home, first, last, seed=seed, coarse=coarse)
+    motion = _motion(blind, missed, realistic=realistic)
+    expected = [_visitor(each, home) for each in visitors]
+    lived = simulation.simulate(home, first, last, seed=seed, coarse=coarse, motion=motion, visitors=expected)
     readings: Iterable[Reading] = lived.readings
     for number, fault in enumerate(faults):
-        try:
-            readings = _spoil(readings, fault, home, (first + last) // 2, Random(f"{seed}/fault/{number}"))
-        except ValueError as error:
-            raise InputError(f"--fault {fault}: {error}") from None
+        with _reading("--fault", fault):
+            readings = _spoil(readings, fault, home, (first, last), Random(f"{seed}/fault/{number}"))
     with click.open_file(out, "w", encoding="utf-8") as file:
         simulation.write_log(readings, home.timezone, file)
     if labels:
@@ -115,8 +143,55 @@ def simulate(
         click.echo(f"note: nothing that the residents did set off {', '.join(idle)}", err=True)
 
 
+@contextmanager
+def _reading(option: str, text: str) -> Iterator[None]:
+    """Put the option and its value on an error about that value."""
+    try:
+        yield
+    except (ValueError, OverflowError, InputError) as error:
+        raise InputError(f"{option} {text}: {error}") from None
+
+
+def _motion(blind: str | None, missed: str | None, *, realistic: bool) -> Motion:
+    from hearthwise_sim.motion import PERFECT, REALISTIC
+
+    motion = REALISTIC if realistic else PERFECT
+    if blind is not None:
+        with _reading("--blind", blind):
+            motion = replace(motion, blind=parse_duration(blind))
+    if missed is not None:
+        with _reading("--missed", missed):
+            motion = replace(motion, missed=_number(missed, what="a share"))
+    return motion
+
+
+def _visitor(text: str, home: Home) -> Visitor:
+    from hearthwise_sim.visitors import Visitor
+
+    with _reading("--visitor", text):
+        hours, *details = shlex.split(text) or [""]
+        comes, goes = minutes_of_day(hours)
+        given: dict[str, Any] = {}
+        for detail in details:
+            match detail.partition("="):
+                case key, _, _ if key in given:
+                    raise ValueError(f"{key} is given twice")
+                case "days", "=", days:
+                    given["days"] = tuple(day.capitalize() for day in days.split(","))
+                case "rooms", "=", rooms:
+                    given["rooms"] = tuple(rooms.split(","))
+                case "late", "=", late:
+                    given["late"] = parse_duration(late)
+                case _:
+                    raise ValueError(f"cannot read {detail!r}; a visitor is {_VISITOR}")
+        arrives = time(comes // 60 % 24, comes % 60)
+        visitor = Visitor(arrives=arrives, stays=(goes - comes) * MINUTE % DAY or DAY, **given)
+        visitor.check(home)
+    return visitor
+
+
 def _spoil(
-    readings: Iterable[Reading], fault: str, home: Home, since: int, random: Random
+    readings: Iterable[Reading], fault: str, home: Home, period: tuple[int, int], random: Random
 ) -> Iterable[Reading]:
     from hearthwise_sim import disturbances, faults
 
@@ -127,16 +202,13 @@ def _spoil(
             return faults.chatter(readings, chance=_number(chance), random=random)
         case "delay", _, longest:
             return faults.delay(readings, longest=parse_duration(longest), random=random)
-        case "stuck" | "dead" | "timer" | "vacuum", _, name if name not in home.sensors:
-            raise ValueError(f"the home has no sensor {name!r}{did_you_mean(name, home.sensors)}")
-        case "stuck", _, name:
-            return faults.stuck(readings, home.sensors[name], since=since)
-        case "dead", _, name:
-            return faults.dead(readings, home.sensors[name], since=since)
+        case "stuck" | "dead" as kind, _, text:
+            sensor, since = _failure(text, home, period)
+            return (faults.stuck if kind == "stuck" else faults.dead)(readings, sensor, since=since)
         case "timer", _, name:
-            return disturbances.timer(readings, home, home.sensors[name])
+            return disturbances.timer(readings, home, _sensor(name, home))
         case "vacuum", _, name:
-            return disturbances.vacuum(readings, home, home.sensors[name], random=random)
+            return disturbances.vacuum(readings, home, _sensor(name, home), random=random)
         case "dropouts" | "restarts" | "strays" | "pet" as kind, _, daily:
             disturb = {
                 "dropouts": disturbances.dropouts,
@@ -146,6 +218,28 @@ def _spoil(
             }[kind]
             return disturb(readings, home, daily=_number(daily, _MOST_A_DAY, "a rate"), random=random)
     raise ValueError(f"a fault is {_FAULTS}")
+
+
+def _sensor(name: str, home: Home) -> Sensor:
+    if name not in home.sensors:
+        raise ValueError(f"the home has no sensor {name!r}{did_you_mean(name, home.sensors)}")
+    return home.sensors[name]
+
+
+def _failure(text: str, home: Home, period: tuple[int, int]) -> tuple[Sensor, int]:
+    """Read `SENSOR[@TIME]`. Without a time, the sensor fails halfway through the period."""
+    if text in home.sensors or "@" not in text:
+        return _sensor(text, home), sum(period) // 2
+    name, _, when = text.rpartition("@")
+    sensor = _sensor(name, home)
+    try:
+        since = instant(datetime.fromisoformat(when), home.timezone)
+    except ValueError:
+        raise ValueError(f"{when!r} is not a time; write it like 2025-03-05T14:30") from None
+    if not period[0] <= since < period[1]:
+        first, last = (iso(local(each, home.timezone)) for each in period)
+        raise ValueError(f"{when} is outside the simulated days, which run from {first} to {last}")
+    return sensor, since
 
 
 def _number(text: str, most: int = 1, what: str = "a chance") -> float:
