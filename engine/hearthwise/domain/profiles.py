@@ -33,6 +33,7 @@ class SensorProfile:
     minor: bool = False
     steadiness: float = 0.0
     loses_for: int = 0
+    ghosts_for: int = 0
     usual_silence: int = 0
     """Of the bed or seat that it watches, if it does."""
 
@@ -43,17 +44,27 @@ class RoomProfile:
 
     unseen_stay: int = NEVER
     """How long someone may stay there with no sensor noticing. `NEVER` for a room to rest in."""
-    usual_silence: int = NEVER
+    usual_silence: int = 0
+    """The limit of silence on the first day, if it is not to come from `silences`."""
+    shortest_limit: int = 0
+    silences: str = ""
+    """How long silences last there in other homes, as `survival.read_curves` takes them."""
     quiet_hours: tuple[int, int] = (0, 0)
     """From and to which minute of the day no silence there is unusual."""
     leads_outside: bool = False
+    rest: str = ""
+    """Whether people `sleep` there, or `sit`, or only pass through."""
 
 
 @dataclass(frozen=True, slots=True)
 class HomeProfile:
     """What is expected of the home as a whole."""
 
-    unlisted_silence: int
-    """The usual silence of the rooms to rest in that every home has, and this home's file does not list."""
+    unlisted: tuple[str, ...]
+    """The `rest` of each kind of room that every home has, and this home's file does not list."""
+    silences: str
+    """How long silences last in other homes when the room says little, as `survival.read_curves` takes them."""
+    cost: int
+    """The delay that is worth bearing in each silence to spare one false urgent alert."""
     patience: float = 1.0
     """The factor on every limit of silence."""

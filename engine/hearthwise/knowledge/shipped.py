@@ -5,7 +5,7 @@ from __future__ import annotations
 from importlib.resources import files
 from pathlib import Path
 
-_VOCABULARY = ("core.ttl", "presence.ttl", "places.ttl", "sensors.ttl", "contexts.ttl")
+_VOCABULARY = ("core.ttl", "presence.ttl", "places.ttl", "silences.ttl", "sensors.ttl", "contexts.ttl")
 
 
 def vocabulary_files() -> list[Path]:

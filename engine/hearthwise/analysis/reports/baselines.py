@@ -7,7 +7,10 @@ from datetime import datetime
 
 import click
 
-from hearthwise.core.presence.limits import limits
+from hearthwise.core.presence.estimate import Estimate
+from hearthwise.core.presence.limits import context_of
+from hearthwise.core.presence.outings import Passage
+from hearthwise.core.presence.silence import waits
 from hearthwise.domain.baselines import Baselines
 from hearthwise.domain.events import AlertEvent
 from hearthwise.domain.time import instant
@@ -22,21 +25,25 @@ def baseline_lines(pipeline: Pipeline, baselines: Baselines, alerts: Iterable[Al
     """Yield the limits of silence, what each sensor has shown, and the alerts that can be called normal."""
     senses = Pipeline(pipeline.home, pipeline.model).network.senses
     senses.learned.adopt(baselines)
-    coverage, zone, days = senses.presence.coverage, pipeline.home.timezone, baselines.days.get("count", 0)
-    yield from ("", click.style("Silence", bold=True) + f": unusual beyond, after {counted(days, 'day')}")
-    places = {"anywhere": ("", "")}
-    if coverage.knows_rooms:
-        places = {room: (room, "") for room in coverage.rooms}
-        for room in coverage.rooms:
-            mats = [each.sensor.id for each in coverage.furniture(room) if each.profile.keeps_resident]
-            places |= {f"{room} ({mat})": (room, mat) for mat in mats}
+    coverage, zone, days = senses.coverage, pipeline.home.timezone, baselines.days.get("count", 0)
+    yield from (
+        "",
+        click.style("Silence", bold=True) + f": a warning after, with {counted(days, 'day')} learned",
+    )
     for sensor in senses.sensors.values():
         sensor.on = False  # The limits are those of a home in which nothing is in use.
-    width = max((len(printable(name)) for name in places), default=0)
+    places = {room: Estimate(room=room, stirred=0) for room in sorted(coverage.rooms)}
+    for room in coverage.rooms:
+        mats = (each.sensor.id for each in coverage.mats(room))
+        places |= {f"{room} ({mat})": Estimate(room=room, hold=mat, stirred=0) for mat in mats}
+    if pipeline.home.pets:
+        places = {"anywhere": Estimate()}
+    places = {**dict(sorted(places.items())), "(gone out)": Estimate(passage=Passage(0, "", "in", 0))}
+    width = max(len(printable(name)) for name in places)
     yield f"  {'':{width}}" + "".join(f"{f'from {hour:02}:00':>14}" for hour in HOURS)
-    for name, place in sorted(places.items()):
+    for name, estimate in places.items():
         starts = [instant(datetime(2001, 1, 1, hour), zone) for hour in HOURS]
-        row = [limits(coverage, baselines, t, *place, hideaways=coverage.hideaways()).unusual for t in starts]
+        row = [waits(coverage, context_of(coverage, estimate), start)[0] for start in starts]
         yield f"  {printable(name):{width}}" + "".join(f"{roughly(each):>14}" for each in row)
     shown = {
         name: f"holds for {roughly(senses.calibration.hold_time(sensor))}"
@@ -49,5 +56,5 @@ def baseline_lines(pipeline: Pipeline, baselines: Baselines, alerts: Iterable[Al
         yield from ("", click.style("Sensors", bold=True))
         yield from (printable(f"  {name}: {words}") for name, words in shown.items())
     if recent := [alert for alert in alerts if alert.id in baselines.withheld]:
-        yield from ("", click.style("Silences that were not learned as usual", bold=True))
+        yield from ("", click.style("Silences that raised an alert", bold=True))
         yield from (printable(f"  {each.id}  {each.since:%Y-%m-%d}  {each.message}") for each in recent)

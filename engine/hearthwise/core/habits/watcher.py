@@ -11,7 +11,7 @@ from hearthwise.core.episodes.episode import Episode, EpisodeTracker
 from hearthwise.core.habits import profile as usual
 from hearthwise.core.habits.profile import Case
 from hearthwise.core.matching.graph import Graph
-from hearthwise.core.presence.location import OCCUPIED_ABOVE
+from hearthwise.core.presence.rooms import OCCUPIED_ABOVE
 from hearthwise.core.presence.senses import Senses
 from hearthwise.domain.compiled import Activity, Habit
 from hearthwise.domain.events import Event
@@ -51,7 +51,7 @@ class HabitWatcher(Alerter):
     """
 
     __slots__ = (
-        "closing", "followed", "location", "postures", "profile", "rooms", "rules", "stays", "trackers",
+        "closing", "followed", "postures", "profile", "rooms", "rules", "senses", "stays", "trackers",
     )  # fmt: skip
     memory = (*Alerter.memory, "closing", "followed", "profile", "stays")
 
@@ -76,8 +76,8 @@ class HabitWatcher(Alerter):
         # A posture that was inferred from the room cannot show that it is unusual there.
         worn = [name for name in worn if not home.wearables[name].located]
         self.postures = [(label, node) for source in worn for label, node in senses.labels.get(source, ())]
-        self.rooms = senses.location.rooms if self.postures else {}
-        self.location = senses.location
+        self.rooms = senses.presence.publisher.rooms if self.postures else {}
+        self.senses = senses
         self.profile = usual.blank()
         self.closing: dict[str, int] = {}
         self.followed: dict[str, Followed] = {}
@@ -251,7 +251,7 @@ class HabitWatcher(Alerter):
         sensors = self.home.sensors
         rooms = {sensors[name].room or "" for name in strongest.sensors if name in sensors}
         room = rooms.pop() if len(rooms) == 1 else ""
-        return room if self.location.occupancy().get(room, 0.0) > OCCUPIED_ABOVE else ""
+        return room if self.senses.occupancy().get(room, 0.0) > OCCUPIED_ABOVE else ""
 
     def _before(self, name: str, episode: Episode) -> str:
         """Return the other activity that was begun last, unless it has long been over."""

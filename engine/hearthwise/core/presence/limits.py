@@ -1,79 +1,187 @@
-"""The limits by which a silence is judged, from the ontology's priors and the home's own stays."""
+"""How long to wait in a silence, from how long silences like it last.
+
+Every sign of life begins a silence. Its survival curve is the share of such silences that outlast each
+length: other homes' share, worth `PRIOR_WEIGHT` silences, with this home's own added. The limit is the
+length that minimises
+
+    length + cost * share that outlast it
+
+so one cost trades delay against false alerts alike in every room, at every hour, and for absences.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from math import exp2
 from typing import Final, NamedTuple
 
-from hearthwise.core.presence import stays
 from hearthwise.core.presence.coverage import Coverage
+from hearthwise.core.presence.estimate import ON_THE_WAY, Estimate
 from hearthwise.domain.baselines import Baselines
-from hearthwise.domain.time import HOUR, local
+from hearthwise.domain.survival import LENGTHS, NO_SILENCE, Curve, read_curves, with_silence
+from hearthwise.domain.time import DAY, HOUR, local
 
 ANYWHERE: Final = "#anywhere"
-OUT_OR_IN: Final = "#out or in"
-"""Places that no room can be called: somewhere in the home, and not even surely that."""
-UNKNOWN_PRIOR: Final = 12 * HOUR
-EMPTY_FURNITURE_PRIOR: Final = 4 * HOUR
-"""In a room to rest in, while steady mats show that nobody is on its beds and seats."""
-FLOOR: Final = 0.4
-"""The least share of the prior that a limit comes down to, in a room where movement is seen."""
-UNSEEN_FLOOR: Final = 0.5
-"""The same where someone may rest, or move unseen."""
-HIGHEST_FLOOR: Final = 4 * HOUR
-HIDEAWAY_FLOOR: Final = 3 * HOUR
+OUT: Final = "#out or in"
+AWAKE: Final = "#awake"
+"""Names that no room can have. The last is the record of all silences outside beds, seats and bedrooms."""
+PRIOR_WEIGHT: Final = 200.0
+NEAR_HOURS = ((-2, 1 / 3), (-1, 2 / 3), (0, 1.0), (1, 2 / 3), (2, 1 / 3))
+"""How much a silence counts that began so many hours from this one."""
+OTHER_ROOMS: Final = 0.1
+"""How much one counts that began in another context."""
+FADING: Final = 0.99
+"""What is left of the home's record after a day."""
+HALF_LEARNED: Final = 4.5
+"""The days after which a limit is half way from an ontology's `usualSilence` to what the curves say."""
+BESIDE_MATS: Final = 0.2
+"""With `(1 - steadiness) ** 2`, the share of the walks to rest that mats still miss."""
+UNSEEN: Final = 1.5
+"""Where no motion is sensed, a room's shortest limit is this much longer, and a seat's this much under its usual."""
+SHORTEST_ABSENCE: Final = 3 * HOUR
 
 
-class Limits(NamedTuple):
-    """How a silence is judged."""
+class Context(NamedTuple):
+    """The kind of a silence."""
 
-    usual: int
-    """The longest that has been seen there, at about that hour."""
-    unusual: int
-    overdue: int
+    name: str
+    """Under which the home's own are recorded: a room, with a slash and what else is known."""
+    room: str = ""
+    prior: str = ""
+    """Which of the other homes' curves applies: one of the room's, or else of the home's."""
+    is_misplaced: bool = False
+    """Whether nobody rests there, so that a long silence means a missed walk, or a collapse."""
+    usual: int = 0
+    """The limit on the first day, if the ontology gives one."""
+    shortest: int = 0
 
 
-def place_of(room: str, furniture: str) -> str:
-    """Name a room, or the bed or seat in it that a sensor watches. No room's name has a slash."""
-    return f"{room}/{furniture}" if furniture else room or ANYWHERE
-
-
-def limits(
-    coverage: Coverage,
-    learned: Baselines,
-    since: int,
-    room: str,
-    furniture: str = "",
-    *,
-    hideaways: Iterable[str] = (),
-    maybe_out: bool = False,
-) -> Limits:
-    """Return the limits of a silence that began at `since`. With no `room`, it may be anywhere.
-
-    `hideaways` are the other rooms that the person may be in.
-    """
-    hour, rooms, hideaways = local(since, coverage.home.timezone).hour, coverage.rooms, list(hideaways)
-    usual = stays.longest(learned, place_of(room, furniture), hour)
-    if not room:
-        prior, floor, resting_in = UNKNOWN_PRIOR, float(HIGHEST_FLOOR), list(rooms)
-    elif furniture:
-        prior = next(s.profile.usual_silence for s in coverage.sensors[room] if s.sensor.id == furniture)
-        floor, resting_in = min(prior * UNSEEN_FLOOR, HIGHEST_FLOOR), [room]
+def context_of(coverage: Coverage, estimate: Estimate) -> Context:
+    """Return the context of the silence that follows the latest sign."""
+    room, hold, is_alone = estimate.room, estimate.hold, coverage.home.residents == 1
+    if estimate.passage is not None:
+        return Context(OUT, prior="out", shortest=SHORTEST_ABSENCE)
+    if not room or coverage.home.pets:
+        return Context(ANYWHERE, prior="unwatched-sit-sleep", shortest=SHORTEST_ABSENCE)
+    if not is_alone:  # The longest silence is that of whoever is on a bed or seat.
+        held = [s for s in coverage.holders if s.value and s.profile.usual_silence]
+        if longest := max(held, key=lambda sensor: sensor.profile.usual_silence, default=None):
+            room, hold = longest.sensor.room or room, longest.sensor.id
+    profile, rests, sees_motion = (
+        coverage.rooms[room],
+        coverage.unwatched,
+        bool(coverage.motion_sensors(room)),
+    )
+    shortest = profile.shortest_limit if sees_motion else round(profile.shortest_limit * UNSEEN)
+    if hold and profile.rest:
+        usual = coverage.named[hold].profile.usual_silence or profile.usual_silence
+        if sees_motion:
+            return Context(f"{room}/{hold}", room, "plain", False, usual, shortest)
+        return Context(
+            f"{room}/{hold}",
+            room,
+            f"unwatched-{profile.rest}",
+            False,
+            usual,
+            max(shortest, round(usual / UNSEEN)),
+        )
+    is_empty = bool(profile.rest) and coverage.has_empty_furniture(room)
+    maybe_in = coverage.rooms if not is_alone else () if is_empty else (room,)
+    if unseen := {coverage.rooms[each].rest for each in maybe_in if not coverage.motion_sensors(each)} - {""}:
+        rests = tuple(sorted({*rests, *unseen}))
+    if rests:
+        prior = "-".join(("unwatched", *rests))
+    elif is_empty:
+        prior = "nowhere-to-rest"
     else:
-        prior, resting_in = rooms[room].usual_silence, [room, *hideaways]
-        if coverage.has_empty_furniture(room):
-            prior, resting_in = min(prior, EMPTY_FURNITURE_PRIOR), hideaways
-        seen = coverage.senses_motion(room) and not coverage.is_restful(room)
-        floor = min(prior * (FLOOR if seen else UNSEEN_FLOOR), HIGHEST_FLOOR)
-        if any(s.profile.keeps_resident for s in coverage.furniture(room)):
-            floor = min(floor, EMPTY_FURNITURE_PRIOR * UNSEEN_FLOOR)
-        if unseen := max([coverage.unlisted_silence, *(rooms[each].usual_silence for each in hideaways)]):
-            prior, floor = max(prior, unseen), max(floor, float(HIDEAWAY_FLOOR))
-        for place in learned.stays:
-            if place.partition("/")[0] in hideaways:
-                usual = max(usual, stays.longest(learned, place, hour, near_only=True))
-    if maybe_out:
-        usual, floor = max(usual, stays.longest(learned, OUT_OR_IN, hour)), float(UNKNOWN_PRIOR)
-    night = max((coverage.quiet_for(each, since) for each in resting_in), default=0)
-    unusual = max(night, round(coverage.patience * stays.unusual_beyond(learned, usual, prior, round(floor))))
-    return Limits(usual, unusual, stays.overdue_beyond(unusual))
+        slept, sat = (estimate.stirred - each < ON_THE_WAY for each in estimate.rested)
+        near = "sleep" if slept else "sit" if sat else profile.rest
+        prior = "plain" if near == profile.rest else f"after-{near}"
+    is_misplaced = is_alone and not rests and (is_empty or not profile.rest)
+    name = f"#{prior}" if rests else room if prior == "plain" else f"{room}/#{prior}"
+    return Context(name, room, prior, is_misplaced, profile.usual_silence, shortest)
+
+
+def learn(coverage: Coverage, name: str, start: int, end: int) -> None:
+    """Take a silence that has ended. One of over a day is worth a call however it ended, and is left out."""
+    learned, moment = coverage.learned, local(start, coverage.home.timezone)
+    if end > start + DAY and name != OUT:
+        return
+    _note_day(learned, moment.toordinal())
+    room, _, detail = name.partition("/")
+    at_rest = detail[:1] not in ("", "#") or (room in coverage.rooms and coverage.rooms[room].rest == "sleep")
+    for each in (name,) if at_rest or name == OUT else (name, AWAKE):
+        key = f"{each}@{moment.hour}"
+        learned.signs[key] = learned.signs.get(key, 0.0) + 1.0
+        if end - start > LENGTHS[0] // 2:
+            learned.silences[key] = with_silence(learned.silences.get(key), end - start)
+
+
+def survival(coverage: Coverage, context: Context, start: int) -> Curve:
+    """Return the share of silences like this one that outlast each of `LENGTHS`.
+
+    For an absence, it is the share of those that are long enough to be one.
+    """
+    learned, hour = coverage.learned, local(start, coverage.home.timezone).hour
+    ratio = miss_ratio(coverage, start) if context.is_misplaced else 1.0
+    prior = _prior(coverage, context.room, context.prior, hour)
+    total, counts = PRIOR_WEIGHT, [PRIOR_WEIGHT * ratio * share for share in prior]
+    for name, weight in ((context.name, 1.0), (AWAKE, OTHER_ROOMS * ratio * (context.name != OUT))):
+        for shift, share in NEAR_HOURS:
+            key = f"{name}@{(hour + shift) % 24}"
+            total += weight * share * learned.signs.get(key, 0.0)
+            if own := learned.silences.get(key):
+                counts = [count + weight * share * each for count, each in zip(counts, own, strict=True)]
+    if context.name == OUT and counts[0]:
+        total = counts[0]
+    return tuple(count / total for count in counts)
+
+
+def limit(coverage: Coverage, context: Context, curve: Curve, cost: float) -> int:
+    """Return how long to wait, where one false alert is worth a delay of `cost` in every silence."""
+    best = min((length + cost * share, length) for length, share in zip(LENGTHS, curve, strict=True))[1]
+    best = max(best, context.shortest)
+    if context.usual:
+        days = coverage.learned.days.get("count", 0)
+        best += round((context.usual - best) * exp2(-((days / HALF_LEARNED) ** 2)))
+    return best
+
+
+def miss_ratio(coverage: Coverage, time: int) -> float:
+    """Return how likely it is, beside other homes, that someone goes to rest here without being seen to.
+
+    It takes two misses, of the walk and of the settling, so this is the square of observed / expected
+    silences in the rooms where nobody rests. Mats lower it further.
+    """
+    learned, observed, expected = coverage.learned, 1.0, 1.0
+    for room, profile in coverage.rooms.items():
+        for prior in ("plain", "after-sleep", "after-sit") if not profile.rest else ():
+            name, curves = room if prior == "plain" else f"{room}/#{prior}", read_curves(profile.silences)
+            for hour in range(24):
+                if signs := learned.signs.get(key := f"{name}@{hour}"):
+                    observed += learned.silences.get(key, NO_SILENCE)[0]
+                    expected += signs * curves.get((prior, hour), NO_SILENCE)[0]
+    ratio = min(1.0, observed / expected) ** 2
+    resting = [room for room, profile in coverage.rooms.items() if profile.rest]
+    mats = [coverage.mats(room) for room in [r for r in resting if coverage.quiet_for(r, time)] or resting]
+    if mats and all(mats):
+        ratio *= (
+            BESIDE_MATS * (1.0 - min(coverage.calibration.steadiness(s) for own in mats for s in own)) ** 2
+        )
+    return ratio
+
+
+def _prior(coverage: Coverage, room: str, name: str, hour: int) -> Curve:
+    own = read_curves(coverage.rooms[room].silences) if room else {}
+    shared = read_curves(coverage.profile.silences)
+    return own.get((name, hour)) or shared.get((name, hour)) or own.get(("plain", hour), NO_SILENCE)
+
+
+def _note_day(learned: Baselines, day: int) -> None:
+    """Days with no sign of life do not count, so nothing fades during a holiday."""
+    days = learned.days
+    if day > days.get("latest", 0):
+        days.update(count=days.get("count", -1) + 1, latest=day)
+        learned.signs = {key: round(each * FADING, 3) for key, each in learned.signs.items()}
+        learned.silences = {
+            key: tuple(round(each * FADING, 3) for each in counts) for key, counts in learned.silences.items()
+        }

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Final
 
 from hearthwise.core.matching.graph import Graph, Node, Support
+from hearthwise.core.sensing import repeats
 from hearthwise.core.sensing.sensor import SensorNode
 from hearthwise.domain.baselines import Baselines, tallied
 from hearthwise.domain.time import HOUR, MINUTE, NEVER
@@ -20,6 +22,11 @@ FADING: Final = 0.97
 """What is left of the observations of a sensor after one more."""
 SETTLED_AFTER: Final = 5 * MINUTE
 """A shorter use of a mat or radar says nothing of its steadiness."""
+
+
+@lru_cache(256)
+def _shortest(pulses: tuple[int, ...]) -> int:
+    return sorted(pulses)[len(pulses) // 10] if pulses else UNKNOWN_HOLD
 
 
 class Calibration(Node):
@@ -37,8 +44,31 @@ class Calibration(Node):
 
     def hold_time(self, sensor: SensorNode) -> int:
         """Return how long a motion sensor stays on after the last movement. A tenth may be glitches."""
-        pulses = self.learned.pulses.get(sensor.sensor.id)
-        return sorted(pulses)[len(pulses) // 10] if pulses else UNKNOWN_HOLD
+        if sensor.off_after != NEVER:
+            return sensor.off_after
+        return _shortest(self.learned.pulses.get(sensor.sensor.id, ()))
+
+    def last_movement(self, sensor: SensorNode, until: int, hold: int) -> int:
+        """Return when a motion sensor that was on `until` then last saw movement."""
+        return sensor.reported if sensor.off_after != NEVER else until - hold
+
+    def is_heartbeat(self, sensor: SensorNode, on: bool | None, now: int) -> bool:
+        """Take a motion sensor's report before the sensor does, and say whether it is only a heartbeat."""
+        name, table, said = sensor.sensor.id, self.learned.repeats, sensor.said
+        sensor.said = now if on else -NEVER
+        if not on and name in table:
+            del table[name]
+        elif on and said != -NEVER:
+            never_off = name not in self.learned.pulses or now - said > sensor.profile.stale_after
+            table[name] = repeats.with_repeat(
+                table.get(name, repeats.FIRST), now - said, now, never_off=never_off
+            )
+        known, given = table.get(name, repeats.FIRST), sensor.sensor.off_after or sensor.profile.off_after
+        off_after = repeats.PULSE_LASTS if known.never_off and given == NEVER else given
+        if off_after != sensor.off_after:
+            sensor.off_after = off_after
+            sensor.update(now)
+        return known.beat == now
 
     def steadiness(self, sensor: SensorNode) -> float:
         """Return how often it is right when it says that nobody is there."""

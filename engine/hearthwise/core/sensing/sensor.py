@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from math import exp, log
 from typing import Final, Literal
 
@@ -27,17 +26,21 @@ class SensorNode(Node):
 
     __slots__ = (
         "activations", "changed", "counted", "gauges", "health", "heard", "known", "listener", "missing",
-        "on", "profile", "reported", "sensor", "states", "triggered", "used_until", "watcher", "well",
+        "off_after", "on", "profile", "reported", "said", "sensor", "states", "triggered", "used_until", "watcher", "well",
     )  # fmt: skip
     memory = (
-        "activations", "changed", "counted", "health", "heard", "known", "missing", "on", "reported",
-        "triggered", "used_until", "well",
+        "activations", "changed", "counted", "health", "heard", "known", "missing", "off_after", "on",
+        "reported", "said", "triggered", "used_until", "well",
     )  # fmt: skip
 
     def __init__(self, graph: Graph, sensor: Sensor, profile: SensorProfile) -> None:
         super().__init__(graph)
         self.sensor = sensor
-        self.profile = replace(profile, off_after=sensor.off_after) if sensor.off_after else profile
+        self.profile = profile
+        self.off_after = sensor.off_after or profile.off_after
+        """For one that never says off: how long it is on after each report."""
+        self.said = -NEVER
+        """For a motion sensor: when it last said "on", unless it has said anything else since."""
         self.states: dict[str, list[tuple[State, Node]]] = {}
         self.listener: Callable[[SensorNode, int], None] = lambda _sensor, _now: None
         """Told of each trigger, and of the end of each use."""
@@ -82,7 +85,7 @@ class SensorNode(Node):
                 gauge(value, now)
         if "band" in self.states:
             self._measure(value, now)
-        was, on, self.reported = self.on, self._interpret(value), now
+        was, on, self.reported = self.on, self.interpret(value), now
         profile = self.profile
         if on == was:
             if self.sensor.kind == "measurement":
@@ -152,12 +155,12 @@ class SensorNode(Node):
                 self.lose(self.missing, now)
                 return
             self.wake(self.missing + profile.bridged_for)
-        if self.on and now >= self.reported + profile.off_after:
+        if self.on and now >= self.reported + self.off_after:
             self.on, self.changed, self.used_until = False, now, min(self.used_until, self.reported)
             self._set("on", False, now, self.reported)
             self._set("off", True, now, now)
         elif self.on:
-            self.wake(self.reported + profile.off_after)
+            self.wake(self.reported + self.off_after)
         if self.health == "chattering":
             calm = self.counted + round(CHATTER_MEMORY * log(2 * self.activations / profile.chatter_limit))
             if now >= calm:
@@ -188,7 +191,8 @@ class SensorNode(Node):
             self._set("in_use", False, now, self.used_until)
             self.listener(self, now)
 
-    def _interpret(self, value: bool | float) -> bool | None:
+    def interpret(self, value: bool | float) -> bool | None:
+        """Say whether a value means on, or `None` if it is only a number."""
         sensor = self.sensor
         if isinstance(value, bool):
             return value != sensor.invert

@@ -11,6 +11,7 @@ from rdflib import URIRef
 
 from hearthwise.domain.home import Sensor
 from hearthwise.domain.profiles import HomeProfile, RoomProfile, SensorProfile
+from hearthwise.domain.survival import read_curves
 from hearthwise.domain.time import NEVER, minutes_of_day
 from hearthwise.knowledge.hermit.reasoner import Inferences
 from hearthwise.knowledge.literals import count, duration, flag, fraction
@@ -21,11 +22,11 @@ T = TypeVar("T")
 SENSOR_KEYS = (
     "reliability holdsFor staleAfter offAfter stuckAfter deadAfter chatterLimit bothEdges locates "
     "keepsResident needsResident bridgedFor showsPerson showsPersonAtMost withPetsShowsPerson "
-    "withPetsShowsPersonAtMost sensesMotion roams minor steadiness losesFor leadsOutside"
+    "withPetsShowsPersonAtMost sensesMotion roams minor steadiness losesFor ghostsFor leadsOutside"
 )
-ROOM_KEYS = "unseenStay usualSilence quietHours inEveryHome leadsOutside"
+ROOM_KEYS = "unseenStay usualSilence shortestLimit silenceCurves quietHours inEveryHome leadsOutside"
 OBJECT_KEYS = "usualSilence usualRoom"
-HOME_KEYS = "patience"
+HOME_KEYS = "patience falseAlertCost silenceCurves"
 """The annotations that are read here, by what they stand on."""
 
 
@@ -66,6 +67,7 @@ def sensor_profile(ontology: Ontology, sensor: Sensor, inferred: Inferences) -> 
         minor=setting(HW.minor, flag, False),
         roams=setting(HW.roams, flag, False),
         steadiness=setting(HW.steadiness, fraction, 0.0),
+        ghosts_for=setting(HW.ghostsFor, duration, 0),
         loses_for=setting(HW.losesFor, duration, 0),
         usual_silence=_inherited(ontology, inferred, thing, HW.usualSilence, duration, 0)
         if sensor.object
@@ -76,28 +78,37 @@ def sensor_profile(ontology: Ontology, sensor: Sensor, inferred: Inferences) -> 
 def room_profile(ontology: Ontology, room: str, inferred: Inferences) -> RoomProfile:
     """Read what is expected of a room."""
     setting = partial(_inherited, ontology, inferred, individual(ROOM, room))
+    stay, quiet = setting(HW.unseenStay, duration, NEVER), setting(HW.quietHours, minutes_of_day, (0, 0))
     return RoomProfile(
-        unseen_stay=setting(HW.unseenStay, duration, NEVER),
-        usual_silence=setting(HW.usualSilence, duration, NEVER),
-        quiet_hours=setting(HW.quietHours, minutes_of_day, (0, 0)),
+        unseen_stay=stay,
+        usual_silence=setting(HW.usualSilence, duration, 0),
+        shortest_limit=setting(HW.shortestLimit, duration, 0),
+        silences=setting(HW.silenceCurves, _curves, ""),
+        quiet_hours=quiet,
         leads_outside=setting(HW.leadsOutside, flag, False),
+        rest="" if stay != NEVER else "sit" if quiet == (0, 0) else "sleep",
     )
 
 
 def home_profile(ontology: Ontology, inferred: Inferences) -> HomeProfile:
     """Read what is expected of the home as a whole."""
-    return HomeProfile(_unlisted_silence(ontology, inferred), _patience(ontology))
-
-
-def _unlisted_silence(ontology: Ontology, inferred: Inferences) -> int:
-    """Return the longest usual silence of the kinds of room that every home has, and this one omits."""
     listed = {cls for room in ontology.home.rooms for cls in inferred.types(individual(ROOM, room))}
-    missing = [
-        cls
+    unlisted = {
+        "sleep" if ontology.values(cls, HW.quietHours) else "sit"
         for cls in ontology.graph.subjects(HW.inEveryHome)
         if ontology.setting(cls, HW.inEveryHome, flag, False) and str(cls) not in listed
-    ]
-    return max((ontology.setting(cls, HW.usualSilence, duration, 0) for cls in missing), default=0)
+    }
+    return HomeProfile(
+        unlisted=tuple(sorted(unlisted)),
+        silences=ontology.setting(HW.UnusualSilence, HW.silenceCurves, _curves, ""),
+        cost=ontology.setting(HW.UnusualSilence, HW.falseAlertCost, duration, 0),
+        patience=_patience(ontology),
+    )
+
+
+def _curves(text: str) -> str:
+    read_curves(text)
+    return text
 
 
 def _patience(ontology: Ontology) -> float:

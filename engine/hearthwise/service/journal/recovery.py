@@ -98,7 +98,7 @@ class JournalledEngine:
         learned.heartbeat = heartbeat
         if ours.habits and theirs.habits:
             ours.habits.adopt(theirs.habits.profile)
-        ours.senses.silence.wake(self.pipeline.now)  # Its limits have changed.
+        ours.senses.presence.wake(self.pipeline.now)  # Its limits have changed.
         events = self.pipeline.process([], until=self.pipeline.now)
         self._journal.add_events(events)
         self._keep_habits()

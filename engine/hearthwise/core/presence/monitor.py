@@ -1,0 +1,296 @@
+"""The one node that holds the state of presence. It passes each input through the parts, in order."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Final
+
+from hearthwise.core.matching.graph import Graph, Node
+from hearthwise.core.presence import estimate as estimating
+from hearthwise.core.presence import limits, outings, rooms, signs, silence
+from hearthwise.core.presence.coverage import TAKES_A_PERSON, Coverage
+from hearthwise.core.presence.estimate import ON_THE_WAY, PRESENT_ABOVE, SURE_ABOVE, Estimate
+from hearthwise.core.presence.publisher import Publisher
+from hearthwise.core.presence.signs import NOTICED_ABOVE, Bout, Sign
+from hearthwise.core.presence.silence import Silence
+from hearthwise.core.sensing.sensor import TRIGGER_LASTS, SensorNode
+from hearthwise.domain.time import MINUTE, NEVER, SECOND
+
+UNREACHABLE: Final = 0.5
+"""What is left of a weak sign in a room that nobody could have reached without passing a working sensor."""
+UNSEEN: Final = 0.6
+"""What is left of a strong sign after the door, in a room whose motion sensor has seen nobody."""
+MOVED_AGAIN: Final = 10 * SECOND
+"""A pulse that outlasts the hold time by this much shows a second movement."""
+TURNS_UP_WITHIN: Final = 90 * MINUTE
+"""Where every room to rest in is watched, whoever shows indoors later than this was out."""
+WITHHELD_KEPT: Final = 50
+
+
+class Presence(Node):
+    """Keeps the latest signs, the estimate, the rooms and the silence."""
+
+    __slots__ = (
+        "blinded", "bout", "coverage", "estimate", "lively", "on_sign", "publisher", "rooms", "silence",
+        "stopped", "turned_up",
+    )  # fmt: skip
+    memory = ("blinded", "bout", "estimate", "rooms", "silence", "stopped", "turned_up")
+
+    def __init__(self, graph: Graph, coverage: Coverage, publisher: Publisher) -> None:
+        super().__init__(graph)
+        self.coverage, self.publisher = coverage, publisher
+        self.on_sign: Callable[[SensorNode, Estimate, int], None] = lambda _sensor, _before, _now: None
+        """Told of each sign that is believed, with the estimate before it."""
+        self.lively: list[Node] = []
+        """The states of wearables that break a silence."""
+        self.bout, self.estimate, self.silence = Bout(), Estimate(), Silence()
+        self.rooms: rooms.Rooms = {}
+        self.blinded = -NEVER
+        """When a machine last set off a motion sensor."""
+        self.turned_up = -NEVER
+        self.stopped = NEVER
+        """Since when the home has not been heard."""
+
+    def fired(self, sensor: SensorNode, now: int) -> None:
+        """Take the start of a sensor's use."""
+        before, profile = self.estimate, sensor.profile
+        self.graph.touch([self])
+        if profile.leads_outside:
+            if before.passage is not None:
+                outings.learn(self.coverage, before.passage, now, was_outing=True)
+            self.bout = Bout()
+            self._believe(estimating.after_door(before, self.coverage, sensor, now), sensor, now)
+        elif profile.shows_person:
+            is_lone = now > before.stirred + ON_THE_WAY
+            if profile.ghosts_for and is_lone and sensor.sensor.id == before.hold:
+                return  # It had only lost someone who kept still.
+            if not (profile.ghosts_for and is_lone):
+                self.weigh(sensor, signs.sign_of(sensor, now), now)
+
+    def released(self, sensor: SensorNode, now: int) -> None:
+        """Take the end of a sensor's use."""
+        coverage, profile, room = self.coverage, sensor.profile, sensor.sensor.room
+        if profile.senses_motion and profile.shows_person and sensor.on is False:
+            moved = coverage.calibration.last_movement(
+                sensor, sensor.last, coverage.calibration.hold_time(sensor)
+            )
+            if moved >= max(sensor.triggered + MOVED_AGAIN, self.estimate.passed + signs.SAME_PASSAGE):
+                self._weigh_lasting(sensor, signs.sign_of(sensor, moved), now)
+        elif sensor.sensor.id == self.estimate.hold:
+            self._let_go(sensor, now)
+        if room and profile.locates:
+            self._move(rooms.after_release(self.rooms, coverage, sensor, now), now)
+            if self.rooms and coverage.holders:
+                self.estimate = estimating.after_release(self.estimate, coverage, next(reversed(self.rooms)))
+        self.graph.touch([self])
+
+    def weigh(self, sensor: SensorNode, sign: Sign, now: int) -> None:
+        """Believe a sign, if with those just before it outweighs what else could explain it."""
+        coverage, before = self.coverage, self.estimate
+        if sensor.profile.senses_motion and coverage.is_disturbed():
+            self.blinded = now
+            return
+        if estimating.is_going_through(before, coverage, sign):
+            return
+        is_weak, is_elsewhere = sign.strength < TAKES_A_PERSON, sign.room not in ("", before.room)
+        reached = not is_elsewhere or rooms.is_reachable(self.rooms, coverage, before.room, sign.room, now)
+        if is_weak and not reached and before.passage is None:
+            sign = sign._replace(strength=sign.strength * UNREACHABLE)
+        elif not is_weak and before.passage and rooms.is_unseen(coverage, sign.room, now):
+            sign = sign._replace(strength=sign.strength * UNSEEN)
+        if sign.ceiling > NOTICED_ABOVE:  # Or else it may be a timer, which only delays an absence.
+            is_in = before.inside >= SURE_ABOVE and not coverage.home.pets
+            self.bout = signs.with_sign(self.bout, sign, now, is_in=is_in)
+        mass, needed = min(sign.ceiling, signs.mass_of(self.bout)), estimating.needed(before, coverage, now)
+        if "overdue_silence" in self.silence.verdict and sign.moves:  # One stray pulse is no all-clear.
+            needed = max(needed, SURE_ABOVE)
+        if mass <= needed:
+            self.estimate = estimating.after_doubt(before, now)
+            if coverage.home.pets and before.is_in and reached and sign.ceiling > NOTICED_ABOVE:
+                self._locate(sensor, before, now)  # It will do for activities, if not for a sign of life.
+            return
+        after = estimating.after_sign(before, coverage, sign, mass, now)
+        if (passage := before.passage) is not None:
+            at_exit = passage.origin == "hall" and sign.room in coverage.halls
+            outings.learn(coverage, passage, now, was_outing=at_exit)
+            if before.outside and not at_exit and self._could_have_stayed(before, now):
+                self.turned_up = now
+        elif is_elsewhere and before.room and coverage.home.residents == 1:
+            rooms.learn_walk(coverage, before.room, sign.room, now)
+            if after.company and not reached and now < before.stirred + MINUTE:
+                after = estimating.after_two_places(after)
+        if after.room in coverage.halls and not coverage.sees_door():
+            after = estimating.by_the_way_out(after, after.witness, now)
+        self._believe(after, sensor, now)
+
+    def tracked(self, sensor: SensorNode, now: int) -> None:
+        """Take a tracker's change."""
+        self.estimate = estimating.after_tracker(self.estimate, self.coverage, sensor, now)
+        self.graph.touch([self])
+
+    def hear(self, stopped: int, now: int) -> None:
+        """Take it that nothing has been heard since the home `stopped` or, for `NEVER`, that it is heard again."""
+        if stopped == NEVER:
+            self.estimate = estimating.after_gap(self.estimate, self.stopped, now)
+        else:
+            self._move({}, stopped)
+        self.stopped = stopped
+        self.publisher.set("unheard", float(stopped != NEVER), "", stopped, now)
+        self.publisher.publish(self.estimate, self.silence, stopped == NEVER, min(stopped, now))
+        self.graph.touch([self])
+
+    def alerted(self, alert_id: str) -> None:
+        """Take an alert about the present silence, which someone may then mark as normal."""
+        self.silence = self.silence._replace(alerts=(*self.silence.alerts, alert_id))
+        withheld, name = self.graph.learned.withheld, limits.context_of(self.coverage, self.estimate).name
+        withheld[alert_id] = name, self.estimate.stirred, self.graph.now
+        while len(withheld) > WITHHELD_KEPT:
+            del withheld[next(iter(withheld))]
+
+    def mark_normal(self, alert_id: str, now: int) -> None:
+        """Learn the silence behind an alert once more. If it goes on, it counts from now."""
+        withheld = self.graph.learned.withheld
+        if (marked := withheld.get(alert_id)) is None:
+            return
+        for each in [each for each, other in withheld.items() if other[:2] == marked[:2]]:
+            del withheld[each]
+        is_present = alert_id in self.silence.alerts
+        limits.learn(self.coverage, marked[0], marked[1], now if is_present else marked[2])
+        if is_present:
+            self.silence, self.blinded = Silence(), now
+            self.estimate = self.estimate._replace(stirred=now, seen=now)
+            self.publisher.publish(self.estimate, self.silence, self.stopped == NEVER, now)
+            self.graph.touch([self])
+
+    def update(self, now: int) -> None:
+        coverage, heard = self.coverage, self.stopped == NEVER
+        if heard:
+            self._catch_up(now)
+            if (passage := self.estimate.passage) is not None:
+                self.estimate, again = estimating.after_silence(self.estimate, coverage, passage, now)
+                self.wake(again)
+            if self.estimate.stirred != -NEVER:
+                self.silence, again = silence.judged(self.silence, coverage, self.estimate, self.blinded, now)
+                self.wake(again)
+            if (
+                self.silence.is_unusual
+                and self.estimate.passage is None
+                and self.estimate.inside < SURE_ABOVE
+            ):
+                self.estimate = estimating.not_borne_out(self.estimate)
+            self._widen(now)
+        self.publisher.publish(self.estimate, self.silence, heard, now)
+        lasting = now < self.turned_up + TRIGGER_LASTS
+        self.publisher.set("turned_up", float(lasting), self.estimate.witness, self.turned_up, now)
+        if lasting:
+            self.wake(self.turned_up + TRIGGER_LASTS)
+
+    def _catch_up(self, now: int) -> None:
+        """Take the signs of sensors that stay on, and of a wearer who is walking."""
+        coverage = self.coverage
+        for sensor in coverage.bodily:
+            if sensor.value is None or not sensor.profile.shows_person:
+                continue
+            estimate, is_motion = self.estimate, sensor.profile.senses_motion
+            is_doubted = estimate.passage is None and sensor.triggered > estimate.stirred
+            hold = signs.hold_time(coverage, sensor, is_doubted=is_doubted) if is_motion else 0
+            due = signs.next_sign(sensor, hold, estimate.passed, now)
+            if due == now and is_motion:
+                moved = coverage.calibration.last_movement(sensor, min(now, sensor.missing), hold)
+                self._weigh_lasting(sensor, signs.sign_of(sensor, moved), now)
+            elif due == now and (
+                estimate.passage or estimate.inside < SURE_ABOVE or sensor.profile.ghosts_for
+            ):
+                self._weigh_lasting(
+                    sensor, signs.sign_of(sensor, now, moves=sensor.triggered > estimate.stirred), now
+                )
+            self.wake(now + MINUTE if due == now else due)
+        if self.lively and self.estimate.passage is None:
+            self._stir(max(now if node.value else node.last for node in self.lively))
+
+    def _weigh_lasting(self, sensor: SensorNode, sign: Sign, now: int) -> None:
+        """A sign that is known only afterwards may be out of date, and in the same room it moves nobody."""
+        estimate = self.estimate
+        if sign.time <= estimate.stirred:
+            return
+        is_plain = estimate.passage is None and estimate.inside >= SURE_ABOVE and not self.coverage.home.pets
+        if is_plain and sign.room == estimate.room and not self.coverage.is_disturbed():
+            if sign.moves and sensor.sensor.id != estimate.hold:
+                self._stir(sign.time, estimating.holder(self.coverage, sign.room))
+        elif sign.moves or (not is_plain and estimating.may_have_stayed(estimate, self.coverage, sensor)):
+            self.weigh(sensor, sign, now)
+
+    def _let_go(self, sensor: SensorNode, now: int) -> None:
+        """A mat or radar says "nobody". If the room's motion sensor saw nothing, it has lost the person."""
+        coverage, room = self.coverage, sensor.sensor.room or ""
+        if sensor.on is False and not coverage.home.pets and self.estimate.passage is None:
+            if sensor.profile.ghosts_for and now > self.estimate.stirred + ON_THE_WAY:
+                return
+            if rooms.is_unseen(coverage, room, now):
+                return
+            self._stir(sensor.last)
+        self.estimate = self.estimate._replace(hold=estimating.holder(coverage, self.estimate.room))
+
+    def _stir(self, time: int, hold: str | None = None) -> None:
+        before = self.estimate
+        if time > before.stirred:
+            seen = time if before.company <= PRESENT_ABOVE else before.seen
+            self._advance(before._replace(stirred=time, seen=seen, hold=hold or before.hold))
+
+    def _believe(self, after: Estimate, sensor: SensorNode, now: int) -> None:
+        before = self.estimate
+        self._advance(after)
+        self._locate(sensor, before, now)
+
+    def _advance(self, after: Estimate) -> None:
+        """Go on to the next estimate. If anyone has stirred, a silence has ended, and is learned."""
+        before, ended = self.estimate, self.silence
+        self.estimate = after
+        if after.stirred // MINUTE == before.stirred // MINUTE and not ended.verdict and not ended.context:
+            return
+        if (after.seen > before.seen or before.passage) and before.gap < before.stirred:
+            context = ended.context or limits.context_of(self.coverage, before)
+            limits.learn(self.coverage, context.name, before.stirred, after.stirred)
+        if after.seen == before.seen and ended.is_unusual:
+            self.silence = ended._replace(context=None)
+            return
+        withheld = self.graph.learned.withheld
+        for each in withheld.keys() & ended.alerts if ended.alerts else ():
+            withheld[each] = (*withheld[each][:2], after.stirred)
+        self.silence = Silence()
+
+    def _locate(self, sensor: SensorNode, before: Estimate, now: int) -> None:
+        if room := sensor.sensor.room:
+            if strength := sensor.profile.locates * sensor.profile.reliability:
+                self.publisher.tags.sighted(room, now)
+                self._move(rooms.after_sign(self.rooms, self.coverage, sensor, strength, now), now)
+            self.on_sign(sensor, before, now)
+
+    def _widen(self, now: int) -> None:
+        """Spread the mass of each room whose stay has grown unlikely. After the door, no room is known."""
+        coverage, estimate = self.coverage, self.estimate
+        if (
+            self.rooms
+            and estimate.passage
+            and not estimate.is_in
+            and not rooms.is_in_use(coverage, estimate.room)
+        ):
+            self._move({}, now)
+        for room in list(self.rooms):
+            if now >= (due := rooms.unlikely_from(self.rooms, coverage, room)):
+                self._move(rooms.spread(self.rooms, coverage, room), self.rooms[room].seen)
+            else:
+                self.wake(due)
+
+    def _move(self, after: rooms.Rooms, moved: int) -> None:
+        if after is not self.rooms or self.publisher.tags.masses:
+            self.rooms = after
+            self.publisher.publish_rooms(after, moved)
+
+    def _could_have_stayed(self, before: Estimate, now: int) -> bool:
+        """Say whether someone could have been in all along, unseen since the passage."""
+        assert before.passage is not None
+        context, usual = limits.context_of(self.coverage, before._replace(passage=None)), TURNS_UP_WITHIN
+        if self.coverage.unwatched or before.passage.company_before:
+            usual, _ = silence.waits(self.coverage, context, before.passage.time)
+        return before.passage.origin == "company" or now - before.passage.time < usual
