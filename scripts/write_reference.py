@@ -41,6 +41,8 @@ CONDITION = {
     "without": ("without {}", " or "),
     "between": ("between {}", " or "),
     "onDays": ("on {}", " or "),
+    "unfinished": ("{} is unfinished", " and "),
+    "misordered": ("{} is misordered", " and "),
     "levelOf": ("the level of {}", " or "),
     "risesBy": ("rises by {}", ""),
     "fallsBy": ("falls by {}", ""),

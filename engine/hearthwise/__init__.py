@@ -12,7 +12,7 @@ from hearthwise.domain.errors import BrokerError, HearthwiseError, InputError, O
 
 if TYPE_CHECKING:
     from hearthwise.analysis.reports.frames import to_dataframe
-    from hearthwise.domain.events import ActivityEvent, AlertEvent, Event, Evidence
+    from hearthwise.domain.events import ActivityEvent, AlertEvent, Event, Evidence, Step
     from hearthwise.service.api import Engine, load
     from hearthwise.service.mqtt.subscriber import watch
 
@@ -27,6 +27,7 @@ __all__ = [
     "InputError",
     "OntologyError",
     "ReasonerError",
+    "Step",
     "load",
     "to_dataframe",
     "watch",
@@ -38,6 +39,7 @@ _MODULES = {
     "AlertEvent": "domain.events",
     "Event": "domain.events",
     "Evidence": "domain.events",
+    "Step": "domain.events",
     "Engine": "service.api",
     "load": "service.api",
     "to_dataframe": "analysis.reports.frames",

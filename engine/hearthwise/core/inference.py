@@ -16,7 +16,9 @@ from hearthwise.core.episodes.reporter import Reporter
 from hearthwise.core.episodes.rules import RuleAlerter, StateAlerter
 from hearthwise.core.habits.watcher import HabitWatcher
 from hearthwise.core.matching import logic, timing
+from hearthwise.core.matching.availability import Available
 from hearthwise.core.matching.graph import Graph, Node
+from hearthwise.core.matching.progress import Progress
 from hearthwise.core.matching.situations import HermitClass, SituationLookup, Verdicts
 from hearthwise.core.presence.senses import Senses
 from hearthwise.core.sensing.change import Change
@@ -48,6 +50,7 @@ class InferenceGraph:
         self.trackers: dict[str, EpisodeTracker] = {}
         self.reporters: dict[str, Reporter] = {}
         self.alerters: list[Alerter] = []
+        self._available: dict[str, Available] = {}
         self._outbox: list[Event] = []
         self.nodes = [self._make(spec) for spec in model.nodes]
         """The node of each of the model's specifications."""
@@ -61,11 +64,13 @@ class InferenceGraph:
 
     def run(self, readings: Iterable[Input], until: int | None = None) -> list[Event]:
         """Take readings, then let time pass to `until`. A reading from the past is applied now."""
-        graph, read = self.graph, self.senses.read
+        graph, read, available = self.graph, self.senses.read, self._available
         for reading in readings:
             graph.advance(reading.time)
             if isinstance(reading, Reading):
                 read(reading, graph.now)
+                if reading.sensor in available:
+                    available[reading.sensor].hear(is_missing=reading.value is None)
             elif isinstance(reading, Opinion):
                 self.senses.consider(reading._replace(time=graph.now))
             elif isinstance(reading, Outage):
@@ -150,6 +155,10 @@ class InferenceGraph:
                 return logic.NoneOf(graph)
             case "change":
                 return Change(graph, self.senses.sensors[spec.name], spec.weights[0], spec.low)
+            case "available":
+                return self._available.setdefault(spec.name, Available(graph, self.senses.sensors[spec.name]))
+            case "unfinished" | "misordered":
+                return Progress(graph, misordered=spec.kind == "misordered")
             case "judge":
                 return SituationLookup(graph, spec.facts, self.verdicts)
             case "judged":
@@ -206,12 +215,20 @@ class InferenceGraph:
             tracker.belief.bind(nodes)
             tracker.belief.located, tracker.belief.placed = located, placed
             tracker.rivals = [self.trackers[rival] for rival in tracker.belief.activity.rivals]
+        by_iri = {belief.activity.iri: belief for belief in self.beliefs.values()}
+        for spec, node in zip(self.model.nodes, nodes, strict=True):
+            if isinstance(node, Progress):
+                node.follow(by_iri[spec.name].sequences, [each[2] for each in by_iri[spec.name].enders])
         silences = {s.iri for s in self.model.states if s.aspect == "presence" and s.label in SILENCES}
         silent = {nodes[place] for place in self._resting_on(silences, but_through="episode")}
         for alerter in self.alerters:
             if isinstance(alerter, RuleAlerter):
                 alerter.about_silence = alerter.tracker.belief in silent
+                alerter.absent = [self._available[each] for each in alerter.rule.absent]
+                attempts = [nodes[each] for each in alerter.rule.attempts]
+                alerter.attempts = [each for each in attempts if isinstance(each, Progress)]
         self.senses.on_unheard, self.senses.dependants = self._end_episodes, [*self.alerters]
+        self.senses.dependants += self._available.values()
         for name, reporter in self.reporters.items():
             reporter.on_start = self.senses.begun
             activity = reporter.activity

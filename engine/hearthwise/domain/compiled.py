@@ -73,7 +73,7 @@ class NodeSpec:
     weights: tuple[float, ...] = ()
     low: int = 0
     high: int = NEVER
-    """`low` and `high` bound a gap or a time of day. `low` alone is a duration, or the number of a step."""
+    """`low` and `high` bound a gap or a time of day. `low` alone is a duration."""
     count: int = 1
     """How many predecessors are needed. For a judged class: how many opinions the matcher has, 1 or 0."""
     facts: tuple[str, ...] = ()
@@ -91,13 +91,23 @@ class EvidenceSpec:
     required: bool = False
     tentative: bool = False
     """An episode that rests on it alone is not announced before it is over, unless a cue speaks for it."""
+    standby: bool = False
+    """It cannot hold while the home's sensors work, so it is never reported as missing."""
 
 
 @dataclass(frozen=True, slots=True)
 class Chain:
-    """Ordered steps, earliest first. A step's node holds the best match that ends in that step."""
+    """Ordered steps, earliest first. A plain definition is a chain of one."""
 
     steps: tuple[EvidenceSpec, ...]
+    labels: tuple[str, ...] = ()
+    """What people call each step."""
+    gaps: tuple[tuple[int, int], ...] = ()
+    """The least and the greatest time from each step to the next."""
+    watched: tuple[int | None, ...] = ()
+    """For each step: the node that holds while all its sensors work. `None` if the home cannot sense it."""
+    lags: tuple[int, ...] = ()
+    """For each step: how long it seems to go on after it is over. Only past that is it still under way."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -171,6 +181,12 @@ class Activity:
     """What may show it early. The strength of each is the prior for how often an episode bears it out."""
     candidate: int | None = None
     """If HermiT is the reasoner: the node without which the evidence is not weighed."""
+    elsewhere: int | None = None
+    """For ordered steps: the node that holds while a lone resident is in a room that has none of them."""
+    absent: tuple[str, ...] = ()
+    """For a rule: the sensors whose silence it takes to mean that something was not done."""
+    attempts: tuple[int, ...] = ()
+    """For a rule: the nodes of its `unfinished` and `misordered` conditions."""
     rivals: tuple[str, ...] = ()
     refinements: tuple[Refinement, ...] = ()
     """In order of preference as the episode's name."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal, get_args
 
@@ -14,6 +14,7 @@ from hearthwise.domain.time import iso
 EventType = Literal["started", "updated", "paused", "resumed", "ended", "retracted"]
 AlertType = Literal["alert", "acknowledged", "cleared"]
 Severity = Literal["info", "warning", "urgent"]
+StepState = Literal["seen", "skipped", "next", "unknown"]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -25,6 +26,15 @@ class Evidence:
     sensors: tuple[str, ...]
     mass: tuple[float, float, float]
     """What it lends to the activity: the masses for, against and unknown, which sum to 1."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Step:
+    """One of an activity's ordered steps."""
+
+    step: str
+    state: StepState
+    """`next` is any step that may yet come. `unknown` is one that was not seen, and had no working sensor."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -49,6 +59,17 @@ class ActivityEvent:
     evidence: tuple[Evidence, ...]
     cut_short: bool = False
     """The input ended while the episode was still going on."""
+    steps: tuple[Step, ...] = ()
+    """In order, if the activity has ordered steps."""
+    reason: str = ""
+    """Why the episode was retracted, in words."""
+    ongoing: bool | None = field(default=None, compare=False)
+    """For whoever follows one class: whether any episode of it is now going on, and not paused."""
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        """Every class that the episode belongs to."""
+        return (self.activity, *self.ancestors, *self.also)
 
     def is_a(self, activity: str) -> bool:
         """Say whether the episode belongs to the class named `activity`."""
@@ -71,6 +92,9 @@ class ActivityEvent:
                 "plausibility": self.plausibility,
                 "cut_short": self.cut_short,
                 "evidence": [_written(each) for each in self.evidence],
+                **_written_steps(self.steps),
+                **({"reason": self.reason} if self.reason else {}),
+                **({} if self.ongoing is None else {"ongoing": self.ongoing}),
             },
             ensure_ascii=False,
         )
@@ -91,6 +115,8 @@ class AlertEvent:
     message: str
     evidence: tuple[Evidence, ...]
     acknowledged: bool = False
+    steps: tuple[Step, ...] = ()
+    """If the rule is about an unfinished or misordered activity: its steps, when the alert was raised."""
 
     def to_json(self) -> str:
         """Write the event as one line of JSON."""
@@ -106,6 +132,7 @@ class AlertEvent:
                 "message": self.message,
                 "acknowledged": self.acknowledged,
                 "evidence": [_written(each) for each in self.evidence],
+                **_written_steps(self.steps),
             },
             ensure_ascii=False,
         )
@@ -126,6 +153,7 @@ def event_from_json(text: str | bytes) -> Event:
             "home": str(fields["home"]),
             "at": datetime.fromisoformat(fields["at"]),
             "evidence": tuple(map(_read_evidence, fields["evidence"])),
+            "steps": tuple(Step(step=str(s["step"]), state=s["state"]) for s in fields.get("steps", ())),
         }
         if fields["type"] in get_args(AlertType):
             if fields["severity"] not in get_args(Severity):
@@ -148,6 +176,8 @@ def event_from_json(text: str | bytes) -> Event:
             belief=float(fields["belief"]),
             plausibility=float(fields["plausibility"]),
             cut_short=bool(fields.get("cut_short")),
+            reason=str(fields.get("reason", "")),
+            ongoing=bool(fields["ongoing"]) if "ongoing" in fields else None,
         )
     except KeyError as error:
         raise InputError(f"not an event: it has no {error}") from None
@@ -171,6 +201,10 @@ def _read_evidence(fields: dict[str, Any]) -> Evidence:
         sensors=tuple(map(str, fields["sensors"])),
         mass=(true, false, unknown),
     )
+
+
+def _written_steps(steps: tuple[Step, ...]) -> dict[str, object]:
+    return {"steps": [{"step": each.step, "state": each.state} for each in steps]} if steps else {}
 
 
 def _written(evidence: Evidence) -> dict[str, object]:

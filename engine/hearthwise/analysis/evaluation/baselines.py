@@ -13,7 +13,7 @@ import numpy as np
 from hearthwise.analysis.evaluation.scores import Output, means, scores
 from hearthwise.analysis.evaluation.spans import Span, Timelines, label_at, touches
 from hearthwise.core.hmm import DiscreteHMM, baum_welch, normalised, viterbi
-from hearthwise.domain.compiled import NO_ACTIVITY, Activity, Chain, CompiledModel, EvidenceSpec
+from hearthwise.domain.compiled import NO_ACTIVITY, Activity, CompiledModel, EvidenceSpec
 from hearthwise.domain.home import Home
 from hearthwise.domain.readings import Reading
 from hearthwise.domain.time import SECOND, minute_of_day
@@ -42,7 +42,7 @@ def logic_alone(model: CompiledModel) -> CompiledModel:
                 if spec.required or decisive(spec, activity)
             ),
             chains=tuple(
-                Chain(tuple(replace(step, mapping=certain, required=True) for step in chain.steps))
+                replace(chain, steps=tuple(replace(s, mapping=certain, required=True) for s in chain.steps))
                 for chain in activity.chains
             ),
             rivals=(),

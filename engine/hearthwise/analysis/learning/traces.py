@@ -58,7 +58,8 @@ def needed(activity: Activity) -> list[int]:
     """Return the nodes whose traces a rehearsal of an activity plays."""
     steps = [step for chain in activity.chains for step in chain.steps]
     specs = (*activity.evidence, *steps, *activity.ended_by, *activity.retracted_by, *activity.cues)
-    return list(dict.fromkeys(spec.node for spec in specs))
+    others = (activity.elsewhere, *(node for chain in activity.chains for node in chain.watched))
+    return list(dict.fromkeys([*(spec.node for spec in specs), *(n for n in others if n is not None)]))
 
 
 def record(pipeline: Pipeline, readings: Iterable[Input], period: Span, *, candidates: bool = True) -> Traces:

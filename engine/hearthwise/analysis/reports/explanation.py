@@ -136,8 +136,8 @@ class _Explainer:
         nodes = {spec.name: node for spec, node in belief.evidence}
         nodes |= {
             step.name: node
-            for each, steps in belief.chains
-            for step, node in zip(each.steps, steps, strict=True)
+            for each in belief.sequences
+            for step, node in zip(each.chain.steps, each.actions, strict=True)
         }
         told = {finding.action for finding in findings}
         opposing = {spec.name for spec, _ in belief.evidence if spec.mapping[0][1] > spec.mapping[0][0]}
@@ -176,7 +176,7 @@ class _Explainer:
 
     def _shortfall(self, belief: Belief, findings: tuple[Finding, ...]) -> str:
         seen = {finding.action for finding in findings if finding.state == "seen"}
-        steps = [step for each, _ in belief.chains for step in each.steps]
+        steps = [step for each in belief.activity.chains for step in each.steps]
         lacking = [
             spec.name
             for spec in (*belief.activity.evidence, *steps)

@@ -11,7 +11,7 @@ from hearthwise.core.belief.assessment import Finding
 from hearthwise.core.episodes.reporter import event_id, evidence_of
 from hearthwise.core.matching.graph import Graph, Node
 from hearthwise.domain.compiled import Activity
-from hearthwise.domain.events import AlertEvent, Event
+from hearthwise.domain.events import AlertEvent, Event, Step
 from hearthwise.domain.home import Home
 from hearthwise.domain.time import local
 from hearthwise.domain.wording import roughly
@@ -40,6 +40,7 @@ class Alerter(Node):
         since: int,
         findings: Sequence[Finding],
         further: Mapping[str, str] | None = None,
+        steps: tuple[Step, ...] = (),
     ) -> None:
         """Raise an alert, unless the one under `key` is open. `further` fills more of its placeholders."""
         if key in self.open:
@@ -64,6 +65,7 @@ class Alerter(Node):
             severity=rule.severity,
             message=_PLACEHOLDER.sub(lambda match: words.get(match[0], match[0]), rule.message),
             evidence=tuple(map(evidence_of, findings)),
+            steps=steps,
         )
         self.open[key] = self.reclaim(alert) or alert
         if self.open[key] is alert:

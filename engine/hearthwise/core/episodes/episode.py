@@ -8,7 +8,7 @@ from hearthwise.core.belief.assessment import Assessment, Belief
 from hearthwise.core.matching.graph import RISE, Graph, Node, Support
 from hearthwise.domain.compiled import Timing
 from hearthwise.domain.masses import compete
-from hearthwise.domain.time import NEVER
+from hearthwise.domain.time import NEVER, format_duration
 
 
 class Episode(NamedTuple):
@@ -30,13 +30,18 @@ class Episode(NamedTuple):
     """False if it turned out not to have happened."""
     floor: int = -NEVER
     """It cannot have started before this."""
+    reason: str = ""
+    """If it does not stand: why not."""
 
 
 class EpisodeTracker(Node):
     """Follows the episodes of one activity. It holds while a confirmed episode is going on."""
 
-    __slots__ = ("belief", "closed", "episode", "floor", "lone", "opened", "rivals", "spent", "timing")
-    memory = ("closed", "episode", "floor", "opened", "spent")
+    __slots__ = (
+        "beaten_by", "belief", "closed", "episode", "floor", "lone", "opened", "rivals", "spent", "stopped",
+        "timing", "used",
+    )  # fmt: skip
+    memory = ("beaten_by", "closed", "episode", "floor", "opened", "spent", "stopped", "used")
 
     def __init__(self, graph: Graph, belief: Belief, timing: Timing, *, lone: bool) -> None:
         super().__init__(graph)
@@ -52,6 +57,12 @@ class EpisodeTracker(Node):
         self.opened = -NEVER
         self.spent = False
         """The evidence has outlasted the longest episode, and must lapse before it counts again."""
+        self.stopped = NEVER
+        """When the episode's evidence stopped, if it has, or is only remembered."""
+        self.used = -NEVER
+        """When the latest step that any episode has had began."""
+        self.beaten_by = -1
+        """The rank of the rival's belief that has kept the next episode from starting, if any."""
 
     def update(self, now: int) -> None:
         support, episode = self.belief.value, self.episode
@@ -70,12 +81,18 @@ class EpisodeTracker(Node):
             assert rival.value is not None
             if (rival.value.mass, rival.rank) > (support.mass, self.belief.rank):
                 self.floor = max(self.floor, min(now, rival.value.until))
+                self.beaten_by = rival.rank
                 if episode is not None:
-                    self._close(episode, min(rival.value.since, support.until, episode.paused), now)
+                    end = min(rival.onset, support.until, episode.paused)
+                    self._close(episode, end, now, f"{rival.activity.name} accounts for the evidence better")
                 return
+        if episode is not None and support.until > self.stopped and self._is_broken(episode, support, now):
+            self._close(episode, self._led_out(self.stopped, now), now)
+            self.graph.touch([self])  # What is left of the evidence may begin another.
+            return
         own = self.belief.assessment
         if contenders:
-            own = Assessment(compete(own.mass, [rival.assessment.mass for rival in contenders]), own.findings)
+            own = own._replace(mass=compete(own.mass, [rival.assessment.mass for rival in contenders]))
         self._sustain(support, own, now)
 
     def cut_short(self, now: int) -> None:
@@ -95,17 +112,52 @@ class EpisodeTracker(Node):
             return False
         return self.lone or not rival.sensors or not set(rival.sensors).isdisjoint(own.sensors)
 
+    def _is_broken(self, episode: Episode, support: Support, now: int) -> bool:
+        """Say whether evidence that is back cannot go on with the episode."""
+        if episode.paused != NEVER and now > self._over(episode.paused) and support.since > episode.paused:
+            return True  # It waited for its next step, and these steps are others.
+        return self._rival_after(episode.seen) != NEVER
+
+    def _rival_after(self, time: int) -> int:
+        """Return when a lone resident first began an excluded activity after `time`, or `NEVER`.
+
+        Only where either has ordered steps. Others may pause for each other, as a night's sleep does.
+        """
+        first = NEVER
+        for rival in self.rivals:
+            if self.lone and (self.belief.is_ordered or rival.belief.is_ordered):
+                for each in (rival.closed, rival.episode):
+                    if each is not None and each.confirmed and each.stands and time < each.start < first:
+                        first = each.start
+        return first
+
+    def _earliest(self) -> int:
+        """Return the time before which a new episode cannot start: the end of its last, and of rivals."""
+        floor = max(self.floor, self.graph.began)
+        for rival in self.rivals:
+            if not self.lone and rival.belief.rank != self.beaten_by:
+                continue
+            if rival.closed is not None and rival.closed.stands:
+                floor = max(floor, rival.closed.end)
+            if rival.episode is not None and rival.episode.confirmed:
+                held = rival.belief.value
+                floor = max(floor, rival.belief.last if held is None else min(held.until, self.belief.onset))
+        return floor
+
+    def _over(self, paused: int) -> int:
+        return paused + max(self.timing.pause, self.timing.lead_out)
+
+    def _led_out(self, paused: int, now: int) -> int:
+        """Return the end of an episode whose evidence stopped at `paused`."""
+        return min(now, paused + self.timing.lead_out, self._rival_after(paused - 1))
+
     def _sustain(self, support: Support, assessment: Assessment, now: int) -> None:
         timing, episode = self.timing, self.episode
         if episode is None:
-            floors = [rival.closed.end for rival in self.rivals if rival.closed and rival.closed.stands]
-            # A rival that won, and has only paused, still has its time.
-            winners = [rival for rival in self.rivals if rival.value and rival.value.since < self.floor]
-            floors += [rival.belief.last for rival in winners if rival.belief.value is None]
-            floor = max([self.floor, self.graph.began, *(floors if self.lone else ())])
+            floor = self._earliest()
             if support.until < floor:
                 return
-            self.opened = max(now, self.opened + 1)
+            self.opened, self.beaten_by = max(now, self.opened + 1), -1
             start, seen = (min(now, max(support.since - lead, floor)) for lead in (timing.lead_in, 0))
             episode = Episode(self.opened, start, seen, assessment, floor=floor)
         elif assessment.mass.true > episode.peak.mass.true or episode.paused != NEVER:
@@ -120,7 +172,9 @@ class EpisodeTracker(Node):
                 episode = episode._replace(confirmed=True)
             elif support.until == NEVER:
                 self.wake(ripe)
-        self.episode = episode
+        self.episode, self.stopped = episode, support.until
+        if (matched := self.belief.matched) is not None:
+            self.used = max(self.used, *[each.start for each in matched.occasions])
         if now >= episode.start + timing.at_most:
             self.spent = True
             self._close(episode, min(now, support.until), now)
@@ -132,24 +186,38 @@ class EpisodeTracker(Node):
 
     def _lapse(self, episode: Episode, now: int) -> None:
         paused = min(episode.paused, max(self.belief.last, episode.seen))
-        over = paused + max(self.timing.pause, self.timing.lead_out)
+        belief, self.stopped = self.belief, paused
+        over = max(self._over(paused), -NEVER if belief.has_moved_on else belief.awaits)
         self.episode = episode = episode._replace(paused=paused)
-        if self.belief.stopper and self.belief.retracted:
-            self._close(episode._replace(stands=False), paused, now)
-        elif self.belief.stopper or now >= over:
-            self._close(episode, min(now, paused + self.timing.lead_out), now)
+        if belief.stopper and belief.retracted:
+            self._close(
+                episode._replace(stands=False), paused, now, f"{belief.stopper} shows that it never was"
+            )
+        elif belief.stopper or now >= over or (belief.has_moved_on and belief.needs_all_steps):
+            self._close(episode, self._led_out(paused, now), now)
         else:
+            if belief.has_moved_on and belief.awaits == -NEVER:
+                belief.spend(
+                    max(paused, self.used)
+                )  # Only evidence that suffices by itself can now resume the episode.
             self.wake(over)
             self.notify()
 
-    def _close(self, episode: Episode, end: int, now: int) -> None:
-        lasted = max(0, min(end, episode.paused) - episode.seen)
+    def _close(self, episode: Episode, end: int, now: int, reason: str = "") -> None:
+        """End the episode. `reason` is told if it does not stand, where being too short is not the cause."""
+        least, stopped = self.timing.at_least, min(end, episode.paused)
         stands = (
-            episode.stands and episode.confirmed and lasted >= self.timing.at_least and end >= episode.seen
+            episode.stands
+            and episode.confirmed
+            and max(0, stopped - episode.seen) >= least
+            and end >= episode.seen
         )
-        self.closed = episode._replace(end=max(end, episode.start), stands=stands)
+        reason = "" if stands else reason or f"it did not last {format_duration(least)}"
+        self.closed = episode._replace(end=max(end, episode.start), stands=stands, reason=reason)
         self.episode = None
         if episode.confirmed:
             self.floor = max(self.floor, self.closed.end if stands else now)
+            if self.belief.is_ordered:
+                self.belief.spend(max(stopped, self.used) if stands else now)
         self.drop(self.closed.end)
         self.notify()

@@ -7,13 +7,13 @@ from functools import lru_cache
 from hashlib import sha256
 from typing import Final
 
-from hearthwise.core.belief.assessment import Finding
-from hearthwise.core.episodes import pauses
+from hearthwise.core.belief.assessment import NOTHING, Finding
+from hearthwise.core.episodes import pauses, record
 from hearthwise.core.episodes.cues import Cues
 from hearthwise.core.episodes.episode import Episode, EpisodeTracker
 from hearthwise.core.matching.graph import Graph, Node
 from hearthwise.domain.compiled import Activity, Refinement
-from hearthwise.domain.events import ActivityEvent, Event, EventType, Evidence
+from hearthwise.domain.events import ActivityEvent, Event, EventType, Evidence, Step
 from hearthwise.domain.home import Home
 from hearthwise.domain.time import NEVER, SECOND, local
 
@@ -29,10 +29,11 @@ class Reporter(Node):
     """Turns what one activity's tracker does into events, which it appends to `outbox`."""
 
     __slots__ = (
-        "activities", "activity", "cues", "early", "finer", "firm", "home", "identity", "met", "on_start",
-        "outbox", "refinements", "sensors", "stopped", "subject", "tentative", "told", "tracker",
+        "activities", "activity", "cues", "early", "finer", "firm", "home", "identity", "latest", "met",
+        "on_start", "outbox", "pending", "record", "refinements", "stopped", "subject", "tentative", "told",
+        "tracker",
     )  # fmt: skip
-    memory = ("early", "firm", "identity", "met", "sensors", "stopped", "subject", "told")
+    memory = ("early", "firm", "identity", "latest", "met", "pending", "record", "stopped", "subject", "told")
 
     def __init__(
         self,
@@ -59,7 +60,11 @@ class Reporter(Node):
         self.subject = -NEVER
         """Which episode the rest is about."""
         self.met: frozenset[str] = frozenset()
-        self.sensors: dict[str, frozenset[str]] = {}
+        self.record = record.EMPTY
+        self.pending = record.EMPTY
+        """The record with what has been seen in a pause, which counts if the episode resumes."""
+        self.latest = NOTHING
+        """The assessment that was last noted."""
         self.told: ActivityEvent | None = None
         self.early: Episode | None = None
         """What was announced on a cue, until its evidence confirms it."""
@@ -81,9 +86,9 @@ class Reporter(Node):
             self._conclude(closed, now, cut_short=cut_short)
         if episode is not None:
             if episode.opened != self.subject:
-                self.subject, self.met, self.sensors, self.firm = episode.opened, frozenset(), {}, False
-            if tracker.belief.value is not None:
-                self._observe()
+                self.subject, self.met, self.firm = episode.opened, frozenset(), False
+                self.record = self.pending = record.EMPTY
+            self._observe()
         if cues.nodes:
             self._heed_cues(episode, now, cut_short=cut_short)
         if episode is not None and episode.confirmed:
@@ -102,7 +107,8 @@ class Reporter(Node):
             self.on_start(support.sensors, support.mass, episode.start, now)
 
     def _conclude(self, closed: Episode, now: int, *, cut_short: bool) -> None:
-        stands = closed.stands and not self._covered(closed, now)
+        covering = self._covering(closed)
+        stands = closed.stands and not covering
         if closed.confirmed:
             self.cues.resolve(borne_out=None if cut_short else stands)
             if self.stopped != NEVER and not cut_short:
@@ -110,9 +116,12 @@ class Reporter(Node):
             if self.told is None and stands and not self.firm:
                 self._start(closed, now)
             if self.told is not None:
+                if closed.stands and not stands:
+                    closed = closed._replace(reason=f"{covering} accounts for it")
                 self._tell("ended" if stands else "retracted", closed, now, cut_short=cut_short)
             self.told = self.early = None
         self.subject, self.met, self.stopped = -NEVER, frozenset(), NEVER
+        self.record, self.latest = record.EMPTY, NOTHING
 
     def _heed_cues(self, episode: Episode | None, now: int, *, cut_short: bool) -> None:
         """Announce an episode ahead of its evidence, and take that back if none comes."""
@@ -121,7 +130,9 @@ class Reporter(Node):
         if cues.pending and (barred or (episode is None and not cues.hold_on())):
             cues.resolve(borne_out=None if cut_short else False)
             if self.early is not None:
-                self._tell("retracted", self.early._replace(end=now), now, cut_short=cut_short)
+                stopper = tracker.belief.stopper
+                reason = f"{stopper} rules it out" if stopper else "no evidence followed its cue"
+                self._tell("retracted", self.early._replace(end=now, reason=reason), now, cut_short=cut_short)
                 self.told = self.early = None
         is_known = episode is not None and episode.confirmed and self.firm
         busy = tracker.lone and any(
@@ -133,7 +144,7 @@ class Reporter(Node):
             self._start(self.early, now)
 
     def _follow(self, episode: Episode, now: int) -> None:
-        """Tell of a pause, its end, a rise in belief or another class."""
+        """Tell of a pause, its end, a rise in belief, another class or a further step."""
         assert self.told is not None
         due = self._pause_due(now)
         if self.told.type == "paused":
@@ -141,8 +152,10 @@ class Reporter(Node):
                 self._tell("resumed", episode, now)
         elif now >= due:
             self._tell("paused", episode, now)
-        elif episode.peak.mass.true >= self.told.belief + NEWSWORTHY_RISE or (
-            self.met and self._names(episode, now)[0] != self.told.activity
+        elif (
+            episode.peak.mass.true >= self.told.belief + NEWSWORTHY_RISE
+            or (self.met and self._classes(episode, now) != (self.told.activity, self.told.also))
+            or (self.record.steps and self._steps(episode, over=False) != self.told.steps)
         ):
             self._tell("updated", episode, now)
         if now < due:
@@ -165,15 +178,39 @@ class Reporter(Node):
         return min(NEVER, stopped + pauses.wait(self.cues.learned, self.activity.name, longest))
 
     def _observe(self) -> None:
+        belief = self.tracker.belief
+        assessment = belief.assessment
+        if belief.value is None:
+            if belief.matched is None:  # A step counts only through the match that the belief rests on.
+                self.pending = record.noted(self.pending, assessment, None)
+            return
         for refinement, node in self.refinements:
             if node.value is not None and refinement.activity not in self.met:
                 self.met |= {refinement.activity}
-        for finding in self.tracker.belief.assessment.findings:
-            if not self.firm and finding.state == "seen" and finding.action not in self.tentative:
-                self.firm = True
-            known = self.sensors.get(finding.action, frozenset())
-            if not known.issuperset(finding.sensors):
-                self.sensors[finding.action] = known.union(finding.sensors)
+        if assessment is not self.latest:
+            self.latest = assessment
+            self.record = self.pending = record.noted(self.pending, assessment, belief.matched)
+        if not self.firm:
+            self.firm = any(f.state == "seen" and f.action not in self.tentative for f in assessment.findings)
+
+    def _steps(self, episode: Episode, *, over: bool) -> tuple[Step, ...]:
+        """Tell of the chain that the episode has followed furthest. When it is `over`, no step is next."""
+        best: tuple[Step, ...] = ()
+        most = -1.0
+        for place, sequence in enumerate(self.tracker.belief.sequences):
+            seen = frozenset(number for chain, number in self.record.steps if chain == place)
+            count = len(sequence.actions)
+            if len(seen) / count > most:
+                most, coming = len(seen) / count, count if over else max(seen, default=0)
+                best = sequence.steps(seen, episode.seen, coming) if count > 1 else ()
+        return best
+
+    def _classes(self, episode: Episode, now: int) -> tuple[str, tuple[str, ...]]:
+        """Return the class to report, and those that the episode is in beside it and its ancestors."""
+        name, *others = self._names(episode, now)
+        ancestors = self.activities[name].ancestors
+        others += [above for other in others for above in self.activities[other].ancestors]
+        return name, tuple(dict.fromkeys(each for each in others if each not in ancestors and each != name))
 
     def _names(self, episode: Episode, now: int) -> list[str]:
         """Return the episode's classes, the one to report first."""
@@ -188,17 +225,18 @@ class Reporter(Node):
         ]
         return [*fitting, self.activity.name]
 
-    def _covered(self, episode: Episode, now: int) -> bool:
-        spans = [each for t in self.finer for each in (t.episode, t.closed) if each and each.confirmed]
-        return any(
-            min(each.end, episode.end) - max(each.start, episode.start)
-            >= COVERED_SHARE * (episode.end - episode.start)
-            for each in spans
-            if each.stands
-        )
+    def _covering(self, episode: Episode) -> str:
+        """Return the name of a subclass that has an episode for nearly the same time, if there is one."""
+        for tracker in self.finer:
+            for each in (tracker.episode, tracker.closed):
+                if each is not None and each.confirmed and each.stands:
+                    shared = min(each.end, episode.end) - max(each.start, episode.start)
+                    if shared >= COVERED_SHARE * (episode.end - episode.start):
+                        return tracker.belief.activity.name
+        return ""
 
     def _tell(self, kind: EventType, episode: Episode, now: int, *, cut_short: bool = False) -> None:
-        name, *others = self._names(episode, now)
+        name, also = self._classes(episode, now)
         ancestors, zone, mass = self.activities[name].ancestors, self.home.timezone, episode.peak.mass
         self.told = ActivityEvent(
             type=kind,
@@ -206,17 +244,16 @@ class Reporter(Node):
             home=self.home.name,
             activity=name,
             ancestors=ancestors,
-            also=tuple(other for other in others if other not in ancestors),
+            also=also,
             at=local(now, zone),
             start=local(episode.start, zone),
             end=None if episode.end == NEVER else local(episode.end, zone),
             belief=round(mass.true, 4),
             plausibility=round(mass.plausibility, 4),
-            evidence=tuple(
-                _with_sensors(each, self.sensors.get(each.action) if each.sensors else None)
-                for each in episode.peak.findings
-            ),
+            evidence=tuple(map(evidence_of, record.whole(self.record, episode.peak))),
             cut_short=cut_short,
+            steps=self._steps(episode, over=episode.end != NEVER and not cut_short),
+            reason=episode.reason,
         )
         self.outbox.append(self.told)
 
@@ -227,12 +264,6 @@ def event_id(*parts: object) -> str:
 
 
 @lru_cache(4096)
-def _with_sensors(finding: Finding, sensors: frozenset[str] | None) -> Evidence:
-    """Name all the sensors that the episode has had for a finding, if they are known."""
-    named = finding.sensors if sensors is None else sensors
-    return evidence_of(finding._replace(sensors=tuple(sorted(named))))
-
-
 def evidence_of(finding: Finding) -> Evidence:
     """Put a finding in the form that events carry."""
     true, false, unknown = (round(part, 4) for part in finding.mass)

@@ -6,20 +6,32 @@ from dataclasses import replace
 
 from hearthwise.core.belief.assessment import Finding
 from hearthwise.core.episodes.alerts import Alerter
-from hearthwise.core.episodes.episode import EpisodeTracker
+from hearthwise.core.episodes.episode import Episode, EpisodeTracker
 from hearthwise.core.episodes.routine import Occasions
+from hearthwise.core.matching.availability import Available
 from hearthwise.core.matching.graph import Graph
+from hearthwise.core.matching.progress import Progress
 from hearthwise.core.presence.senses import Senses
 from hearthwise.domain.compiled import Activity
 from hearthwise.domain.events import AlertEvent, Event
-from hearthwise.domain.masses import active
+from hearthwise.domain.masses import UNCERTAIN, active
 from hearthwise.domain.time import NEVER
 
 
 class RuleAlerter(Alerter):
     """The alerts of a care rule. It is weighed like an activity, and each episode is one alert."""
 
-    __slots__ = ("about_silence", "blind", "judged", "occasions", "rule", "senses", "tracker")
+    __slots__ = (
+        "about_silence",
+        "absent",
+        "attempts",
+        "blind",
+        "judged",
+        "occasions",
+        "rule",
+        "senses",
+        "tracker",
+    )
     memory = (*Alerter.memory, "blind", "judged")
 
     def __init__(
@@ -32,6 +44,10 @@ class RuleAlerter(Alerter):
         self.occasions = Occasions(rule, senses.learned, senses.home.timezone)
         self.about_silence = False
         """Whether the rule rests on the person's silence. Ignorance never ends that."""
+        self.absent: list[Available] = []
+        """The sensors whose silence the rule takes to mean that something was not done."""
+        self.attempts: list[Progress] = []
+        """Its `unfinished` and `misordered` conditions."""
         self.judged = -NEVER
         """The latest episode that has been raised, or found to be routine."""
         self.blind = False
@@ -42,7 +58,7 @@ class RuleAlerter(Alerter):
         for key, alert in list(self.open.items()):
             if episode is not None and (self.blind or episode.opened == self.judged):
                 self.judged, self.blind = episode.opened, False
-            elif not belief.stopper and senses.is_unknown(() if self.about_silence else _sensors(alert)):
+            elif not belief.stopper and self._cannot_tell(alert):
                 self.blind = True
             else:
                 self.blind = False
@@ -52,10 +68,28 @@ class RuleAlerter(Alerter):
         self.judged, key = episode.opened, str(episode.opened)
         if self.occasions.usual_length("", episode.start) is None:
             since = min(episode.start, senses.last_seen) if self.about_silence else episode.start
-            self.raise_alert(key, self.rule, since, episode.peak.findings, senses.words())
+            self._raise(key, episode, since)
             if self.about_silence:
                 senses.alerted(self.open[key].id)
         self.occasions.note("", episode.start, now)
+
+    def _cannot_tell(self, alert: AlertEvent) -> bool:
+        sensors = [] if self.about_silence else _sensors(alert)
+        return self.senses.is_unknown(sensors) or any(each.is_blind for each in self.attempts)
+
+    def _raise(self, key: str, episode: Episode, since: int) -> None:
+        rule, findings, words = self.rule, episode.peak.findings, self.senses.words()
+        lost = [each for each in self.absent if each.value is None or each.value.since > episode.start]
+        if names := tuple(each.sensor.sensor.id for each in lost):
+            rule = replace(rule, message=f"{rule.message} (This may be wrong. Unwatched: {{unwatched}}.)")
+            words = {**words, "{unwatched}": ", ".join(names)}
+            findings = (*findings, Finding("a working sensor", "missing", names, UNCERTAIN))
+        attempt = next((each for each in self.attempts if each.value), next(iter(self.attempts), None))
+        if attempt is None:
+            self.raise_alert(key, rule, since, findings, words)
+        else:
+            words = {**words, "{next}": attempt.next_step() or "none"}
+            self.raise_alert(key, rule, since, findings, words, attempt.steps())
 
 
 class StateAlerter(Alerter):

@@ -10,42 +10,31 @@ from typing import Any, ClassVar, Final
 from hearthwise.domain.baselines import Baselines
 from hearthwise.domain.time import NEVER
 
-Steps = tuple[tuple[int, float, tuple[str, ...]], ...]
-
 
 class Support:
     """Why a condition holds. It is never changed. Compiled, a named tuple would be several times slower."""
 
-    __slots__ = ("mass", "sensors", "since", "steps", "until")
-    _fields: ClassVar[tuple[str, ...]] = ("mass", "sensors", "since", "until", "steps")
+    __slots__ = ("mass", "sensors", "since", "until")
+    _fields: ClassVar[tuple[str, ...]] = ("mass", "sensors", "since", "until")
 
-    def __init__(
-        self, mass: float, sensors: tuple[str, ...], since: int, until: int = NEVER, steps: Steps = ()
-    ) -> None:
+    def __init__(self, mass: float, sensors: tuple[str, ...], since: int, until: int = NEVER) -> None:
         self.mass = mass
         self.sensors = sensors
         self.since = since
         """When it really began, which may be before the engine could tell."""
         self.until = until
         """When it really ended, if it holds only because it is remembered."""
-        self.steps = steps
-        """For ordered steps: the number, mass and sensors of each that was matched."""
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Support) and self.since == other.since and not self.has_shifted(other)
 
     def has_shifted(self, before: Support) -> bool:
         """Say whether anything but `since` differs."""
-        return (
-            self.until != before.until
-            or self.mass != before.mass
-            or self.sensors != before.sensors
-            or self.steps != before.steps
-        )
+        return self.until != before.until or self.mass != before.mass or self.sensors != before.sensors
 
     def with_mass(self, mass: float) -> Support:
         """Return the same with another mass."""
-        return Support(mass, self.sensors, self.since, self.until, self.steps)
+        return Support(mass, self.sensors, self.since, self.until)
 
 
 # How a node can change: it begins to hold or its `since` moves; the rest of its support changes; it stops.

@@ -160,8 +160,8 @@ class Predecessor(Node):
         if self.high == NEVER:
             del spans[: max(0, len(ripe) - self.count)]
         if len(ripe) >= self.count:
-            best = max(reversed(ripe), key=lambda span: len(span[2].steps))[2]
-            self.hold(Support(best.mass, best.sensors, best.since, NEVER, best.steps))
+            latest = ripe[-1][2]
+            self.hold(Support(latest.mass, latest.sensors, latest.since))
         else:
             self.drop(now)
         for begin, end, _ in spans:
@@ -170,38 +170,10 @@ class Predecessor(Node):
     def _record(self, support: Support | None, now: int) -> None:
         spans = self.spans
         if spans and spans[-1][1] == NEVER:
-            begin, _, earlier = spans[-1]
-            if support is not None and len(support.steps) == len(earlier.steps):
-                return
-            spans[-1] = (begin, now, earlier)
-        if support is not None:
+            if support is None:
+                spans[-1] = (spans[-1][0], now, spans[-1][2])
+        elif support is not None:
             spans.append((now, NEVER, support))
-
-
-class Step(Node):
-    """One of an activity's ordered steps is under way. Its support lists the earlier ones that match.
-
-    The first input is the step's action. Each other input looks back at one earlier step, so a step
-    that no sensor saw can be skipped.
-    """
-
-    __slots__ = ("number",)
-
-    def __init__(self, graph: Graph, number: int) -> None:
-        super().__init__(graph)
-        self.number = number
-
-    def update(self, now: int) -> None:
-        action = self.inputs[0].value
-        if action is None:
-            self.drop(self.inputs[0].last)
-            return
-        matches = [(each.steps, each.since) for node in self.inputs[1:] if (each := node.value) is not None]
-        if self.value is not None:  # What matched when the step began still does, however long it takes.
-            matches.append((self.value.steps[:-1], self.value.since))
-        earlier, began = max(reversed(matches), key=lambda match: len(match[0]), default=((), action.since))
-        steps = (*earlier, (self.number, action.mass, action.sensors))
-        self.hold(Support(action.mass, action.sensors, min(action.since, began), action.until, steps))
 
 
 NODES: dict[str, Callable[[Graph, NodeSpec, tzinfo], Node]] = {
@@ -212,6 +184,5 @@ NODES: dict[str, Callable[[Graph, NodeSpec, tzinfo], Node]] = {
     "lingering": lambda graph, spec, _: Lingering(graph, spec.low),
     "latch": lambda graph, _, __: Latch(graph),
     "predecessor": lambda graph, spec, _: Predecessor(graph, spec.low, spec.high, spec.count),
-    "step": lambda graph, spec, _: Step(graph, spec.low),
 }
 """How to make the node of each kind."""

@@ -9,9 +9,10 @@ from math import prod
 from rdflib import URIRef
 
 from hearthwise.domain.compiled import Activity, Chain, EvidenceSpec, NodeSpec, Refinement
-from hearthwise.domain.time import NEVER
+from hearthwise.domain.time import SECOND
 from hearthwise.knowledge.compiler.classes import ClassNodes
 from hearthwise.knowledge.compiler.wants import remedies
+from hearthwise.knowledge.compiler.witnesses import Witnesses
 from hearthwise.knowledge.parsing.definitions import Clue, Definition
 from hearthwise.knowledge.parsing.mappings import simple_mapping
 
@@ -36,7 +37,8 @@ class ActivityNodes:
         self.activities: dict[URIRef, Activity] = {}
         self.ongoing = {iri: builder.reserve(NodeSpec("any", name=str(iri))) for iri in definitions}
         """For each activity, the node that holds while an episode of it, or of a subclass, is going on."""
-        nodes.ongoing = self.ongoing
+        nodes.ongoing, nodes.beliefs = self.ongoing, self.beliefs
+        self.witnesses = Witnesses(builder, nodes.states, nodes.ontology.home)
         self._own = {iri: builder.reserve(NodeSpec("any", name=str(iri))) for iri in definitions}
         # Asserting a class with an OWL definition would assert that definition, so those stay pure logic.
         for iri in definitions:
@@ -74,6 +76,32 @@ class ActivityNodes:
                 self.reporters[iri],
                 [self.episodes[iri], *watched, *finer],
             )
+        for iri in self.recognised:
+            if self.definitions[iri].is_ordered:
+                self._watch_steps(iri)
+            if self.definitions[iri].severity:
+                self._watch_absences(iri)
+
+    def _watch_steps(self, iri: URIRef) -> None:
+        """Add the nodes that say whether each step can be sensed, and whether the resident has left them."""
+        activity, witnesses = self.activities[iri], self.witnesses
+        watched = [[witnesses.watching(step.node) for step in chain.steps] for chain in activity.chains]
+        elsewhere = witnesses.elsewhere(step.node for chain in activity.chains for step in chain.steps)
+        chains = (replace(c, watched=tuple(w)) for c, w in zip(activity.chains, watched, strict=True))
+        self.activities[iri] = replace(activity, chains=tuple(chains), elsewhere=elsewhere)
+        self._also(self.beliefs[iri], [*(n for each in watched for n in each), *filter(None, [elsewhere])])
+
+    def _watch_absences(self, iri: URIRef) -> None:
+        """Find what a rule takes to be undone. The library's rules allow for lost sensors themselves."""
+        rule, witnesses, specs = self.activities[iri], self.witnesses, self.builder.specs
+        behind = witnesses.behind([self.beliefs[iri]])
+        attempts = [each for each in behind if specs[each].kind in ("unfinished", "misordered")]
+        absent = [] if self.nodes.ontology.is_shipped(iri) else witnesses.absent([self.beliefs[iri]])
+        self.activities[iri] = replace(rule, attempts=tuple(attempts), absent=tuple(absent))
+        self._also(self.reporters[iri], [*attempts, *map(witnesses.available, absent)])
+
+    def _also(self, node: int, inputs: list[int]) -> None:
+        self.builder.connect(node, [*self.builder.specs[node].inputs, *dict.fromkeys(inputs)])
 
     def possible(self) -> set[int]:
         """Return the nodes that could hold, given that weak evidence alone never reaches a threshold."""
@@ -95,12 +123,31 @@ class ActivityNodes:
         return list(self.reporters.values())
 
     def finish(
-        self, numbers: dict[int, int], possible: set[int], obstacles: dict[int, str]
+        self, numbers: dict[int, int], possible: set[int], obstacles: dict[int, str], lags: dict[str, int]
     ) -> dict[str, Activity]:
-        """Return the activities, with the nodes' final numbers and without what this home cannot sense."""
+        """Return the activities, with the nodes' final numbers and without what this home cannot sense.
+
+        `lags` says how long each sensor's use outlasts its being on.
+        """
+
+        usual = self.witnesses.possible_while_all_work()
 
         def kept(specs: tuple[EvidenceSpec, ...]) -> tuple[EvidenceSpec, ...]:
-            return tuple(replace(spec, node=numbers[spec.node]) for spec in specs if spec.node in possible)
+            return tuple(
+                replace(spec, node=numbers[spec.node], standby=spec.node not in usual)
+                for spec in specs
+                if spec.node in possible
+            )
+
+        def renumbered(chain: Chain) -> Chain:
+            watched = (
+                numbers[node] if node is not None and step.node in possible else None
+                for step, node in zip(chain.steps, chain.watched, strict=True)
+            )
+            steps = (replace(step, node=numbers[step.node]) for step in chain.steps)
+            sensors = (self.witnesses.sensors([step.node]) for step in chain.steps)
+            longest = (max((lags[sensor] for sensor in each), default=0) + SECOND for each in sensors)
+            return replace(chain, steps=tuple(steps), watched=tuple(watched), lags=tuple(longest))
 
         activities = {}
         for iri, activity in self.activities.items():
@@ -113,6 +160,8 @@ class ActivityNodes:
                 cues=(),
                 refinements=(),
                 candidate=None,
+                elsewhere=None,
+                attempts=(),
             )
             if any(e.care.habit and self.is_a(e.iri, iri) for e in self.definitions.values()):
                 finished = replace(finished, supported=True)  # Habits are watched outside the matcher.
@@ -131,10 +180,9 @@ class ActivityNodes:
                     supported=True,
                     candidate=activity.candidate and numbers[activity.candidate],
                     evidence=kept(activity.evidence),
-                    chains=tuple(
-                        Chain(tuple(replace(step, node=numbers[step.node]) for step in chain.steps))
-                        for chain in activity.chains
-                    ),
+                    chains=tuple(map(renumbered, activity.chains)),
+                    elsewhere=activity.elsewhere and numbers[activity.elsewhere],
+                    attempts=tuple(numbers[each] for each in activity.attempts if each in possible),
                     ended_by=kept(activity.ended_by),
                     retracted_by=kept(activity.retracted_by),
                     cues=kept(activity.cues),
@@ -186,21 +234,16 @@ class ActivityNodes:
         return EvidenceSpec(clue.name, self.nodes.observed(clue.term), mapping, clue.required, clue.tentative)
 
     def _chain(self, clues: list[Clue]) -> Chain:
-        """A step looks back at every earlier one, over the summed gaps, as far as a required one."""
-        steps: list[EvidenceSpec] = []
-        for number, clue in enumerate(clues):
-            inputs, low, high = [self.nodes.term(clue.term)], 0, 0
-            for earlier in reversed(range(number)):
-                gap = clues[earlier + 1].gap
-                low, high = low + gap[0], min(NEVER, high + gap[1])
-                inputs.append(
-                    self.builder.add(NodeSpec("predecessor", (steps[earlier].node,), low=low, high=high))
-                )
-                if clues[earlier].required:
-                    break
-            node = self.builder.add(NodeSpec("step", tuple(inputs), low=number))
-            steps.append(EvidenceSpec(clue.name, node, clue.mapping or simple_mapping(1.0), clue.required))
-        return Chain(tuple(steps))
+        label = self.nodes.ontology.label
+        return Chain(
+            steps=tuple(
+                EvidenceSpec(c.name, self.nodes.term(c.term), c.mapping or simple_mapping(1.0), c.required)
+                for c in clues
+            ),
+            labels=tuple(label(c.term) if isinstance(c.term, URIRef) else c.name for c in clues),
+            gaps=tuple(clue.gap for clue in clues[1:]),
+            watched=(None,) * len(clues),
+        )
 
     def _chance(self, activity: Activity) -> int:
         """Make a node that can hold exactly if the activity can, to find whether the home supports it."""

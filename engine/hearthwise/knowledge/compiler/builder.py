@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 
 import networkx as nx
@@ -47,10 +47,11 @@ class Builder:
         """Make an `any`, `all` or `none` node."""
         return self.add(NodeSpec(kind, tuple(dict.fromkeys(inputs))))
 
-    def possible(self) -> set[int]:
-        """Return the nodes that could ever hold."""
+    def possible(self, barred: Container[int] = ()) -> set[int]:
+        """Return the nodes that could ever hold, if those that are `barred` do not."""
         possible: set[int] = set()
-        while fresh := {n for n, s in enumerate(self.specs) if n not in possible and _can_hold(s, possible)}:
+        specs = {n: spec for n, spec in enumerate(self.specs) if n not in barred}
+        while fresh := {n for n, s in specs.items() if n not in possible and _can_hold(s, possible)}:
             possible |= fresh
         return possible
 
@@ -61,7 +62,7 @@ class Builder:
         if node in self.wants or node in path:
             return [frozenset([self.wants[node]])] if node in self.wants else []
         spec = self.specs[node]
-        options = [self.needs(each, possible, path | {node}) for each in _decisive(spec)]
+        options = [self.needs(each, possible, path | {node}) for each in decisive(spec)]
         if spec.kind in ("any", "first"):
             found = [option for each in options for option in each]
         else:
@@ -77,7 +78,7 @@ class Builder:
         while pending:
             if (each := pending.pop()) not in found and each not in possible:
                 found.add(each)
-                pending += _decisive(self.specs[each])
+                pending += decisive(self.specs[each])
         return found
 
     def finish(self, roots: Iterable[int], possible: set[int]) -> tuple[tuple[NodeSpec, ...], dict[int, int]]:
@@ -127,26 +128,26 @@ class Builder:
         ), numbers
 
 
-def _decisive(spec: NodeSpec) -> tuple[int, ...]:
+def decisive(spec: NodeSpec) -> tuple[int, ...]:
     """Return the inputs that decide whether a node can hold at all."""
-    if spec.kind in ("latch", "step", "belief", "episode", *_LAST):
+    if spec.kind in ("latch", "belief", "episode", *_LAST):
         return spec.inputs[:1]
     return spec.inputs[1:] if spec.kind == "judged" else spec.inputs
 
 
 def _can_hold(spec: NodeSpec, possible: set[int]) -> bool:
-    if spec.kind in ("state", "always", "clock", "none", "judge"):
+    if spec.kind in ("state", "always", "clock", "none", "judge", "available"):
         return True
     if spec.kind == "judged" and not spec.count:  # The matcher has no opinion.
         return True
-    inputs = _decisive(spec)
+    inputs = decisive(spec)
     if spec.kind in ("any", "first"):
         return any(each in possible for each in inputs)
     return bool(inputs) and all(each in possible for each in inputs)
 
 
 def _pruned(spec: NodeSpec, possible: set[int]) -> NodeSpec:
-    if spec.kind not in ("any", "first", "none", "latch", "step", "judge", "belief", "episode", "reporter"):
+    if spec.kind not in ("any", "first", "none", "latch", "judge", "belief", "episode", "reporter"):
         return spec
     kept = [place for place, each in enumerate(spec.inputs) if each in possible]
     return replace(

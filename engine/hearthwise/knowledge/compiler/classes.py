@@ -42,6 +42,8 @@ class ClassNodes:
         self.markers: dict[URIRef, int] = {}
         """The classes that population asserts, each with the node that says when."""
         self.ongoing: dict[URIRef, int] = {}
+        self.beliefs: dict[URIRef, int] = {}
+        self.states = states
         self._states = [(state, inferred.types(state.iri)) for state in states]
         self.asked: dict[URIRef, int] = {}
         self._earlier: dict[tuple[URIRef, Tree, int], int] = {}
@@ -74,7 +76,9 @@ class ClassNodes:
             parts.append(builder.join("any", map(self.observed, term.when_any)))
         if term.without:
             parts.append(builder.join("none", map(self.observed, term.without)))
-        parts += [builder.add(replace(test, inputs=(builder.always,))) for test in term.tests]
+        for test in term.tests:  # One that names an activity is about its steps.
+            given = self.beliefs.get(URIRef(test.name), builder.never) if test.name else builder.always
+            parts.append(builder.add(replace(test, inputs=(given,))))
         if term.level_of:
             parts.append(self._change(term))
         return builder.join("gathering" if term.gathered else "all", parts)

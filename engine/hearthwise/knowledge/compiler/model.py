@@ -136,15 +136,15 @@ class Compilation:
             iris = {each.name: str(iri) for iri, each in definitions.items()}
             names = (builder.specs[node].name for node in cycle.args[0])
             raise _circular(ontology, [iris.get(name, name) for name in names]) from None
+        profiles = {name: sensor_profile(ontology, sensor, inferred) for name, sensor in home.sensors.items()}
+        lags = {name: profile.holds_for for name, profile in profiles.items()}
         return CompiledModel(
             states=tuple(individuals.states),
-            profiles={
-                name: sensor_profile(ontology, sensor, inferred) for name, sensor in home.sensors.items()
-            },
+            profiles=profiles,
             rooms={room: room_profile(ontology, room, inferred) for room in home.rooms},
             home=home_profile(ontology, inferred),
             nodes=specs,
-            activities=activities.finish(numbers, possible, obstacles),
+            activities=activities.finish(numbers, possible, obstacles, lags),
             classes=tuple(
                 replace(each, node=numbers[each.node], asserted=each.asserted and numbers[each.asserted])
                 for each in classes

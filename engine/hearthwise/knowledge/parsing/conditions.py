@@ -13,7 +13,7 @@ from hearthwise.domain.time import minutes_of_day
 from hearthwise.knowledge.literals import amount, duration
 from hearthwise.knowledge.parsing.expressions import Tree, all_of, any_of, has_value, numbers, some
 from hearthwise.knowledge.parsing.ontology import Ontology
-from hearthwise.knowledge.parsing.operators import CONDITION_KEYS, FILTERS, TESTS, Operator
+from hearthwise.knowledge.parsing.operators import ATTEMPTS, CONDITION_KEYS, FILTERS, TESTS, Operator
 from hearthwise.knowledge.vocabulary import GENERATED, HW, OBJECT, ROOM, SENSOR, STATE, local_name
 
 MAX_DEPTH = 20
@@ -120,6 +120,11 @@ def read_condition(ontology: Ontology, node: Node, depth: int = 0) -> Condition:
     )
     long_enough = [] if is_fixed else terms(HW.longEnoughWhen)
     level_of = sensed(HW.levelOf)
+    attempts = [
+        NodeSpec(local_name(key), name=str(activity))
+        for key in ATTEMPTS
+        for activity in sorted(term_values(ontology, node, key), key=str)
+    ]
     given = {
         op: value for op in (*TESTS, *FILTERS) if (value := ontology.setting(node, op.key, op.read, None))
     }
@@ -134,7 +139,7 @@ def read_condition(ontology: Ontology, node: Node, depth: int = 0) -> Condition:
         when=(*terms(HW.when), *sensed(HW.homeHas), *([between] if between else []), *long_enough),
         when_any=tuple(terms(HW.whenAny)),
         without=(*terms(HW.without), *sensed(HW.homeLacks)),
-        tests=tuple(op.node(given[op], within) for op in TESTS if op in given),
+        tests=(*(op.node(given[op], within) for op in TESTS if op in given), *attempts),
         level_of=tuple(level_of),
         change=rise - fall,
         within=within,
@@ -176,6 +181,7 @@ def name_condition(ontology: Ontology, node: Node) -> str:
         ("without ", listed(HW.without, " or ")),
         ("between ", listed(HW.between, "")),
         *map(worded, TESTS),
+        *((f"{local_name(key)} ", listed(key, " and ")) for key in ATTEMPTS),
         ("the level of ", listed(HW.levelOf, " or ")),
         ("rises by ", listed(HW.risesBy, "")),
         ("falls by ", listed(HW.fallsBy, "")),

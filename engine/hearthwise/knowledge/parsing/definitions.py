@@ -28,24 +28,23 @@ from hearthwise.knowledge.parsing.conditions import (
 from hearthwise.knowledge.parsing.expressions import (
     Construct,
     Tree,
-    all_of,
     any_of,
     atoms,
-    describe,
     flattened,
-    in_order,
     name_of,
     operands,
     some,
 )
 from hearthwise.knowledge.parsing.mappings import Mapping, read_mappings, read_strength, simple_mapping
 from hearthwise.knowledge.parsing.ontology import Ontology
+from hearthwise.knowledge.parsing.operators import ATTEMPTS
 from hearthwise.knowledge.parsing.sources import Source
+from hearthwise.knowledge.parsing.steps import StepReader
 from hearthwise.knowledge.vocabulary import HW, SWRL, local_name
 
 DEFAULT_PAUSE = MINUTE
 STEP_MEMORY = 30 * MINUTE
-"""How far back an unlimited gap looks when steps may be missing. Without a limit, all would be found."""
+"""The greatest gap between two steps, where none is given."""
 UNMAPPED_STEP = 0.5
 UNPROVED_CUE = 0.5
 
@@ -105,6 +104,11 @@ class Definition:
         """Whether it has episodes of its own."""
         return bool(self.chains or self.evidence)
 
+    @property
+    def is_ordered(self) -> bool:
+        """Whether it has ordered steps."""
+        return any(len(chain) > 1 for chain in self.chains)
+
     def terms(self) -> Iterator[Term]:
         """Yield every term that it uses."""
         steps = [step for chain in self.chains for step in chain]
@@ -136,6 +140,11 @@ def read_definitions(ontology: Ontology) -> dict[URIRef, Definition]:
         classes - _switched_off(ontology, classes), key=lambda c: (len(ontology.ancestors(c)), c)
     ):
         reader.read(cls)
+    for key in ATTEMPTS:
+        for subject, value in sorted(ontology.graph.subject_objects(key), key=str):
+            named = reader.definitions.get(URIRef(str(value)))
+            if value not in classes or (named and not named.is_ordered):
+                raise ontology.error(f"{local_name(key)} takes an activity with ordered steps", subject, key)
     return reader.definitions
 
 
@@ -171,7 +180,6 @@ class _Reader:
     def __init__(self, ontology: Ontology, classes: set[URIRef]) -> None:
         self.ontology = ontology
         self.classes = classes
-        self.gaps = ontology.gaps()
         self.definitions: dict[URIRef, Definition] = {}
 
     def read(self, cls: URIRef) -> None:
@@ -199,7 +207,7 @@ class _Reader:
     def _read_rule(self, new: Definition) -> None:
         ontology, cls = self.ontology, new.iri
         new.severity = ontology.setting(cls, HW.severity, one_of(*get_args(Severity)), "warning")
-        new.message = ontology.setting(cls, HW.message, str, new.label)
+        new.message = ontology.setting(cls, HW.message, str, self._default_message(new))
         states = sorted(term_values(ontology, cls, HW.forEach), key=str)
         if HW.Activity in ontology.ancestors(cls) or new.refines:
             raise ontology.error("a rule goes straight under Alert, and names activities with `when`", cls)
@@ -212,6 +220,12 @@ class _Reader:
                 cause = f"{other.name} and {new.name} watch the same habit; switch one of them off"
                 raise ontology.error(cause, other.iri if ontology.is_shipped(cls) else cls, HW.habit)
         new.for_each = some(HW.hasFluent, any_of(*(URIRef(str(each)) for each in states))) if states else None
+
+    def _default_message(self, new: Definition) -> str:
+        ontology = self.ontology
+        if len(unfinished := ontology.values(new.iri, HW.unfinished)) == 1:
+            return f"Unfinished: {ontology.label(URIRef(str(unfinished[0])))}. Next step: {{next}}."
+        return new.label
 
     def _timing(self, cls: URIRef) -> Timing:
         setting = self.ontology.setting
@@ -240,6 +254,10 @@ class _Reader:
             for (left, key), values in ontology.told.items()
             if key == RDFS.subClassOf and isinstance(left, Construct) and cls in values
         ]
+        named = {self._name(node) for node in ontology.graph.objects(cls, HW.evidence)}
+        for source in ontology.sources:
+            named |= {*read_mappings(ontology, cls, source.graph.objects(cls, HW.evidentialMapping))}
+        reader, is_plain = StepReader(ontology, cls, named), not (named or ontology.values(cls, HW.remembers))
         for definition in (*ontology.definitions(cls), *general):
             for alternative in flattened(definition, OWL.unionOf):
                 bases = self.classes.intersection(flattened(alternative, OWL.intersectionOf))
@@ -247,29 +265,14 @@ class _Reader:
                     new.refines |= bases
                     new.refined_when = cls
                 else:
-                    new.chains.append(self._steps(alternative))
+                    chains = reader.orders(alternative) if is_plain else [reader.steps(alternative)]
+                    new.chains += [[Clue(s.name, s.term, gap=s.gap) for s in chain] for chain in chains]
         if any(
             atom.get(SWRL.classPredicate) == cls
             for _, rule in ontology.rules
             for atom in atoms(rule, SWRL.head)
         ):
             new.chains.append([Clue("rule", RuleHead(cls))])
-
-    def _steps(self, tree: Tree) -> list[Clue]:
-        parts = [part for part in flattened(tree, OWL.intersectionOf) if part != HW.Interval] or [HW.Interval]
-        earlier = [
-            (part, self.gaps[prop], filler)
-            for part in parts
-            if isinstance(part, Construct)
-            and isinstance(prop := part.get(OWL.onProperty), URIRef)
-            and prop in self.gaps
-            and (filler := part.get(OWL.someValuesFrom)) is not None
-        ]
-        if len(earlier) != 1 or len(parts) == 1:
-            return [Clue(describe(in_order(all_of(*parts))), all_of(*parts))]
-        ((restriction, gap, filler),) = earlier
-        action = all_of(*(part for part in parts if part != restriction))
-        return [*self._steps(filler), Clue(describe(in_order(action)), action, gap=gap)]
 
     def _read_evidence(self, new: Definition, source: Source) -> None:
         ontology, cls = self.ontology, new.iri
@@ -352,7 +355,7 @@ class _Reader:
         )
         for chain in new.chains:
             graded = any(step.mapping for step in chain)
-            memory = remembers or (STEP_MEMORY if graded else NEVER)
+            memory = remembers or STEP_MEMORY
             chain[:] = [
                 replace(
                     step,

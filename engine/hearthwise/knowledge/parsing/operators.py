@@ -47,9 +47,12 @@ FILTERS = (
 )
 """Each takes all that comes before it as its input, in this order."""
 
+ATTEMPTS = (HW.unfinished, HW.misordered)
+"""Each takes an activity with ordered steps, and makes a node of the same name."""
+
 CONDITION_KEYS = (
     HW.when, HW.whenAny, HW.without, HW.between, HW.levelOf, HW.homeHas, HW.homeLacks,
-    *(each.key for each in TESTS),
+    *(each.key for each in TESTS), *ATTEMPTS,
 )  # fmt: skip
 """Any one of these makes a condition."""
 

@@ -43,7 +43,12 @@ def in_words(term: Term, activities: Container[object], *, as_fact: bool = False
     if either := " or ".join(map(part, term.when_any)):
         parts.append(f"({either})" if len(term.when_any) > 1 and (parts or term.without) else either)
     parts += [f"no sign of {part(each)}" for each in term.without]
-    parts += [f"on {', '.join(day_abbr[int(day)] for day in each.weights)}" for each in term.tests]
+    parts += [
+        f"on {', '.join(day_abbr[int(day)] for day in each.weights)}"
+        if each.kind == "days"
+        else f"{local_name(each.name)} is {each.kind}"
+        for each in term.tests
+    ]
     if term.level_of:
         gauges, way = (
             " or ".join(_subjects(each) for each in term.level_of),
