@@ -68,12 +68,12 @@ def evaluate(
     labels = open_labels(label_files, zone, read_options)
     begin = moment(since, zone, "--since") if since else -NEVER
     period = labelled_period(labels, begin, moment(until, zone, "--until") if until else NEVER)
-    truth = truth_of(labels, pipeline.activities)
+    truth = truth_of(labels, pipeline.model.activities)
     inputs = list(open_fused(logs, pipeline, read_options, worn).inputs())
     readings = [each for each in inputs if isinstance(each, Reading)]
     if not readings or readings[0].time > period[1] or readings[-1].time < period[0]:
         raise InputError("the log has no readings in the labelled period")
-    for warning in unknown_labels(truth, pipeline.activities):
+    for warning in unknown_labels(truth, pipeline.model.activities):
         click.echo(f"warning: {warning}", err=True)
     methods: dict[str, Output] = {}
     if train_days:

@@ -58,7 +58,8 @@ def learn(
     labels = [label for label in open_labels(label_files, zone, read_options) if label.start < end]
     period = labelled_period(labels, begin, end)
     readings = list(open_fused(logs, pipeline, read_options, worn).inputs())
-    learned = learner.learn(home, readings, truth_of(labels, pipeline.activities), period, show_progress)
+    truth = truth_of(labels, pipeline.model.activities)
+    learned = learner.learn(home, readings, truth, period, show_progress)
     show_progress("")
     out.write_text(learned.turtle, encoding="utf-8")
     for note in learned.notes:

@@ -18,15 +18,16 @@ _COLOURS |= {"alert": "red", "acknowledged": "magenta", "cleared": "blue"}
 @click.command()
 @broker_option
 @click.option("--name", metavar="HOME", help="Only the home of this name.  [default: every home]")
+@click.option("--activity", metavar="CLASS", help="Only the episodes of this class, from when they enter it.")
 @click.option("--json", "as_json", is_flag=True, help="Print each event as a line of JSON.")
-def watch(broker: str, name: str | None, as_json: bool) -> None:
+def watch(broker: str, name: str | None, activity: str | None, as_json: bool) -> None:
     """Print the activities and alerts on an MQTT broker as they happen."""
     on_interrupt(sys.exit)
     from hearthwise.service.mqtt.broker import Broker
     from hearthwise.service.mqtt.subscriber import read_events
     from hearthwise.service.mqtt.topics import Topics
 
-    topics = Topics.of(name).events
+    topics = Topics.of(name).wanted(activity)
     with Broker(broker) as connection:
         connection.subscribe(*topics)
         click.echo(f"listening to {' and '.join(topics)} at {connection.address}", err=True)

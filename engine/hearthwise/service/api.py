@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from hearthwise.domain.errors import HearthwiseError, InputError, did_you_mean
 from hearthwise.domain.events import ActivityEvent, AlertEvent, Event
+from hearthwise.domain.following import Told, by_class
 from hearthwise.domain.readings import Acknowledgement, HabitsReset, MarkedNormal, Opinion, Reading
 from hearthwise.domain.time import MINUTE, NEVER, iso, local
 from hearthwise.inputs.config.home_file import read_home
@@ -56,7 +57,7 @@ class Engine:
 
     def __init__(self, _pipeline: Pipeline, /) -> None:
         self._pipeline = _pipeline
-        self._subscribers: dict[object, tuple[Callable[[Event], object], str | None]] = {}
+        self._subscribers: dict[object, _Subscriber] = {}
         self._finished = False
 
     @property
@@ -74,6 +75,7 @@ class Engine:
     ) -> Callable[[], None]:
         """Call `callback` with each event, or only with those of `activity` and its subclasses.
 
+        Whoever follows one class gets `started` when an episode enters it, even one that began as another.
         Return a function that unsubscribes. If a callback raises, the error is logged and the rest carry on.
         """
         if activity is not None and activity not in self._pipeline.activities:
@@ -81,7 +83,7 @@ class Engine:
                 f"there is no activity {activity!r}{did_you_mean(activity, self._pipeline.activities)}"
             )
         token = object()
-        self._subscribers[token] = callback, activity
+        self._subscribers[token] = _Subscriber(callback, activity)
 
         def unsubscribe() -> None:
             self._subscribers.pop(token, None)
@@ -217,8 +219,8 @@ class Engine:
         from hearthwise.analysis.evaluation.truth import labelled_period, truth_of, unknown_labels
 
         found = arguments.labels_of(self._pipeline.home, labels, rename or {})
-        truth = truth_of(found, self._pipeline.activities)
-        for warning in unknown_labels(truth, self._pipeline.activities):
+        truth = truth_of(found, self._pipeline.model.activities)
+        for warning in unknown_labels(truth, self._pipeline.model.activities):
             _log.warning("%s", warning)
         return truth, labelled_period(found, *self._period(since, until))
 
@@ -250,10 +252,28 @@ class Engine:
 
     def _delivered(self, events: Iterator[Event]) -> Iterator[Event]:
         for event in events:
-            for callback, activity in list(self._subscribers.values()):
-                if activity is None or (isinstance(event, ActivityEvent) and event.is_a(activity)):
-                    try:
-                        callback(event)
-                    except Exception:
-                        _log.exception("a subscriber failed on event %s", event.id)
+            for subscriber in list(self._subscribers.values()):
+                subscriber.tell(event)
             yield event
+
+
+class _Subscriber:
+    def __init__(self, callback: Callable[[Event], object], activity: str | None) -> None:
+        self._callback = callback
+        self._activity = activity
+        self._told: Told = {}
+
+    def tell(self, event: Event) -> None:
+        for each in self._selected(event):
+            try:
+                self._callback(each)
+            except Exception:
+                _log.exception("a subscriber failed on event %s", event.id)
+
+    def _selected(self, event: Event) -> list[Event]:
+        if self._activity is None:
+            return [event]
+        if not isinstance(event, ActivityEvent) or not (self._told or event.is_a(self._activity)):
+            return []
+        self._told, news = by_class(self._told, event)
+        return [each.event for each in news if each.name == self._activity]

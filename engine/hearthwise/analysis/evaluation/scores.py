@@ -23,8 +23,8 @@ from hearthwise.analysis.evaluation.spans import (
     merged,
     touches,
 )
-from hearthwise.domain.events import Event, activity_events
-from hearthwise.domain.time import MINUTE, instant
+from hearthwise.domain.events import AlertEvent, Event
+from hearthwise.domain.time import MINUTE, NEVER, instant
 
 KINDS = ("time", "episode", "live", "trigger")
 BELIEF_EDGES = (0.0, 0.6, 0.7, 0.8, 0.9, 1.0)
@@ -89,10 +89,15 @@ class Output:
 
     @classmethod
     def of(cls, events: Iterable[Event]) -> Output:
-        """Gather the engine's events."""
+        """Gather the engine's events. An alert counts for its rule, from its cause until it clears."""
         output, shown = cls(), {}
-        for event in activity_events(events):
-            names, at = (event.activity, *event.ancestors, *event.also), instant(event.at, UTC)
+        alerts: dict[str, tuple[AlertEvent, int]] = {}
+        for event in events:
+            if isinstance(event, AlertEvent):
+                raised = alerts[event.id][0] if event.id in alerts else event
+                alerts[event.id] = raised, instant(event.at, UTC) if event.type == "cleared" else NEVER
+                continue
+            names, at = event.classes, instant(event.at, UTC)
             if event.type in ("started", "resumed"):
                 shown[event.id] = at
             since = shown.pop(event.id, None) if event.type in ("paused", "ended", "retracted") else None
@@ -104,6 +109,10 @@ class Output:
                 output.retracted[name] += event.type == "retracted"
             if event.type == "ended":
                 output.episodes.append((span, event.belief, names))
+        for raised, cleared in alerts.values():
+            output.settled.setdefault(raised.rule, []).append((instant(raised.since, UTC), cleared))
+            output.live.setdefault(raised.rule, []).append((instant(raised.at, UTC), cleared))
+            output.announced.setdefault(raised.rule, []).append(instant(raised.at, UTC))
         return output
 
 

@@ -14,7 +14,8 @@ from hearthwise.inputs.logs.labels import Label
 
 def named(labels: Iterable[Label], activities: Mapping[str, Activity]) -> list[Label]:
     """Give each label the name of its activity, whatever its case or spacing."""
-    names = {folded(word): name for name, each in activities.items() for word in (each.label, name)}
+    rules_first = sorted(activities.items(), key=lambda item: not item[1].severity)  # So an activity wins.
+    names = {folded(word): name for name, each in rules_first for word in (each.label, name)}
     return [
         label._replace(activity=names.get(folded(label.activity)) or _class_name(label.activity))
         for label in labels

@@ -50,12 +50,11 @@ def learn(
     pipeline, notes = build(home), list[str]()
     model = pipeline.model
     activities = dict(pipeline.activities)
-    truth = _targets(
-        {name: found for name, spans in truth.items() if (found := merged(spans, period))},
-        activities,
-        home,
-        notes,
-    )
+    truth = {name: found for name, spans in truth.items() if (found := merged(spans, period))}
+    for name in sorted(truth.keys() & pipeline.rules.keys()):
+        notes.append(f"{name} is an alert, and only activities are fitted, so its labels are left out")
+        del truth[name]
+    truth = _targets(truth, activities, home, notes)
     if not truth:
         raise InputError("; ".join(["no label can be learned from", *notes]))
     anything = merged(span for spans in truth.values() for span in spans)

@@ -6,9 +6,11 @@ from collections.abc import Iterable, Iterator
 from datetime import tzinfo
 from itertools import chain
 
+from hearthwise.analysis.reports.step_account import StepAccount
 from hearthwise.core.belief.assessment import Belief, Finding
 from hearthwise.core.episodes.episode import EpisodeTracker
 from hearthwise.core.matching.graph import Node
+from hearthwise.core.matching.progress import Progress
 from hearthwise.core.matching.timing import Held
 from hearthwise.domain.errors import InputError, did_you_mean
 from hearthwise.domain.events import ActivityEvent, AlertEvent, Event, activity_events
@@ -75,8 +77,11 @@ def _outcome(events: list[ActivityEvent], time: int, activity: str | None, zone:
     yield "With the rest of the log:" + ("" if found else " no episode covers this moment.")
     for event in found:
         fate = f"belief {event.belief:.2f}" if event.type == "ended" else f"retracted at {event.at:%H:%M:%S}"
+        fate += f", since {event.reason}" if event.reason else ""
         span = f"{event.start:%H:%M:%S} to {event.end:%H:%M:%S}"
         yield f"  {event.activity}, {span}: announced at {announced[event.id]:%H:%M:%S}, {fate}"
+        if event.steps:
+            yield f"    its steps: {', '.join(f'{each.step} {each.state}' for each in event.steps)}"
 
 
 def _alerts(pipeline: Pipeline, events: list[Event], time: int, rule: str | None) -> Iterator[str]:
@@ -108,7 +113,9 @@ class _Explainer:
             chosen = [
                 each
                 for each in trackers.values()
-                if each.episode or any(f.sensors for f in each.belief.assessment.findings)
+                if each.episode
+                or any(f.sensors for f in each.belief.assessment.findings)
+                or any(sequence.past or any(sequence.current) for sequence in each.belief.sequences)
             ]
             yield from () if chosen else ("", "No activity has any evidence.")
         else:
@@ -128,25 +135,30 @@ class _Explainer:
     def _tracker(self, tracker: EpisodeTracker, asked: str | None) -> Iterator[str]:
         belief, activity = tracker.belief, tracker.belief.activity
         mass, findings = belief.assess()[0]
-        yield f"{activity.name}: {self._verdict(tracker, findings)}"
+        reporter, account = self.network.reporters.get(activity.name), None
+        if belief.is_ordered:
+            account = StepAccount(tracker, reporter.record.steps if reporter else frozenset(), self._clock)
+        yield f"{activity.name}: {self._verdict(tracker, findings, account)}"
         yield (
             f"  belief {mass.true:.2f}, plausibility {mass.plausibility:.2f}, "
             f"by {belief.rule.capitalize()}'s rule; the threshold is {activity.timing.threshold:.2f}"
         )
         nodes = {spec.name: node for spec, node in belief.evidence}
         nodes |= {
-            step.name: node
-            for each in belief.sequences
-            for step, node in zip(each.chain.steps, each.actions, strict=True)
+            each.chain.steps[0].name: each.actions[0] for each in belief.sequences if not each.chain.gaps
         }
         told = {finding.action for finding in findings}
+        told |= {spec.name for spec in activity.evidence if spec.standby and not spec.required}
         opposing = {spec.name for spec, _ in belief.evidence if spec.mapping[0][1] > spec.mapping[0][0]}
         unseen = [Finding(name, "missing", (), UNCERTAIN) for name in nodes if name not in told | opposing]
-        for finding in (*findings, *unseen):
+        yield from account.lines(findings) if account else ()
+        for finding in (each for each in (*findings, *unseen) if each.action in nodes):
             yield f"  {finding.state:8} {finding.action}: {self._detail(finding, nodes[finding.action])}"
         yield from self._frame(tracker)
-        reporter = self.network.reporters.get(activity.name)
         if reporter is None:  # It is a care rule.
+            for node in (self.network.nodes[each] for each in activity.attempts):
+                if isinstance(node, Progress) and (steps := node.steps()):
+                    yield f"  the latest attempt: {', '.join(f'{each.step} {each.state}' for each in steps)}"
             return
         for refinement, node in reporter.refinements:
             if refinement.activity == asked:
@@ -157,7 +169,9 @@ class _Explainer:
                 yield f"  It is {asked} only if a further condition holds{limit}."
                 yield f"  That condition {'is' if met else 'is not'} met."
 
-    def _verdict(self, tracker: EpisodeTracker, findings: tuple[Finding, ...]) -> str:
+    def _verdict(
+        self, tracker: EpisodeTracker, findings: tuple[Finding, ...], account: StepAccount | None
+    ) -> str:
         belief, episode, timing = tracker.belief, tracker.episode, tracker.timing
         if episode and episode.confirmed:
             paused = f", in a pause since {self._clock(episode.paused)}" if episode.paused != NEVER else ""
@@ -172,7 +186,7 @@ class _Explainer:
         if belief.value is not None:
             rivals = ", ".join(rival.belief.activity.name for rival in tracker.rivals if rival.belief.value)
             return f"not recognised: {rivals or 'an earlier episode'} accounts for the evidence better"
-        return f"not recognised: {self._shortfall(belief, findings)}"
+        return f"not recognised: {(account and account.shortfall()) or self._shortfall(belief, findings)}"
 
     def _shortfall(self, belief: Belief, findings: tuple[Finding, ...]) -> str:
         seen = {finding.action for finding in findings if finding.state == "seen"}
@@ -193,7 +207,7 @@ class _Explainer:
                 return f"adds nothing{source}"
             return f"{finding.mass.true:.2f} for and {finding.mass.false:.2f} against{source}"
         if finding.mass.false:
-            return f"a later step, so {finding.mass.false:.2f} against"
+            return f"its absence lends {finding.mass.false:.2f} against"
         if isinstance(node, Held) and (support := node.inputs[0].value):
             held = format_duration(self.now - support.since)
             return f"it has held for {held} of {format_duration(node.duration)}"

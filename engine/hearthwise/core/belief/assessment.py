@@ -13,7 +13,6 @@ from hearthwise.domain.home import Rule
 from hearthwise.domain.masses import INACTIVE, UNCERTAIN, Mass, active, combine, propagate
 from hearthwise.domain.time import NEVER
 
-
 DECISIVE: Final = 0.9
 """The strength at which a step counts alone, though working sensors saw none of two or more before it."""
 

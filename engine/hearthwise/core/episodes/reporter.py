@@ -87,7 +87,7 @@ class Reporter(Node):
         if episode is not None:
             if episode.opened != self.subject:
                 self.subject, self.met, self.firm = episode.opened, frozenset(), False
-                self.record = self.pending = record.EMPTY
+                self.record, self.pending, self.latest = record.EMPTY, record.EMPTY, NOTHING
             self._observe()
         if cues.nodes:
             self._heed_cues(episode, now, cut_short=cut_short)
@@ -121,7 +121,7 @@ class Reporter(Node):
                 self._tell("ended" if stands else "retracted", closed, now, cut_short=cut_short)
             self.told = self.early = None
         self.subject, self.met, self.stopped = -NEVER, frozenset(), NEVER
-        self.record, self.latest = record.EMPTY, NOTHING
+        self.record = record.EMPTY
 
     def _heed_cues(self, episode: Episode | None, now: int, *, cut_short: bool) -> None:
         """Announce an episode ahead of its evidence, and take that back if none comes."""

@@ -49,8 +49,8 @@ class Sequence(Node):
         """For each step whose present occasion is spent: that support's `until`."""
 
     def update(self, now: int) -> None:
-        before, last = self.current[:], len(self.actions) - 1
-        self.past = [each for each in self.past if now < each.ceased + self._gap(each, last)[1]]
+        before = self.current[:]
+        self.past = [each for each in self.past if now < each.ceased + self.reach(each)]
         for number, action in enumerate(self.actions):
             self._follow(number, action.value, now)
         if any(each is not None for each in before) or self.current != before:
@@ -76,6 +76,13 @@ class Sequence(Node):
         """Say whether a match has every required step up to its own."""
         numbers = [each.number for each in match.occasions]
         return all(n in numbers for n in range(numbers[-1]) if self.chain.steps[n].required)
+
+    def reach(self, match: Match) -> int:
+        """Return how long after a match has ceased a later step can follow it."""
+        steps, number = self.chain.steps, match.occasions[-1].number + 1
+        while number < len(steps) - 1 and not steps[number].required:
+            number += 1
+        return self._gap(match, number)[1]
 
     def is_watched(self, number: int, since: int) -> bool:
         """Say whether all the sensors of a step have been working since a time."""

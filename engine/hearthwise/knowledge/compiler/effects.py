@@ -7,9 +7,12 @@ from itertools import combinations
 
 from rdflib import OWL, RDF, RDFS, BNode, URIRef
 
+from hearthwise.domain.time import NEVER
 from hearthwise.knowledge.compiler.activities import ActivityNodes
 from hearthwise.knowledge.compiler.places import Place, places_of
+from hearthwise.knowledge.compiler.shapes import Earlier, Shape
 from hearthwise.knowledge.parsing.axioms import LOGICAL, Axiom
+from hearthwise.knowledge.parsing.conditions import RuleHead, classes_in, read_condition
 from hearthwise.knowledge.parsing.definitions import Definition
 from hearthwise.knowledge.parsing.expressions import (
     CLASS_AXIOMS,
@@ -18,6 +21,7 @@ from hearthwise.knowledge.parsing.expressions import (
     Tree,
     atoms,
     describe,
+    is_open_world,
     walk,
 )
 from hearthwise.knowledge.parsing.operators import CONDITION_KEYS
@@ -26,17 +30,13 @@ from hearthwise.knowledge.vocabulary import BASE, HW, SWRL, local_name
 
 _ROOTS = (HW.Interval, HW.Context, HW.Action, HW.Activity, HW.Alert)
 _MEANINGFUL = {*LOGICAL, OWL.onProperty, *CONDITION_KEYS} - {RDF.type}
-_OPEN_WORLD = (
-    OWL.allValuesFrom, OWL.complementOf, OWL.maxCardinality, OWL.maxQualifiedCardinality, OWL.cardinality,
-    OWL.qualifiedCardinality,
-)  # fmt: skip
 
 
 def why_unprovable(tree: Tree) -> str:
     """Say why an expression that only HermiT could decide never holds."""
     if not isinstance(tree, Construct):
         return f"nothing that this home's sensors report satisfies the rule for {describe(tree)}"
-    if any(key in _OPEN_WORLD for each in walk(tree) if isinstance(each, Construct) for key, _ in each.pairs):
+    if is_open_world(walk(tree)):
         return (
             f"`{describe(tree)}` is never proved. OWL's world is open, so `only`, `not`, `max` and `exactly` "
             'do not follow from what sensors report; for "no sign of", use hw:without'
@@ -58,6 +58,7 @@ def warn_of_idle(activities: ActivityNodes, unprovable: list[Tree]) -> None:
                 for cause in audit.idle(axiom, unprovable):
                     audit.ontology.note(axiom.error(cause))
     audit.exclusions()
+    audit.unlimited_gaps()
 
 
 class _Audit:
@@ -159,6 +160,28 @@ class _Audit:
                 elif not any(is_a(each, other) for each in recognised):
                     cause = f"it excludes {name}, which has no episodes of its own to compete with"
                     self.ontology.warn(cause, cls, HW.excludes, other)
+
+    def unlimited_gaps(self) -> None:
+        """Warn of each predecessor that has no greatest gap, and is no step to be given the default."""
+        shapes = self.nodes.shapes
+        for cls, definition in self.definitions.items():
+            terms = [*definition.terms()]
+            trees = [tree for term in terms for tree in classes_in(term)]
+            roots: list[Tree | Shape] = [t for t in trees if t == cls or t not in self.definitions]
+            roots += [shapes.generators[cls]] if RuleHead(cls) in terms and cls in shapes.generators else []
+            if any(shapes.gaps[each.prop][1] == NEVER for each in self._predecessors(roots, set())):
+                cause = "a predecessor in it has no greatest gap, so one occasion counts for ever"
+                self.ontology.warn(f"{cause}; use a subproperty of hasPredecessor with hw:maxGap", cls)
+
+    def _predecessors(self, roots: list[Tree | Shape], seen: set[URIRef]) -> Iterator[Earlier]:
+        """Yield the predecessors that classes rest on, through named conditions too."""
+        for each in self.nodes.judges.reach(roots, through_time=True):
+            if isinstance(each, Earlier):
+                yield each
+            elif isinstance(each, URIRef) and each not in seen and each not in self.reported:
+                seen.add(each)
+                if self.ontology.is_timed(each):
+                    yield from self._predecessors([*classes_in(read_condition(self.ontology, each))], seen)
 
     def _never(self, cls: URIRef) -> str:
         if any(isinstance(each, Construct) for each in self.ontology.told.get((cls, RDFS.subClassOf), ())):

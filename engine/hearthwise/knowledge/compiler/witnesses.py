@@ -49,6 +49,10 @@ class Witnesses:
         lacked += [each for spec in specs if spec.kind == "latch" for each in spec.inputs[1:]]
         return self.sensors(lacked)
 
+    def unguarded(self, nodes: list[int]) -> list[str]:
+        """Return those of `absent` that need neither be working nor have fired for `nodes` to hold."""
+        return sorted({*self.absent(nodes)} - {state.owner for state in self._states(nodes)})
+
     def behind(self, nodes: Iterable[int]) -> list[int]:
         """Return the nodes whose holding could make any of `nodes` hold."""
         found, pending = set[int](), list(nodes)

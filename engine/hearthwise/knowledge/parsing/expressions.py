@@ -15,6 +15,10 @@ from rdflib.term import Node
 from hearthwise.knowledge.vocabulary import GENERATED, SWRL, is_built_in, local_name
 
 MAX_DEPTH = 60
+_OPEN_WORLD = (
+    OWL.allValuesFrom, OWL.complementOf, OWL.maxCardinality, OWL.maxQualifiedCardinality, OWL.cardinality,
+    OWL.qualifiedCardinality,
+)  # fmt: skip
 CLASS_AXIOMS = (RDFS.subClassOf, OWL.equivalentClass, OWL.disjointWith)
 WHOLE_AXIOMS = (
     OWL.AllDisjointClasses, OWL.AllDisjointProperties, OWL.AllDifferent, OWL.NegativePropertyAssertion,
@@ -148,6 +152,11 @@ def walk(tree: Tree) -> Iterator[Tree]:
     elif isinstance(tree, tuple):
         for member in tree:
             yield from walk(member)
+
+
+def is_open_world(trees: Iterable[Tree]) -> bool:
+    """Say whether any of the trees is a `not`, an `only` or a count, which nothing at all may satisfy."""
+    return any(key in _OPEN_WORLD for each in trees if isinstance(each, Construct) for key, _ in each.pairs)
 
 
 def thresholds(trees: list[Tree], prop: URIRef) -> list[float]:

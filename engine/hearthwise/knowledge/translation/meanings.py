@@ -25,6 +25,8 @@ from hearthwise.knowledge.parsing.expressions import (
     any_of,
     atoms,
     flattened,
+    is_open_world,
+    walk,
 )
 from hearthwise.knowledge.parsing.ontology import Ontology
 from hearthwise.knowledge.translation.words import in_words
@@ -96,7 +98,18 @@ class Translation:
                 found.append((iri, RDFS.subClassOf, HW.Evidence if meaning.clue else HW.Interval))
             elif meaning.owner and meaning.owner != iri:
                 found.append((iri, RDFS.subClassOf, meaning.owner))
-        return found + [(iri, OWL.equivalentClass, tree) for iri, tree in self.expressions.items()]
+        return found + [
+            (iri, OWL.equivalentClass, self._of_intervals(tree)) for iri, tree in self.expressions.items()
+        ]
+
+    def _of_intervals(self, tree: Tree) -> Tree:
+        """`not A` and `only` are true of sensors and states too, which a definition must leave out."""
+        trees, pending = set[Tree](), [tree]
+        while pending:
+            fresh = {*walk(pending.pop())} - trees
+            trees |= fresh
+            pending += [definition for each in fresh for definition in self.ontology.definitions(each)]
+        return all_of(HW.Interval, tree) if is_open_world(trees) else tree
 
     def label(self, iri: URIRef) -> str:
         """Put a class of the translation into words."""

@@ -37,7 +37,7 @@ class Review:
     problems: list[str] = field(default_factory=list)
     """What contradicts itself, and so can never hold."""
     unsensed: list[str] = field(default_factory=list)
-    """Evidence that this home has no sensors for, though it can show the activity."""
+    """Evidence that this home has no sensors for, and absences that a lost sensor could feign."""
     overlaps: list[str] = field(default_factory=list)
     """Definitions of which one implies another, with nothing to show that it is meant."""
     impossible: set[str] = field(default_factory=set)
@@ -77,6 +77,7 @@ class _Reviewer:
         found.unsensed += [
             self._at(cls, cause) for cls, name, cause in unsensed(self.compilation) if self._is_own(cls, name)
         ]
+        found.unsensed += self._unguarded_absences()
         told = [axiom.statement for axiom in self.ontology.axioms]
         statements = [*told, *self.translation.statements(), *self._what_population_keeps_to()]
         inferred = reason(to_ntriples([*statements, *missing_declarations(statements)]), remember=True)
@@ -98,6 +99,13 @@ class _Reviewer:
     def _at(self, cls: URIRef, cause: str) -> str:
         error = self.ontology.error(cause, cls)
         return located(error.cause, error.file, error.line)
+
+    def _unguarded_absences(self) -> Iterator[str]:
+        activities = self.compilation.activities
+        for cls, rule in activities.activities.items():
+            if rule.absent and (sensors := activities.witnesses.unguarded([activities.beliefs[cls]])):
+                cause = f"it takes silence of {', '.join(sensors)} for absence, even when that is not working"
+                yield self._at(cls, f"{cause}; hw:homeHas or hw:unfinished asks for a working sensor")
 
     def _what_population_keeps_to(self) -> Iterator[Statement]:
         """Yield what is true of the facts and states of any interval, which classifying one does not need."""

@@ -11,14 +11,16 @@ from hearthwise.service.mqtt.topics import Topics
 from hearthwise.service.mqtt.warnings import ThrottledWarnings
 
 
-def watch(broker: str, *, home: str | None = None) -> Generator[Event, None, None]:
+def watch(
+    broker: str, *, home: str | None = None, activity: str | None = None
+) -> Generator[Event, None, None]:
     """Yield the activities and alerts on `broker` (`mqtt://HOST:PORT`) as they happen, for ever.
 
-    `home` is the name of one home, or `None` for all. It connects when the first event is asked for, and
-    raises `BrokerError` if it cannot. A connection that is lost later comes back by itself, without the
-    events in between. Closing the generator disconnects.
+    `home` is the name of one home, or `None` for all. `activity` follows one class, as `Engine.subscribe`
+    does. It connects when the first event is asked for, and raises `BrokerError` if it cannot. A connection
+    that is lost later comes back by itself, without the events in between. Closing the generator disconnects.
     """
-    topics = Topics.of(home).events
+    topics = Topics.of(home).wanted(activity)
     with Broker(broker) as connection:
         connection.subscribe(*topics)
         yield from read_events(connection.messages())

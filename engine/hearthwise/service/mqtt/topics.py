@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from typing import NamedTuple
+from urllib.parse import quote
 
 from hearthwise.domain.errors import InputError
 
@@ -39,6 +40,24 @@ class Topics(NamedTuple):
     def events(self) -> tuple[str, str]:
         """The topics that carry events."""
         return self.activity, self.alert
+
+    def of_class(self, name: str) -> str:
+        """Return the topic of the events of one activity class.
+
+        >>> Topics.of("flat").of_class("Cooking"), Topics.of(None).of_class("Tea+Café")
+        ('hearthwise/flat/class/Cooking', 'hearthwise/+/class/Tea%2BCafé')
+        """
+        if not name:
+            raise InputError("the name of an activity cannot be empty")
+        level = "".join(
+            quote(each, safe="", errors="replace") if each in "/+#%" or not each.isprintable() else each
+            for each in name
+        )
+        return f"{self.activity.rpartition('/')[0]}/class/{level}"
+
+    def wanted(self, activity: str | None) -> tuple[str, ...]:
+        """Return the topics of the events of one class or, for `None`, of all events."""
+        return self.events if activity is None else (self.of_class(activity),)
 
     @classmethod
     def of(cls, home: str | None) -> Topics:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from time import monotonic
 
 from hearthwise.domain.events import Event
+from hearthwise.domain.following import Told
 from hearthwise.domain.readings import Acknowledgement, Input, Opinion, Outage, Reading
 from hearthwise.domain.time import NEVER, SECOND, format_duration
 from hearthwise.knowledge.pipeline import Pipeline
@@ -36,6 +37,8 @@ class HomeProcessor:
         self.topics = Topics.of(pipeline.home.name)
         self.sent = 0
         """The number of the last event in the outbox that the broker has confirmed. The caller sets it."""
+        self.followed: Told = journal.fact("followed") or {}
+        """What the followers of each class have been told, up to that event. The caller sets this too."""
         self._clock = clock
         self._engine = JournalledEngine(pipeline, journal)
         progress = journal.fact("progress") or {}
@@ -145,6 +148,7 @@ class HomeProcessor:
             )
             if self.sent != self._stored_sent:
                 journal.sent(self.sent)
+                journal.note("followed", self.followed)
         present = HomeState.of(self.pipeline)
 
         def commit() -> list[Event]:

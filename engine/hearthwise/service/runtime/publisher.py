@@ -5,6 +5,8 @@ from __future__ import annotations
 import json
 from collections import deque
 
+from hearthwise.domain.events import ActivityEvent, event_from_json
+from hearthwise.domain.following import Told, by_class
 from hearthwise.domain.presence import Whereabouts
 from hearthwise.domain.time import SECOND
 from hearthwise.service.integrations.home_assistant.discovery import HomeAssistant
@@ -33,8 +35,10 @@ class Publisher:
         self._processor = processor
         self._broker = broker
         self._handed = 0
-        self._in_flight: deque[tuple[int, int]] = deque()
-        """For each event on its way: its place among all that the connection published, and its number."""
+        self._followed = processor.followed
+        self._in_flight: deque[tuple[int, int, Told]] = deque()
+        """For each event on its way: its place among all that the connection published, its number, and
+        what the followers of each class know once it has arrived."""
         self._told: HomeState | None = None
         self._told_messages = self._told_at = 0
 
@@ -47,7 +51,7 @@ class Publisher:
     def settle(self) -> None:
         """Let the processor know which events the broker has confirmed, so that it empties its outbox."""
         while self._in_flight and self._in_flight[0][0] <= self._broker.confirmed:
-            self._processor.sent = self._in_flight.popleft()[1]
+            _, self._processor.sent, self._processor.followed = self._in_flight.popleft()
 
     def tell(self) -> None:
         """Publish what is new, as far as the connection has room."""
@@ -58,15 +62,27 @@ class Publisher:
             return
         if self.behind:
             unsent = processor.journal.unsent(after=self._handed, most=room)
+            self.behind = len(unsent) == room
             for number, kind, event in unsent:
+                if broker.published - broker.confirmed >= MOST_IN_FLIGHT:
+                    self.behind = True
+                    break
                 broker.publish(
                     processor.topics.alert if kind == "alert" else processor.topics.activity, event
                 )
-                self._in_flight.append((broker.published, number))
+                if kind != "alert" and isinstance(parsed := event_from_json(event), ActivityEvent):
+                    self._tell_classes(parsed)
+                self._in_flight.append((broker.published, number, self._followed))
                 self._handed = number
-            self.behind = len(unsent) == room
         if self._told and not self.behind:  # The state runs ahead of neither `announce` nor the events.
             self.tell_state()
+
+    def _tell_classes(self, event: ActivityEvent) -> None:
+        self._followed, news = by_class(self._followed, event)
+        for name, each in news:
+            self._broker.publish(self._processor.topics.of_class(name), each.to_json())
+            if self.assistant and each.type == "started" and event.type == "ended":
+                self.assistant.show_briefly(name, each)
 
     def tell_state(self, *, always: bool = False) -> None:
         """Publish the state if it has changed, or if its counts are due."""

@@ -41,6 +41,7 @@ export function showEpisode(episode, correction) {
         "p.quiet",
         `${percent(shares.for)} of the evidence is for it, ${percent(shares.against)} against, and ${percent(shares.unknown)} cannot tell.`,
       ),
+      episode.steps && stepList(episode.steps),
       evidenceParts(episode.evidence),
     ),
     state.day?.labels && labelsDuring(episode),
@@ -52,6 +53,19 @@ export function showEpisode(episode, correction) {
           )
         : h("p.quiet", "You can correct this once it is over.")),
   );
+}
+
+const STEP_WORDS = {
+  seen: "seen",
+  skipped: "not seen",
+  next: "still to come",
+  unknown: "not known, as no sensor was watching",
+};
+
+function stepList(steps) {
+  const item = ({ step, state }) =>
+    h("li", { "data-step": state }, `${sentence(step)}: ${STEP_WORDS[state] ?? state}`);
+  return h("section.evidence", h("h3", "Its steps, in order"), h("ol", steps.map(item)));
 }
 
 export function evidenceParts(evidence) {

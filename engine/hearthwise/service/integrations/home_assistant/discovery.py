@@ -9,6 +9,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from hashlib import sha256
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any, get_args
@@ -59,6 +60,7 @@ class HomeAssistant:
         self._birth_topic = f"{prefix}/status"
         self._topics = Topics.of(home.name)
         self._shown: tuple[Sequence[ActivityEvent], Sequence[AlertEvent], str | None] | None = None
+        self._brief: dict[str, ActivityEvent] = {}
         self._stale: dict[str, Json] = {}
         self.topics = (self._config_topic, self._birth_topic)
         """What `hear` must be given. Subscribe before the first `announce`, which replaces the old device."""
@@ -91,11 +93,19 @@ class HomeAssistant:
 
     def show(self, current: Sequence[ActivityEvent], alerts: Sequence[AlertEvent], room: str | None) -> None:
         """Publish the state of all entities, if it has changed."""
-        if (current, alerts, room) != self._shown:
+        if self._brief or (current, alerts, room) != self._shown:
             self._shown = (current, alerts, room)
             states = entity_states(self._activities, current, alerts, room)
             states["attention"]["attributes"]["acknowledge_topic"] = self._topics.acknowledge
+            if brief := {_activity_key(name): _binary_state(each) for name, each in self._brief.items()}:
+                self._publish(self._topics.homeassistant, states | brief)
+                self._brief = {}
             self._publish(self._topics.homeassistant, states)
+
+    def show_briefly(self, name: str, event: ActivityEvent) -> None:
+        """Have the next `show` switch a class on and off, which an episode entered only as it ended."""
+        if name in self._activities:
+            self._brief[name] = event
 
     def _publish(self, topic: str, payload: Json) -> None:
         self._broker.publish(topic, json.dumps(payload), retain=True)
@@ -187,8 +197,12 @@ def entity_states(
     }
     for name in activities:
         event = next((event for event in newest_first if event.is_a(name)), None)
-        states[_activity_key(name)] = {"state": "ON" if event else "OFF", "attributes": _attributes(event)}
+        states[_activity_key(name)] = _binary_state(event)
     return states
+
+
+def _binary_state(event: ActivityEvent | None) -> Json:
+    return {"state": "ON" if event else "OFF", "attributes": _attributes(event)}
 
 
 def _attributes(event: ActivityEvent | None) -> Json:
@@ -200,6 +214,7 @@ def _attributes(event: ActivityEvent | None) -> Json:
         "belief": event.belief,
         "plausibility": event.plausibility,
         "reason": reason(event),
+        **({"steps": [asdict(each) for each in event.steps]} if event.steps else {}),
     }
 
 
