@@ -41,8 +41,10 @@ class ActivityNodes:
         self.witnesses = Witnesses(builder, nodes.states, nodes.ontology.home)
         self._own = {iri: builder.reserve(NodeSpec("any", name=str(iri))) for iri in definitions}
         # Asserting a class with an OWL definition would assert that definition, so those stay pure logic.
-        for iri in definitions:
-            if not nodes.ontology.definitions(iri):
+        # So do their finer classes, which would assert it too.
+        for iri, each in definitions.items():
+            is_finer = any(definitions[base].chains for base in each.refines if base in definitions)
+            if not nodes.ontology.definitions(iri) and not is_finer:
                 nodes.markers[iri] = self._own[iri]
 
     def connect(self) -> None:

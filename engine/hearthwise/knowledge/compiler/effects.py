@@ -10,9 +10,9 @@ from rdflib import OWL, RDF, RDFS, BNode, URIRef
 from hearthwise.domain.time import NEVER
 from hearthwise.knowledge.compiler.activities import ActivityNodes
 from hearthwise.knowledge.compiler.places import Place, places_of
-from hearthwise.knowledge.compiler.shapes import Earlier, Shape
+from hearthwise.knowledge.compiler.shapes import Earlier, Foreign
 from hearthwise.knowledge.parsing.axioms import LOGICAL, Axiom
-from hearthwise.knowledge.parsing.conditions import RuleHead, classes_in, read_condition
+from hearthwise.knowledge.parsing.conditions import RuleHead, Term, classes_in, read_condition
 from hearthwise.knowledge.parsing.definitions import Definition
 from hearthwise.knowledge.parsing.expressions import (
     CLASS_AXIOMS,
@@ -164,24 +164,29 @@ class _Audit:
     def unlimited_gaps(self) -> None:
         """Warn of each predecessor that has no greatest gap, and is no step to be given the default."""
         shapes = self.nodes.shapes
+        unlimited = {prop for prop, (_, high) in shapes.gaps.items() if high == NEVER}
         for cls, definition in self.definitions.items():
             terms = [*definition.terms()]
-            trees = [tree for term in terms for tree in classes_in(term)]
-            roots: list[Tree | Shape] = [t for t in trees if t == cls or t not in self.definitions]
-            roots += [shapes.generators[cls]] if RuleHead(cls) in terms and cls in shapes.generators else []
-            if any(shapes.gaps[each.prop][1] == NEVER for each in self._predecessors(roots, set())):
+            used = {
+                each.get(OWL.onProperty) for each in self._within(cls, terms) if isinstance(each, Construct)
+            }
+            if RuleHead(cls) in terms and isinstance(rule := shapes.generators.get(cls), Foreign):
+                used |= {each.prop for each in rule.mentions if isinstance(each, Earlier)}
+            if used & unlimited:
                 cause = "a predecessor in it has no greatest gap, so one occasion counts for ever"
                 self.ontology.warn(f"{cause}; use a subproperty of hasPredecessor with hw:maxGap", cls)
 
-    def _predecessors(self, roots: list[Tree | Shape], seen: set[URIRef]) -> Iterator[Earlier]:
-        """Yield the predecessors that classes rest on, through named conditions too."""
-        for each in self.nodes.judges.reach(roots, through_time=True):
-            if isinstance(each, Earlier):
-                yield each
-            elif isinstance(each, URIRef) and each not in seen and each not in self.reported:
-                seen.add(each)
-                if self.ontology.is_timed(each):
-                    yield from self._predecessors([*classes_in(read_condition(self.ontology, each))], seen)
+    def _within(self, cls: URIRef, terms: list[Term]) -> set[Tree]:
+        """Return all that an activity's terms are made of, through any names but other activities'."""
+        ontology, found, pending = self.ontology, set[Tree](), terms[:]
+        while pending:
+            fresh = {each for tree in classes_in(pending.pop()) for each in walk(tree)} - found
+            found |= fresh
+            for name in fresh:
+                if isinstance(name, URIRef) and (name == cls or name not in self.reported):
+                    pending += ontology.definitions(name)
+                    pending += [read_condition(ontology, name)] if ontology.is_timed(name) else []
+        return found
 
     def _never(self, cls: URIRef) -> str:
         if any(isinstance(each, Construct) for each in self.ontology.told.get((cls, RDFS.subClassOf), ())):

@@ -1,0 +1,11 @@
+name: prompt
+timezone: Europe/London
+library: false
+ontologies: [steps.ttl]
+
+rooms: {kitchen: Kitchen}
+
+sensors:
+  kettle: {room: kitchen, kind: power, object: Kettle, above: 500}
+  cups: {room: kitchen, kind: contact, object: Cupboard}
+  fridge: {room: kitchen, kind: contact, object: Fridge}
