@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from hearthwise.analysis.evaluation import baselines
-from hearthwise.analysis.evaluation.scores import Output, Tally, by_episode
+from hearthwise.analysis.evaluation.scores import Output, Tally, by_episode, by_time
 from hearthwise.analysis.evaluation.spans import Span, Timelines, by_activity, merged
 from hearthwise.inputs.config.home_file import read_home
 from hearthwise.inputs.files.report import Report
@@ -20,8 +21,17 @@ STUDIED = 2
 """The ontology was written from this many people, the first in the log. They are not scored."""
 
 
-def results(data: Path) -> dict[str, dict[str, Tally]]:
-    """Return each method's tally for each task. An episode must overlap its label, and counts once."""
+class Tallies(NamedTuple):
+    """The figures of one task."""
+
+    overlap: Tally
+    """An episode must overlap its label, and counts once."""
+    time: Tally
+    """Every second of the log counts, also those between the tasks and between the people."""
+
+
+def results(data: Path) -> dict[str, dict[str, Tallies]]:
+    """Return each method's figures for each task."""
     log, home = data / "logs" / "casas-adlnormal" / "data", read_home(HOME)
     readings, labels = list(read_logs([log], home, report=Report())), read_labels(log, home.timezone)
     truth, stream = by_activity(labels), baselines.changes(readings)
@@ -29,12 +39,13 @@ def results(data: Path) -> dict[str, dict[str, Tally]]:
     period = (people[STUDIED][0], people[-1][1])
     pipeline = build(home)
 
-    def tallies(*parts: tuple[Output, Span]) -> dict[str, Tally]:
+    def tallies(*parts: tuple[Output, Span]) -> dict[str, Tallies]:
         found: Timelines = {
             name: [span for output, part in parts for span in merged(output.settled.get(name, []), part)]
             for name in truth
         }
-        return {name: by_episode(merged(truth[name], period), found[name], slack=0) for name in truth}
+        real = {name: merged(spans, period) for name, spans in truth.items()}
+        return {n: Tallies(by_episode(real[n], found[n], slack=0), by_time(real[n], found[n])) for n in truth}
 
     def hmm(training: Span) -> Output:
         return baselines.hmm_per_activity(
@@ -52,17 +63,19 @@ def results(data: Path) -> dict[str, dict[str, Tally]]:
     }
 
 
-def total(tallies: dict[str, Tally]) -> Tally:
+def total(tallies: Iterable[Tally]) -> Tally:
     """Add up the tasks."""
-    return Tally(*map(sum, zip(*tallies.values(), strict=True)))
+    return Tally(*map(sum, zip(*tallies, strict=True)))
 
 
 def table(data: Path) -> Iterator[str]:
     """Yield a Markdown table."""
     found = results(data)
     tasks = list(next(iter(found.values())))
-    yield f"| Method | recall | precision | {' | '.join(tasks)} |"
-    yield "|---" * (3 + len(tasks)) + "|"
+    yield f"| Method | recall | precision | recall by time | precision by time | {' | '.join(tasks)} |"
+    yield "|---" * (5 + len(tasks)) + "|"
     for method, tallies in found.items():
-        cells = " | ".join(f"{each.right} of {each.found}" for each in tallies.values())
-        yield f"| {method} | {total(tallies).recall:.3f} | {total(tallies).precision:.3f} | {cells} |"
+        totals = map(total, zip(*tallies.values(), strict=True))
+        cells = [f"{figure:.3f}" for each in totals for figure in (each.recall, each.precision)]
+        cells += [f"{each.overlap.right} of {each.overlap.found}" for each in tallies.values()]
+        yield f"| {method} | {' | '.join(cells)} |"

@@ -38,6 +38,9 @@ TURTLE = f"""
     hw:evidence [ hw:when hw:Television ; hw:supports 0.9 ], [ hw:when hw:Sofa ; hw:required true ] .
 :Storing rdfs:subClassOf hw:Activity ; hw:evidence [ hw:when hw:Cupboard ; hw:supports 0.7 ],
     [ rdfs:label "again" ; hw:when sensor:cupboard ; hw:supports 0.6 ] .
+:Brewing rdfs:subClassOf hw:Activity ; hw:pausesUpTo "5 min" ;
+    hw:evidence [ hw:when hw:Cupboard ; hw:supports 0.6 ], [ hw:when hw:Kettle ; hw:supports 0.8 ],
+    [ hw:when hw:Fridge ; hw:supports 0.2 ], [ rdfs:label "no fridge" ; hw:when hw:Kettle ; hw:homeLacks hw:Fridge ; hw:supports 0.1 ] .
 :Unpacking rdfs:subClassOf :Storing ; hw:evidence [ hw:when sensor:cupboard2 ; hw:supports 0.9 ] .
 """
 
@@ -164,6 +167,30 @@ def test_required_evidence_and_a_longest_duration(home):
 def test_one_sensor_behind_two_pieces_of_evidence_counts_once(home):
     (ended,) = (e for e in run(home, "07:00 cupboard") if e.type == "ended" and e.is_a("Storing"))
     assert ended.belief == pytest.approx(0.7 * 0.97)
+
+
+@pytest.mark.parametrize(
+    ("text", "milk"),
+    [
+        ("07:00-07:01 cupboard; 07:03-07:08 kettle", "missing"),
+        ("07:00-07:01 cupboard; 07:02 fridge; 07:03-07:08 kettle", "seen"),
+        ("07:00-07:01 cupboard; 07:03-07:08 kettle; 07:09 fridge", "missing"),
+    ],
+    ids=["never", "in a pause", "after its end"],
+)
+def test_evidence_covers_the_whole_episode(home, text, milk):
+    (ended,) = (e for e in run(home, text) if e.type == "ended" and e.is_a("Brewing"))
+    assert {each.action: each.state for each in ended.evidence} == {
+        "Cupboard": "seen",
+        "Kettle": "seen",
+        "Fridge": milk,
+    }
+
+
+def test_evidence_for_homes_without_a_sensor_is_reported_only_when_it_stands_in(home):
+    events = run(home, "07:00-07:03 kettle; 08:00 fridge unavailable; 08:05 door; 09:00-09:03 kettle")
+    first, second = ({each.action for each in e.evidence} for e in events if e.end and e.is_a("Brewing"))
+    assert ("no fridge" in first, "no fridge" in second) == (False, True)
 
 
 def test_a_parent_is_not_reported_beside_its_subclass(home):

@@ -9,7 +9,7 @@ from hearthwise.knowledge.compiler.knowledge import read_knowledge
 from hearthwise.knowledge.compiler.model import Compilation
 from hearthwise.knowledge.translation.review import review
 from support.commands import hearthwise
-from support.homes import EXAMPLES, both, some, write_home
+from support.homes import EXAMPLES, both, some, start, write_home
 
 SENSORS = {"kettle": "kitchen power Kettle", "tv": "living power Television", "bin": "kitchen contact Bin"}
 A = "rdfs:subClassOf hw:Activity"
@@ -75,6 +75,31 @@ def test_check_says_what_is_wrong_first(home, found):
     assert "Noon: the evidence 'Noon' can never hold" in " ".join(first.split())
     assert "Noon" not in rest
     assert "Boiling" in rest.partition("It can recognise")[2]
+
+
+def test_a_not_condemns_only_its_own_definition(tmp_path):
+    lacking = "[ a owl:Class ; owl:complementOf :Binning ]"
+    turtle = f"""
+    :Boiling {A} ; hw:when hw:Kettle . :Viewing {A} ; hw:when hw:Television .
+    :Binning rdfs:subClassOf hw:Action ; hw:when hw:Bin .
+    :soon rdfs:subPropertyOf hw:hasPredecessor ; hw:maxGap "5 min" .
+    :AsStep {A} ; owl:equivalentClass {both(lacking, some(":soon", ":Boiling"))} .
+    :AsCondition {A} ; hw:when {lacking} .
+    :Bare {A} ; owl:equivalentClass [ a owl:Restriction ; owl:onProperty :soon ; owl:allValuesFrom :Binning ] .
+    """
+    report = " ".join(hearthwise("check", "--home", write_home(tmp_path, SENSORS, turtle)).stdout.split())
+    assert re.findall(r"(\w+) can never be supported", report) == ["AsCondition", "AsStep", "Bare"]
+    assert "It can recognise: Boiling, Viewing." in report
+    assert "contradict" not in report
+
+
+def test_a_gap_with_no_limit_that_is_no_step_gets_a_warning(tmp_path):
+    turtle = f"""
+    :Boiled rdfs:subClassOf hw:Context ; hw:when {some("hw:hasPredecessor", some("hw:uses", "hw:Kettle"))} .
+    :Binning {A} ; hw:when hw:Bin, :Boiled .
+    """
+    (warning,) = start(write_home(tmp_path, SENSORS, turtle)).model.warnings
+    assert "Binning: a predecessor in it has no greatest gap" in warning
 
 
 def test_nothing_in_the_library_contradicts_itself():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.homes import at, both, names, script, some, start, write_home
+from support.homes import at, both, names, run, script, some, spans, start, write_home
 
 SENSORS = {
     "M02": "kitchen motion",
@@ -86,6 +86,12 @@ def test_the_burner_then_makes_it_cooking_though_the_cabinet_was_missed(home):
     assert event.belief == pytest.approx(1 - (1 - (0.6059 + 0.5128 + 0.857) / 4) ** 4, abs=1e-3)
     assert [each.state for each in event.evidence] == ["missing", "seen", "seen", "seen"]
     assert event.evidence[1].sensors == ("I04", "M02")
+
+
+def test_over_a_day_the_burner_alone_is_not_cooking(home):
+    cooking = "08:00-08:10 M02; 08:00:10 D01; 08:01 I04; 08:02 W01; 08:03-08:09 B01"
+    events = run(home, f"{cooking}; 08:20-08:25 M02; 08:21-08:22 B01; 13:00-13:05 M02; 13:01-13:04 B01")
+    assert spans(events, "Cooking_Meal") == ["08:00:10-08:09"]
 
 
 def test_a_row_that_nearly_sums_to_one_is_normalised_with_a_warning(home):

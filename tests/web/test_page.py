@@ -7,8 +7,9 @@ from threading import Thread
 from playwright.sync_api import expect
 
 from hearthwise.domain.time import iso, local
+from hearthwise.inputs.config.home_file import read_home
 from support.commands import hearthwise
-from support.homes import script
+from support.homes import EXAMPLES, script
 from support.web import ESCAPE, MARKUP, NAME, SPARE, teatimes
 
 MORNING = "08:00-08:04 kettle; 09:00 fridge off"
@@ -59,6 +60,14 @@ def test_evidence_opens_by_keyboard_and_focus_survives_an_update(home, page):
     expect(sheet.locator("[data-state=missing] li")).to_have_text(["Milk"])
     page.keyboard.press("Escape")
     expect(entry(page, "Making tea")).to_be_focused()
+
+
+def test_the_evidence_of_an_ordered_activity_lists_its_steps(serve, page):
+    home = serve(home=read_home(EXAMPLES / "prompt" / "home.yaml"))
+    home.live("08:00-08:02 kettle; 08:03 cups; 08:04 fridge; 09:00 fridge off")
+    page.goto(home.url)
+    entry(page, "Making tea").click()
+    expect(page.locator("[data-step]")).to_have_text(["Boil: seen", "Cup: seen", "Milk: seen"])
 
 
 def test_an_alert_is_acknowledged_and_stays_until_its_cause_is_gone(home, page):

@@ -11,7 +11,7 @@ from hearthwise.domain.compiled import NodeSpec
 from hearthwise.knowledge.compiler.shapes import Both, Earlier, Fluent, Foreign, Minutes, Shape
 from hearthwise.knowledge.hermit.population import entailed
 from hearthwise.knowledge.parsing.expressions import Construct, Tree, name_of, operands
-from hearthwise.knowledge.vocabulary import HW
+from hearthwise.knowledge.vocabulary import GENERATED, HW
 
 if TYPE_CHECKING:
     from hearthwise.knowledge.compiler.classes import ClassNodes
@@ -133,7 +133,8 @@ class Judges:
                 group = (statement[0], statement[2])
             elif not isinstance(statement, Construct) and isinstance(statement[2], Construct):
                 negated = statement[2].get(OWL.complementOf)
-                group = (statement[0], negated) if negated is not None else ()
+                is_alias = isinstance(statement[0], URIRef) and statement[0].startswith(GENERATED)
+                group = (statement[0], negated) if negated is not None and not is_alias else ()
             if HW.Interval not in group and any(
                 self.nodes.is_under(tree, name_of(each)) for tree in mentions for each in group
             ):

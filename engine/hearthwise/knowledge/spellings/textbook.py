@@ -15,8 +15,10 @@ from hearthwise.knowledge.parsing.expressions import (
     Statement,
     Tree,
     all_of,
+    any_of,
     atoms,
     flattened,
+    is_open_world,
     operands,
     some,
     walk,
@@ -61,6 +63,9 @@ def rewritten(axioms: list[Axiom], graph: Graph) -> list[Axiom]:
                 each = [{*flattened(way, OWL.intersectionOf)} for way in flattened(right, OWL.unionOf)]
                 parents = kinds.intersection(*each) if isinstance(right, Construct) else parents
                 right = _plain(right, kinds)
+                above = graph.transitive_objects(left, RDFS.subClassOf) if isinstance(left, URIRef) else ()
+                if parents or {*above} & {*_ROOTS, HW.Interval}:
+                    right = _of_intervals(right)
             statement = _plain(left, kinds), key, _plain(right, set())
             result += [replace(axiom, statement=(left, RDFS.subClassOf, p)) for p in sorted(parents, key=str)]
         result.append(replace(axiom, statement=statement))
@@ -142,6 +147,13 @@ def _plain(tree: Tree, kinds: set[Tree]) -> Tree:
         states = some(CHAINS[prop], tree.get(OWL.onClass) or OWL.Thing)
         return Construct.of([(OWL.onProperty, HW.hasFluent), (OWL.onClass, states), *counts])
     return Construct.of((key, _plain(value, kinds)) for key, value in tree.pairs)
+
+
+def _of_intervals(tree: Tree) -> Tree:
+    """A bare `not A` is true of sensors too. For a class of intervals, it means the intervals not in `A`."""
+    ways = flattened(tree, OWL.unionOf)
+    bare = [way for way in ways if all(is_open_world([p]) for p in flattened(way, OWL.intersectionOf))]
+    return any_of(*(all_of(HW.Interval, way) if way in bare else way for way in ways)) if bare else tree
 
 
 def _rule(rule: Construct, kinds: set[Tree]) -> Construct:
