@@ -47,3 +47,4 @@ def test_the_casas_tasks(data):
     assert len(rows) == 5
     assert sum(row["recall"] for row in rows) / 5 >= 0.93
     assert sum(row["precision"] for row in rows) / 5 >= 0.90
+    assert json.loads(done.stdout)["time"] >= 0.74

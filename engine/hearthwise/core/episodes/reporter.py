@@ -29,9 +29,9 @@ class Reporter(Node):
     """Turns what one activity's tracker does into events, which it appends to `outbox`."""
 
     __slots__ = (
-        "activities", "activity", "cues", "early", "finer", "firm", "home", "identity", "latest", "met",
-        "on_start", "outbox", "pending", "record", "refinements", "stopped", "subject", "tentative", "told",
-        "tracker",
+        "activities", "activity", "beside", "cues", "early", "finer", "firm", "home", "identity", "latest",
+        "met", "on_start", "outbox", "pending", "record", "refinements", "stopped", "subject", "tentative",
+        "told", "tracker",
     )  # fmt: skip
     memory = ("early", "firm", "identity", "latest", "met", "pending", "record", "stopped", "subject", "told")
 
@@ -51,6 +51,8 @@ class Reporter(Node):
         self.tentative = {each.name for each in self.activity.evidence if each.tentative}
         self.home = home
         self.activities = activities
+        self.beside: dict[tuple[str, ...], tuple[str, ...]] = {}
+        """A cache of `also`, by the classes that an episode has met."""
         self.outbox = outbox
         self.refinements: list[tuple[Refinement, Node]] = []
         self.finer: list[EpisodeTracker] = []
@@ -207,10 +209,12 @@ class Reporter(Node):
 
     def _classes(self, episode: Episode, now: int) -> tuple[str, tuple[str, ...]]:
         """Return the class to report, and those that the episode is in beside it and its ancestors."""
-        name, *others = self._names(episode, now)
-        ancestors = self.activities[name].ancestors
-        others += [above for other in others for above in self.activities[other].ancestors]
-        return name, tuple(dict.fromkeys(each for each in others if each not in ancestors and each != name))
+        names = tuple(self._names(episode, now))
+        if names not in self.beside:
+            above = [each for name in names[1:] for each in self.activities[name].ancestors]
+            known = (names[0], *self.activities[names[0]].ancestors)
+            self.beside[names] = tuple(dict.fromkeys(each for each in (*names, *above) if each not in known))
+        return names[0], self.beside[names]
 
     def _names(self, episode: Episode, now: int) -> list[str]:
         """Return the episode's classes, the one to report first."""
