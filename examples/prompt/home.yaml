@@ -1,7 +1,7 @@
 name: prompt
 timezone: Europe/London
 library: false
-ontologies: [steps.ttl]
+ontologies: [prompt.ttl]
 
 rooms: {kitchen: Kitchen}
 

@@ -10,7 +10,7 @@ from hearthwise.domain.events import activity_events, event_from_json
 from hearthwise.domain.readings import Reading
 from hearthwise.domain.time import SECOND
 from hearthwise.inputs.logs.reader import read_logs
-from support.homes import EXAMPLES, MIDNIGHT, start
+from support.homes import EXAMPLES, MIDNIGHT, run, start
 
 HOME = EXAMPLES / "flat" / "home.yaml"
 
@@ -72,3 +72,10 @@ def test_every_episode_starts_once_and_ends_once_and_its_figures_make_sense(read
     for first, *middle, last in stories.values():
         between = re.fullmatch(r"(updated|pausedresumed)*(paused)?", "".join(middle))
         assert (first, bool(between), last in ("ended", "retracted")) == ("started", True, True)
+
+
+def test_a_whole_night_has_all_its_evidence_and_none_for_homes_without_a_bed_sensor():
+    (night,) = (each for each in run(HOME, "23:00-31:00 bed") if each.type == "ended")
+    states = {each.action: each.state for each in night.evidence}
+    assert states["in bed at night"] == states["long in bed"] == "seen"
+    assert "long quiet in the bedroom" not in states

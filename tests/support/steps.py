@@ -46,7 +46,8 @@ TURTLE = f"""{ACTIONS}
 :AfterBoil rdfs:subClassOf hw:Context ; owl:equivalentClass {some(":p0", ":Boil")} .
 :Named {ACTIVITY} ; owl:equivalentClass {both(":Milk", ":AfterBoil")} .
 :General {ACTIVITY} . {in_order(":Boil", ":Milk", by=":p1")} rdfs:subClassOf :General .
-:Either {ACTIVITY} ; owl:equivalentClass {either(in_order(":Rinse", ":Cup"), in_order(":Boil", ":Milk", by=":p2"))} .
+:Either {ACTIVITY} ;
+    owl:equivalentClass {either(in_order(":Rinse", ":Cup"), in_order(":Boil", ":Milk", by=":p2"))} .
 :AnyOrder {ACTIVITY} ; owl:equivalentClass {both(":Milk", some(":p4", ":Boil"), some(":p3", ":Cup"))} .
 {sequence("Patient", ":Boil", ":Milk")} ; hw:pausesUpTo "15 min" .
 {sequence("Interrupted", ":Boil", ":Milk")} ; hw:excludes :Call ; hw:pausesUpTo "15 min" .

@@ -79,6 +79,12 @@ def test_a_lone_last_step_needs_decisive_strength_or_a_lost_sensor(home):
     assert spans(events, "Graded") == spans(events, "Full") == []
 
 
+def test_a_later_step_counts_against_only_while_its_sensor_works(home):
+    events = of(run(home, "06:00 phone; 07:00 kettle; 08:00 fridge unavailable; 09:00 kettle"), "Graded")
+    assert spans(events, "Graded") == ["09:00-09:00:02"]
+    assert (states(events[-1]), events[-1].plausibility) == ("seen unknown", 1.0)
+
+
 def test_moving_on_commits_a_sequence(home):
     assert spans(run(home, f"{TEA}; 07:10 fridge"), "Patient") == ["07:00-07:10:02"]
     events = of(run(home, f"{TEA}; 07:05 lounge; 07:10 fridge"), "Patient")

@@ -222,7 +222,7 @@ class Belief(Node):
                 if match is None or support is None or support.until < self.ended:
                     continue
                 if sequence.is_whole(match) and not any(step.required for step in steps[number + 1 :]):
-                    findings = [_step(step, n, match) for n, step in enumerate(steps)]
+                    findings = [_step(sequence, n, match) for n in range(len(steps))]
                     if (belief := combine([each.mass for each in findings], self.rule).true) > most:
                         best, most = (Matched(place, match.occasions), findings, support), belief
         return best
@@ -288,9 +288,11 @@ def _objections(assessment: Assessment) -> int:
     return sum(finding.state == "against" for finding in assessment.findings)
 
 
-def _step(step: EvidenceSpec, number: int, match: Match) -> Finding:
+def _step(sequence: Sequence, number: int, match: Match) -> Finding:
+    step, watched = sequence.chain.steps[number], sequence.watched[number]
     for each in match.occasions:
         if each.number == number:
             return Finding(step.name, "seen", each.sensors, _lent(each.mass, step.mapping))
-    is_later = number > match.occasions[-1].number
-    return Finding(step.name, "missing", (), propagate(INACTIVE if is_later else UNCERTAIN, step.mapping))
+    # A later step counts against, unless its sensor is lost and so could not tell.
+    is_absent = number > match.occasions[-1].number and (watched is None or watched.value is not None)
+    return Finding(step.name, "missing", (), propagate(INACTIVE if is_absent else UNCERTAIN, step.mapping))

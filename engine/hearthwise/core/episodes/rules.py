@@ -22,16 +22,8 @@ class RuleAlerter(Alerter):
     """The alerts of a care rule. It is weighed like an activity, and each episode is one alert."""
 
     __slots__ = (
-        "about_silence",
-        "absent",
-        "attempts",
-        "blind",
-        "judged",
-        "occasions",
-        "rule",
-        "senses",
-        "tracker",
-    )
+        "about_silence", "absent", "attempts", "blind", "judged", "occasions", "rule", "senses", "tracker",
+    )  # fmt: skip
     memory = (*Alerter.memory, "blind", "judged")
 
     def __init__(
