@@ -7,9 +7,12 @@ from itertools import combinations
 
 from rdflib import OWL, RDF, RDFS, BNode, URIRef
 
+from hearthwise.domain.time import NEVER
 from hearthwise.knowledge.compiler.activities import ActivityNodes
 from hearthwise.knowledge.compiler.places import Place, places_of
+from hearthwise.knowledge.compiler.shapes import Earlier, Foreign
 from hearthwise.knowledge.parsing.axioms import LOGICAL, Axiom
+from hearthwise.knowledge.parsing.conditions import RuleHead, Term, classes_in, read_condition
 from hearthwise.knowledge.parsing.definitions import Definition
 from hearthwise.knowledge.parsing.expressions import (
     CLASS_AXIOMS,
@@ -18,6 +21,7 @@ from hearthwise.knowledge.parsing.expressions import (
     Tree,
     atoms,
     describe,
+    is_open_world,
     walk,
 )
 from hearthwise.knowledge.parsing.operators import CONDITION_KEYS
@@ -26,17 +30,13 @@ from hearthwise.knowledge.vocabulary import BASE, HW, SWRL, local_name
 
 _ROOTS = (HW.Interval, HW.Context, HW.Action, HW.Activity, HW.Alert)
 _MEANINGFUL = {*LOGICAL, OWL.onProperty, *CONDITION_KEYS} - {RDF.type}
-_OPEN_WORLD = (
-    OWL.allValuesFrom, OWL.complementOf, OWL.maxCardinality, OWL.maxQualifiedCardinality, OWL.cardinality,
-    OWL.qualifiedCardinality,
-)  # fmt: skip
 
 
 def why_unprovable(tree: Tree) -> str:
     """Say why an expression that only HermiT could decide never holds."""
     if not isinstance(tree, Construct):
         return f"nothing that this home's sensors report satisfies the rule for {describe(tree)}"
-    if any(key in _OPEN_WORLD for each in walk(tree) if isinstance(each, Construct) for key, _ in each.pairs):
+    if is_open_world(walk(tree)):
         return (
             f"`{describe(tree)}` is never proved. OWL's world is open, so `only`, `not`, `max` and `exactly` "
             'do not follow from what sensors report; for "no sign of", use hw:without'
@@ -58,6 +58,7 @@ def warn_of_idle(activities: ActivityNodes, unprovable: list[Tree]) -> None:
                 for cause in audit.idle(axiom, unprovable):
                     audit.ontology.note(axiom.error(cause))
     audit.exclusions()
+    audit.unlimited_gaps()
 
 
 class _Audit:
@@ -159,6 +160,33 @@ class _Audit:
                 elif not any(is_a(each, other) for each in recognised):
                     cause = f"it excludes {name}, which has no episodes of its own to compete with"
                     self.ontology.warn(cause, cls, HW.excludes, other)
+
+    def unlimited_gaps(self) -> None:
+        """Warn of each predecessor that has no greatest gap, and is no step to be given the default."""
+        shapes = self.nodes.shapes
+        unlimited = {prop for prop, (_, high) in shapes.gaps.items() if high == NEVER}
+        for cls, definition in self.definitions.items():
+            terms = [*definition.terms()]
+            used = {
+                each.get(OWL.onProperty) for each in self._within(cls, terms) if isinstance(each, Construct)
+            }
+            if RuleHead(cls) in terms and isinstance(rule := shapes.generators.get(cls), Foreign):
+                used |= {each.prop for each in rule.mentions if isinstance(each, Earlier)}
+            if used & unlimited:
+                cause = "a predecessor in it has no greatest gap, so one occasion counts for ever"
+                self.ontology.warn(f"{cause}; use a subproperty of hasPredecessor with hw:maxGap", cls)
+
+    def _within(self, cls: URIRef, terms: list[Term]) -> set[Tree]:
+        """Return all that an activity's terms are made of, through any names but other activities'."""
+        ontology, found, pending = self.ontology, set[Tree](), terms[:]
+        while pending:
+            fresh = {each for tree in classes_in(pending.pop()) for each in walk(tree)} - found
+            found |= fresh
+            for name in fresh:
+                if isinstance(name, URIRef) and (name == cls or name not in self.reported):
+                    pending += ontology.definitions(name)
+                    pending += [read_condition(ontology, name)] if ontology.is_timed(name) else []
+        return found
 
     def _never(self, cls: URIRef) -> str:
         if any(isinstance(each, Construct) for each in self.ontology.told.get((cls, RDFS.subClassOf), ())):
