@@ -32,8 +32,8 @@ class Receiver(ThreadingHTTPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.received, self.beats = [], 0
-        self.down, self.hung = set(), set()
-        """The contacts whose messages are refused, and never answered."""
+        self.down, self.hung, self.cut_off = set(), set(), set()
+        """The contacts whose messages are refused, never answered, and taken but hung up on."""
         self.closing = Event()
         self.heartbeat = f"http://127.0.0.1:{self.server_port}/beat/{SECRET}"
 
@@ -73,7 +73,8 @@ class _Handler(BaseHTTPRequestHandler):
             self._answer(503)
         else:
             server.received.append(Received(contact, fields["title"], fields["message"], time.perf_counter()))
-            self._answer(200)
+            if contact not in server.cut_off:
+                self._answer(200)
 
     def _answer(self, status):
         self.send_response(status)

@@ -1,9 +1,11 @@
 import json
+import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from typing import NamedTuple
 
 import pytest
+from apprise.plugins import N_MGR
 
 from hearthwise.service.hosting.settings import Settings
 from hearthwise.service.hosting.single import Single
@@ -11,6 +13,7 @@ from hearthwise.service.integrations import heartbeat
 from hearthwise.service.integrations.notifications import channel, notifier
 from hearthwise.web import server
 from hearthwise.web.app import answers_at
+from support.gateway import Gateway
 from support.live import listening
 from support.mosquitto import PATIENCE, free_port
 from support.receivers import Receiver
@@ -26,6 +29,33 @@ class Running(NamedTuple):
 @pytest.fixture(scope="session")
 def pattern(tmp_path_factory):
     return write_small_home(tmp_path_factory.mktemp("notified"), urgent=True, name="flat")
+
+
+@pytest.fixture(autouse=True)
+def only_loopback(monkeypatch):
+    """Some URLs here are those of real services. No name is looked up, and no proxy is used."""
+    look_up, others = socket.getaddrinfo, []
+
+    def only_ours(host, *arguments, **options):
+        if host not in ("127.0.0.1", "localhost"):
+            others.append(host)
+            raise socket.gaierror(f"{host} is not on loopback")
+        return look_up(host, *arguments, **options)
+
+    monkeypatch.setattr(socket, "getaddrinfo", only_ours)
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.setenv(name, "*")
+    yield
+    assert others == []
+
+
+@pytest.fixture
+def gateway(monkeypatch):
+    """Pushover's and Telegram's addresses cannot be set in a URL, so their plug-ins are pointed at it."""
+    with Gateway() as started:
+        for scheme, path in (("pover", "1/messages.json"), ("tgram", "bot")):
+            monkeypatch.setattr(N_MGR[scheme], "notify_url", f"http://{started.address}/{path}")
+        yield started
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ import pytest
 
 from hearthwise.domain.errors import InputError
 from hearthwise.inputs.config.home_file import read_home
+from hearthwise.service.integrations.notifications import channel
 from support.commands import hearthwise
 from support.homes import at
 from support.receivers import SECRET, mail_server
@@ -30,6 +31,13 @@ def follow(home, link, method="GET", **headers):
 def health(home):
     answer = call(home.url, "/healthz")
     return answer.status, answer.json.get("problems", {})
+
+
+def problems(home):
+    return [
+        (each["text"].partition(":")[0], each["critical"])
+        for each in call(home.url, "/api/v1/now").json["problems"]
+    ]
 
 
 def test_an_unanswered_alert_goes_down_the_list_and_all_hear_how_it_ends(write, run, receiver):
@@ -80,21 +88,80 @@ def test_a_contact_who_cannot_be_reached_holds_up_nobody_and_it_shows(write, run
         home.listener.send("window", "off")
         raise_alert(home)
         eventually(lambda: "URGENT" in receiver.leads("up"))
-        eventually(lambda: health(home) == (503, {"undelivered": 1}))
-        shown = call(home.url, "/api/v1/now").text
-        assert "down cannot be reached" in shown
+        eventually(lambda: problems(home) == [("down cannot be reached", False)])
         beats = receiver.beats + 1  # One may have been on its way.
-        home.host.served.acknowledge("nothing").result()
-        raise_alert(home, "window")
-        eventually(lambda: receiver.leads("up").count("Worth a look") == 2)
-        assert receiver.beats <= beats
+        eventually(lambda: receiver.beats > beats)
+        shown = call(home.url, "/api/v1/now").text
 
         receiver.down = set()
-        eventually(lambda: "URGENT" in receiver.leads("down") and receiver.beats > beats)
+        eventually(lambda: "URGENT" in receiver.leads("down") and not problems(home))
         receiver.closing.set()
     stored = b"".join(each.read_bytes() for each in (tmp_path / "state").iterdir())
-    assert "error=503" in caplog.text
+    assert "the service answered with error 503" in caplog.text
     assert SECRET not in caplog.text + shown + stored.decode(errors="replace")
+
+
+def test_the_heartbeat_stops_while_nobody_would_hear_of_an_emergency(write, run, receiver, monkeypatch):
+    monkeypatch.setenv("BEAT", receiver.heartbeat)
+    write({"first": {}, "second": {}, "warnings": {"severities": "warning"}}, heartbeat_env="BEAT")
+    receiver.down = {"first", "second"}
+    with run() as home:
+        raise_alert(home)
+        both = [("first cannot be reached", True), ("second cannot be reached", True)]
+        eventually(lambda: problems(home) == both)
+        assert health(home) == (503, {"undelivered": 1})
+        beats = receiver.beats + 1  # One may have been on its way.
+        raise_alert(home, "window")
+        eventually(lambda: receiver.of("warnings"))
+        assert receiver.beats <= beats
+
+        receiver.down = {"first"}
+        eventually(lambda: problems(home) == [("first cannot be reached", False)] and receiver.beats > beats)
+
+
+def test_a_message_that_may_have_arrived_waits_and_holds_up_no_other(write, run, receiver, monkeypatch):
+    monkeypatch.setattr(channel, "FIRST_RESEND_S", 3600)
+    write({"slow": {}, "next": {"severities": "urgent"}})
+    receiver.cut_off = {"slow"}
+    with run() as home:
+        raise_alert(home, "window")
+        eventually(lambda: problems(home) == [("slow cannot be reached", False)])
+        assert "may have arrived" in call(home.url, "/api/v1/now").text
+        raise_alert(home)
+        eventually(lambda: receiver.of("next") and "URGENT" in receiver.leads("slow"))
+        home.listener.send("fridge", "off")
+        eventually(lambda: "Cleared" in receiver.leads("slow") and "Cleared" in receiver.leads("next"))
+    assert receiver.leads("slow") == ["Worth a look", "URGENT", "Cleared"]
+
+    receiver.cut_off = set()
+    with run() as home:  # Nothing was confirmed, so nothing was forgotten.
+        eventually(lambda: len(receiver.of("slow")) == 5)
+        assert problems(home) == []
+    assert sorted(receiver.leads("slow")[3:]) == ["Cleared", "Worth a look"]
+
+
+def test_an_unconfirmed_emergency_is_still_repeated(write, run, receiver, monkeypatch):
+    monkeypatch.setattr(channel, "FIRST_RESEND_S", 3600)
+    write({"slow": {}}, repeat_after="1 s")
+    receiver.cut_off = {"slow"}
+    with run() as home:
+        raise_alert(home)
+        eventually(lambda: problems(home) == [("slow cannot be reached", True)])
+        receiver.cut_off = set()
+        eventually(lambda: not problems(home))
+    assert receiver.leads("slow")[:2] == ["URGENT", "URGENT"]
+
+
+def test_a_removed_contact_can_no_longer_answer(write, run, receiver):
+    write({"stays": {}, "goes": {}})
+    with run() as home:
+        raise_alert(home, "window")
+        eventually(lambda: len(receiver.received) == 2)
+        write({"stays": {}})
+        eventually(lambda: follow(home, receiver.of("goes")[0].link).status == 404)
+        assert follow(home, receiver.of("goes")[0].link, "POST").status == 404
+        assert follow(home, receiver.of("stays")[0].link).status == 200
+        assert not home.host.served.present.alerts[0].acknowledged
 
 
 def test_a_home_that_falls_silent_is_not_healthy(write, run, receiver, monkeypatch):
@@ -145,10 +212,9 @@ def test_contacts_are_edited_while_it_runs_and_a_missing_secret_stops_nothing(wr
         home.listener.send("window", "off")
         raise_alert(home)
         write({"typo": {"url_file": "nowhere"}, "new": {}})
-        eventually(lambda: receiver.received and health(home)[0] == 503)
-        assert "typo cannot be reached" in call(home.url, "/api/v1/now").text
+        eventually(lambda: receiver.received and problems(home) == [("typo cannot be reached", False)])
         write({"new": {}})
-        eventually(lambda: health(home)[0] == 200)
+        eventually(lambda: health(home) == (200, {}))
     assert receiver.leads("new") == ["URGENT"]
 
 
@@ -202,6 +268,30 @@ def test_one_command_sends_a_test_and_says_what_failed(write, receiver, tmp_path
     assert SECRET not in result.stdout + result.stderr
     assert receiver.leads("good") == ["Test (flat)"]
     assert "did you mean" in hearthwise("notify", "goood", "--home", file, status=1).stderr
+
+
+def test_a_dry_run_says_who_would_be_told_and_sends_nothing(write, receiver, tmp_path):
+    contacts = {"asleep": {"quiet": "22:00-07:00"}, "awake": {}, "far": {"severities": "urgent"}}
+    dry_run = ("notify", "--home", write(contacts), "--dry-run", "--at", "03:00")
+    assert hearthwise(*dry_run).stdout.splitlines() == [
+        "An urgent alert at 03:00, while nobody answers:",
+        "  awake: at once",
+        "  far: after 5 min",
+        "  asleep: after 10 min",
+        "A warning at 03:00, while nobody answers:",
+        "  awake: at once",
+        "  asleep: after 4 h",
+        "An info alert at 03:00, while nobody answers:",
+        "  nobody",
+    ]
+    (tmp_path / "awake.url").write_text(f"nosuch://{SECRET}")
+    *told, fault = hearthwise(*dry_run, "--severity", "urgent", status=1).stdout.splitlines()
+    assert told[1:] == ["  far: at once", "  asleep: after 5 min"]
+    assert fault == "awake cannot be reached: the URL is not one that Apprise can use"
+    assert hearthwise(*dry_run, "far", "--severity", "urgent").stdout.splitlines()[1:] == ["  far: at once"]
+    assert "--at" in hearthwise(*dry_run[:-1], "night", status=2).stderr
+    assert "--dry-run" in hearthwise(*dry_run[:3], "--at", "03:00", status=2).stderr
+    assert receiver.received == []
 
 
 @pytest.mark.parametrize(

@@ -70,7 +70,7 @@ class Settings:
             links = self.answers and self.answers.replace("{home}", quote(home.name, safe=""))
             notifier = served.keep(Notifier(served, links, partial(morning, served)))
             queries = served.keep(registry.open(served, hook, notifier))
-            served.keep(Heartbeat(served, lambda: not queries.problems()))
+            served.keep(Heartbeat(served, lambda: not any(each.critical for each in queries.problems())))
             if self.home_assistant:
                 served.keep(Link(self.home_assistant, served))
         except BaseException:

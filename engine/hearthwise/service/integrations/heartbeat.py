@@ -16,7 +16,8 @@ from hearthwise.service.runtime.reloading import repeating
 from hearthwise.service.runtime.served_home import ServedHome
 from hearthwise.service.secrets import reveal
 
-EVERY_S = 60.0
+EVERY_S = 30.0
+"""From the start of one call to the next. Uptime Kuma by default allows 60 s."""
 LOOK_EVERY_S = 5.0
 
 _log = logging.getLogger("hearthwise.live.heartbeat")
@@ -43,8 +44,9 @@ class Heartbeat(ExitStack):
         home, has_heard = self._served.knowledge[0], self._served.processor.last_heard is not None
         if not (home.notifications.heartbeat and monotonic() >= self._due and has_heard and self._is_well()):
             return
+        began = monotonic()
         before, self._problem = self._problem, _call(home.notifications.heartbeat)
-        self._due = 0.0 if self._problem and not before else monotonic() + EVERY_S
+        self._due = 0.0 if self._problem and not before else began + EVERY_S
         with about_home(home.name):
             if self._problem and self._problem != before:
                 _log.warning("the heartbeat was not taken: %s", self._problem)

@@ -6,12 +6,13 @@ import re
 from base64 import b64encode
 from contextlib import closing
 from dataclasses import dataclass, field
-from http.client import HTTPConnection, HTTPSConnection
+from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from urllib.parse import SplitResult, unquote, urlsplit
 
 from hearthwise.domain.errors import InputError
+from hearthwise.service.integrations.deadline import Deadline
 
-_TIMEOUT_S = 15.0
+DEADLINE_S = 15.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,16 +43,21 @@ class Target:
         return f"{self.url.scheme}://{self.url.netloc.rpartition('@')[2]}"
 
     def request(self, method: str, body: bytes | None = None, headers: dict[str, str] | None = None) -> int:
-        """Return the status of the answer. A redirect is not followed."""
+        """Return the answer's status, or raise `TimeoutError` at the deadline. No redirect is followed."""
         url, headers = self.url, {"User-Agent": "hearthwise", **(headers or {})}
         if url.username is not None:
             login = unquote(f"{url.username}:{url.password or ''}")
             headers["Authorization"] = f"Basic {b64encode(login.encode()).decode()}"
         kind = HTTPSConnection if url.scheme == "https" else HTTPConnection
-        with closing(
-            kind(url.hostname or "", url.port or kind.default_port, timeout=_TIMEOUT_S)
-        ) as connection:
-            connection.request(
-                method, (url.path or "/") + (f"?{url.query}" if url.query else ""), body, headers
-            )
-            return connection.getresponse().status
+        connection = kind(url.hostname or "", url.port or kind.default_port, timeout=DEADLINE_S)
+        path = (url.path or "/") + (f"?{url.query}" if url.query else "")
+        with Deadline(DEADLINE_S) as deadline, closing(connection):
+            try:
+                connection.request(method, path, body, headers)
+                status = connection.getresponse().status
+            except (OSError, HTTPException):
+                if not deadline.passed:
+                    raise
+        if deadline.passed:
+            raise TimeoutError(f"it did not answer within {DEADLINE_S:g} s")
+        return status

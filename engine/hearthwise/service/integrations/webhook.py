@@ -14,6 +14,7 @@ from hearthwise.inputs.journal.history import History
 from hearthwise.service.integrations.target import Target
 from hearthwise.service.journal.bookmark import Bookmark, key_of
 from hearthwise.service.journal.side_file import SideFile
+from hearthwise.service.queries.health import Problem
 
 FILE_NAME = "webhook.json"
 FIRST_RETRY_S, LONGEST_RETRY_S = 1.0, 60.0
@@ -31,7 +32,7 @@ class Webhook:
     """
 
     def __init__(self, target: Target, history: History) -> None:
-        self.problems: list[str] = []
+        self.problems: list[Problem] = []
         """Why alerts wait."""
         self._target = target
         self._history = history
@@ -82,7 +83,7 @@ class Webhook:
                 _log.warning("the webhook at %s failed: %s; alerts wait for it", self._target, problem)
             elif told and not problem:
                 _log.info("the webhook at %s works again", self._target)
-            self.problems = [f"the webhook fails: {problem}"] if problem else []
+            self.problems = [Problem("undelivered", f"the webhook fails: {problem}")] if problem else []
             if last_turn:
                 return
             pause = FIRST_RETRY_S if self._sent != before or not told else min(2 * pause, LONGEST_RETRY_S)

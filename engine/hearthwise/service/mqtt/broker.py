@@ -5,11 +5,12 @@ from __future__ import annotations
 import logging
 import ssl
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from secrets import token_hex
 from time import monotonic, time_ns
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersion
@@ -39,6 +40,13 @@ _SHORT_LIVES = 3
 """So many connections in a row that end so soon are no accident."""
 _NO_TOPIC = "hearthwise/-"
 _NOT_LET_IN = ("Not authorized", "Bad user name or password")
+
+
+class Answer(NamedTuple):
+    """What the broker made of a message."""
+
+    payload: str | bytes
+    refusal: str | None
 
 
 def wall_clock() -> int:
@@ -77,7 +85,7 @@ class Broker:
         self.connected = False
         self.published = 0
         self.confirmed = 0
-        """How many of the published messages the broker has taken. It takes them in order."""
+        """How many of the published messages the broker has taken or refused. It answers in order."""
         self._tls = self.address.tls.context() if self.address.tls else None
         self.session = session
         self.will = will
@@ -92,6 +100,10 @@ class Broker:
         self._round_trips = 0
         self._largest = _LARGEST_PACKET
         self._too_large: set[str] = set()
+        self._unanswered: deque[tuple[str, str | bytes]] = deque()
+        self._answers: dict[str, deque[Answer]] = {}
+        self._refused: set[str] = set()
+        """The topics whose latest message was refused."""
         self._connected_at, self._short_lives = 0.0, 0
 
     def __enter__(self) -> Self:
@@ -169,15 +181,27 @@ class Broker:
                 cause = "%s is not published: it has %d bytes, and the broker at %s takes %d; raise its limit"
                 _log.error(cause, topic, size, self.address, self._largest)
             self._too_large.add(topic)
+            self._note_answer(topic, Answer(payload, "too large"))
             return
+        self._unanswered.append((topic, payload))  # First, as the answer may come before paho returns.
         try:
             sent = self._client.publish(topic, payload, _QOS, retain)
         except ValueError as error:
+            self._unanswered.pop()
             raise BrokerError(f"cannot publish to {topic!r}: {error}") from None
         if sent.rc == MQTTErrorCode.MQTT_ERR_QUEUE_SIZE:
+            self._unanswered.pop()
             raise BrokerError(f"too many messages are waiting for the broker at {self.address}")
         with self._changed:
             self.published += 1
+
+    def answers_about(self, topic: str) -> deque[Answer]:
+        """Return a queue that gets the answer to each message on a topic, before `confirmed` counts it.
+
+        Before MQTT 5, a broker cannot say that it refuses one.
+        """
+        self._answers[topic] = deque()
+        return self._answers[topic]
 
     def flush(self, *, leave: int = 0) -> None:
         """Wait until the broker has confirmed all but `leave` messages, or raise if it stops doing so."""
@@ -290,6 +314,10 @@ class Broker:
         self.connected = False
         self._loop.stop()
 
+    def _note_answer(self, topic: str, answer: Answer) -> None:
+        if (answers := self._answers.get(topic)) is not None:
+            answers.append(answer)
+
     def _wait(self, condition: Callable[[], bool]) -> bool:
         with self._inbox.stretched(), self._changed:  # The answer may be behind many messages.
             return self._changed.wait_for(condition, self._timeout)
@@ -343,8 +371,13 @@ class Broker:
             self._changed.notify_all()
 
     def _on_publish(self, _client: Client, _data: Any, _packet: int, answer: ReasonCode, _more: Any) -> None:
-        if answer.is_failure:
-            _log.warning("the broker at %s refused a message: %s", self.address, answer)
+        topic, payload = self._unanswered.popleft()
+        if not answer.is_failure:
+            self._refused.discard(topic)
+        elif topic not in self._refused:
+            self._refused.add(topic)
+            _log.warning("the broker at %s refused a message on %s: %s", self.address, topic, answer)
+        self._note_answer(topic, Answer(payload, str(answer).lower() if answer.is_failure else None))
         with self._changed:
             self.confirmed += 1
             self._changed.notify_all()

@@ -18,9 +18,11 @@ class Problem(NamedTuple):
 
     kind: Literal["offline", "stalled", "unheard", "undelivered"]
     text: str
+    critical: bool = True
+    """It is not if an emergency would still be told, as when one of two contacts fails."""
 
 
-def problems(served: ServedHome, undelivered: Iterable[str]) -> list[Problem]:
+def problems(served: ServedHome, undelivered: Iterable[Problem]) -> list[Problem]:
     """Return a home's problems, given those of its deliveries. It does not touch the journal."""
     processor, found = served.processor, []
     patience = served.knowledge[0].notifications.heard_within
@@ -34,4 +36,6 @@ def problems(served: ServedHome, undelivered: Iterable[str]) -> list[Problem]:
         found.append(Problem("unheard", "all of the home's sensors have stopped reporting"))
     elif wall_clock() - (processor.last_heard or served.opened) > patience:
         found.append(Problem("unheard", f"no sensor has reported for over {roughly(patience)}"))
-    return [*found, *(Problem("undelivered", each) for each in undelivered)]
+    if refusal := served.unpublished():
+        found.append(Problem("undelivered", refusal))
+    return [*found, *undelivered]

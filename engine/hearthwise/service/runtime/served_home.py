@@ -61,7 +61,8 @@ class ServedHome:
         """Why its latest edit is not in force."""
         self.is_online: Callable[[], bool] = lambda: False
         self.wake: Callable[[], None] = lambda: None
-        """The service sets these two."""
+        self.unpublished: Callable[[], str | None] = lambda: None
+        """Says why alerts wait for the broker, if any do. The service sets these three."""
         self._clock = clock
         self._door = Lock()
         self._words: Words = []

@@ -156,6 +156,7 @@ class Service:
         )
         self._contexts[worker] = context_of(served.name if self._is_shared else None)
         served.is_online = lambda: self._broker.connected and worker.announced == self._broker.connections
+        served.unpublished = lambda: worker.refused.problem
         served.wake = partial(self._request, partial(self._ready.setdefault, worker, None))
         self._ready[worker], self._rerouting = None, True
         if spool := self._spool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from contextvars import copy_context
@@ -9,13 +10,19 @@ from functools import partial
 from typing import NamedTuple
 
 from hearthwise.domain.errors import HearthwiseError
-from hearthwise.domain.events import Event
-from hearthwise.domain.time import NEVER
+from hearthwise.domain.events import AlertEvent, Event
+from hearthwise.domain.time import MINUTE, NEVER
+from hearthwise.domain.wording import roughly
 from hearthwise.knowledge.pipeline import Pipeline
 from hearthwise.service.integrations.home_assistant.discovery import HomeAssistant
 from hearthwise.service.mqtt.broker import Broker, Message, wall_clock
 from hearthwise.service.runtime.publisher import Publisher
+from hearthwise.service.runtime.refused import RefusedAlerts
 from hearthwise.service.runtime.served_home import ServedHome, Words
+
+FIRST_MESSAGE_WITHIN = 10 * MINUTE
+
+_log = logging.getLogger("hearthwise.live.service")
 
 
 class WorkerThreads(NamedTuple):
@@ -50,10 +57,12 @@ class HomeWorker:
         """The connection on which it last said that it is online."""
         self.edited = False
         """An edit may have changed its topics."""
+        self.refused = RefusedAlerts(self.processor.journal, broker, self.processor.topics.alert)
         self._broker = broker
         self._helpers = helpers
         self._discovery = discovery
         self._words: Words = []
+        self._messages_at_start: int | None = self.processor.counts[0]
         if served.source:
             self.processor.on_outage = served.source.report
         self._job: Future[list[Event] | None] | None = None
@@ -86,12 +95,14 @@ class HomeWorker:
         self._words += words
         if edit:
             self._swap(edit)
-        self.publisher.settle()
+        self._settle()
         messages, self.messages = [*filter(self._is_for_processor, self.messages)], []
         if (source := self.served.source) and heard is not None:
             if self.processor.pipeline.now != -NEVER and (warmed := source.warmed()):
                 self._tell(self.processor.store() + self.processor.learn_from(warmed))
             messages += source.take(heard)
+        if heard is not None and not messages:
+            self._warn_if_nothing_has_come(heard)
         take = partial(self.processor.take, messages, heard, [word for word, _ in words])
         if self.processor.pipeline.model.ontology and (messages or words or self.processor.is_due(heard)):
             self._hand_over(self._helpers.reasoning, take)
@@ -126,7 +137,7 @@ class HomeWorker:
 
     def pause(self) -> None:
         """Store what makes the next start quickest."""
-        self.publisher.settle()
+        self._settle()
         self.processor.pause()
 
     def abandon(self, error: Exception) -> None:
@@ -134,6 +145,21 @@ class HomeWorker:
         words, self._words = self._words, []
         for _, stored in words:
             stored.set_exception(error if isinstance(error, HearthwiseError) else HearthwiseError(str(error)))
+
+    def _warn_if_nothing_has_come(self, heard: int) -> None:
+        """Mosquitto grants a subscription that its ACL forbids, and then sends nothing."""
+        if self._messages_at_start is not None and heard - self.served.opened > FIRST_MESSAGE_WITHIN:
+            if self.processor.ingest.messages == self._messages_at_start:
+                _log.warning(
+                    "no sensor has reported in the first %s; if one should have, check the sensors' topics, "
+                    "and that the broker's ACL lets Hearthwise read them",
+                    roughly(FIRST_MESSAGE_WITHIN),
+                )
+            self._messages_at_start = None
+
+    def _settle(self) -> None:
+        self.publisher.settle()
+        self.refused.settle()
 
     def _hand_over(self, helpers: Executor, job: Callable[[], list[Event] | None]) -> None:
         self._job = helpers.submit(copy_context().run, job)
@@ -166,6 +192,7 @@ class HomeWorker:
     def _tell(self, events: list[Event]) -> None:
         self.served.tell(events)  # First, so that an alert that is published is in the contacts' outbox too.
         self.publisher.behind |= bool(events)
+        self.refused.retry(now=any(isinstance(each, AlertEvent) for each in events))
         self.publisher.tell()
 
     def _assistant(self) -> HomeAssistant | None:

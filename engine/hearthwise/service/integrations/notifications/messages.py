@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import date, datetime
 from typing import Literal, NamedTuple
 
+from hearthwise.domain.events import Severity
 from hearthwise.service.integrations.notifications.escalation import Case
 
 Tone = Literal["info", "success", "warning", "failure"]
@@ -20,6 +21,8 @@ class Notice(NamedTuple):
     title: str
     body: str
     tone: Tone = "info"
+    severity: Severity = "warning"
+    """It goes at the priority of an alert of this severity. A warning's is the ordinary one."""
 
 
 def when(moment: datetime, today: date) -> str:
@@ -41,16 +44,18 @@ def about(case: Case, contact: str, label: str, link: str | None, today: date) -
             lines.append("This comes from a backup of Hearthwise's record, so it may be over already.")
         if link:
             lines.append(f"If you will see to it, say so here: {link}")
-        return Notice(f"{lead}: {what}", "\n".join(lines), tone)
+        return Notice(f"{lead}: {what}", "\n".join(lines), tone, event.severity)
     if case.stage == "lost":
         news = "Hearthwise has lost its record of this, and cannot tell whether it is over. Please check."
-        return Notice(f"{lead}: {what}", f"{news}\n{raised}: {event.message}", tone)
+        return Notice(f"{lead}: {what}", f"{news}\n{raised}: {event.message}", tone, event.severity)
+    calmer: Severity = "warning" if case.is_urgent else event.severity
     if case.stage == "acknowledged":
         news = f"{case.answered_by or 'Someone'} answered at {at}. It is not over yet."
-        return Notice(f"Answered: {what}", f"{news}\n{raised}: {event.message}")
-    return Notice(f"Cleared: {what}", f"It cleared at {at}.\n{raised}: {event.message}", "success")
+        return Notice(f"Answered: {what}", f"{news}\n{raised}: {event.message}", "info", calmer)
+    return Notice(f"Cleared: {what}", f"It cleared at {at}.\n{raised}: {event.message}", "success", calmer)
 
 
-def trial(home: str) -> Notice:
+def trial(home: str, severity: Severity) -> Notice:
     """Make the message that shows whether a contact can be reached."""
-    return Notice(f"Test ({home})", "This is a test from Hearthwise. Alerts will reach you in the same way.")
+    body = "This is a test from Hearthwise. Alerts will reach you in the same way."
+    return Notice(f"Test ({home})", body, severity=severity)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import partial
 from hmac import compare_digest
+from math import inf
 from threading import Event as Flag
 from threading import Lock, Thread
 from time import monotonic
@@ -16,13 +17,14 @@ from time import monotonic
 from hearthwise.domain.errors import HearthwiseError
 from hearthwise.domain.events import AlertEvent, Event
 from hearthwise.domain.home import Contact, Home
-from hearthwise.domain.time import MINUTE, local, minute_of_day
+from hearthwise.domain.time import MINUTE, SECOND, local, minute_of_day
 from hearthwise.service.integrations.notifications import messages, sender
-from hearthwise.service.integrations.notifications.channel import Channel
+from hearthwise.service.integrations.notifications.channel import Channel, Owed
 from hearthwise.service.integrations.notifications.escalation import GIVEN_UP_AFTER, Case
 from hearthwise.service.integrations.notifications.messages import Notice
 from hearthwise.service.integrations.notifications.outbox import FILE_NAME, Outbox, link_key
 from hearthwise.service.mqtt.broker import wall_clock
+from hearthwise.service.queries.health import Problem
 from hearthwise.service.runtime.logs import about_home
 from hearthwise.service.runtime.served_home import ServedHome
 
@@ -43,7 +45,7 @@ class Notifier:
     """
 
     def __init__(self, served: ServedHome, links: str | None, morning: Callable[[], Notice]) -> None:
-        self.problems: list[str] = []
+        self.problems: list[Problem] = []
         """Why a contact might not hear of an alert now. They hold no secret."""
         self._served, self._links, self._morning = served, links, morning
         self._home = served.knowledge[0]
@@ -52,6 +54,8 @@ class Notifier:
         self._channels: dict[str, Channel] = defaultdict(lambda: Channel(self._lock, self._woken.set))
         self._unusable: dict[str, str | None] = {}
         """What is wrong with each contact's URLs."""
+        self._usable: set[str] = set()
+        """The contacts who have a URL with nothing wrong."""
         self._thread = Thread(target=self._run, name="notifier", daemon=True)
         self._has_news, self._check_due = True, 0.0
         self._stopping = self._closed = False
@@ -97,8 +101,9 @@ class Notifier:
     def linked(self, key: str, *, answering: bool = False) -> AlertEvent | None:
         """Return the open alert that a link's key is for. If `answering`, note whose link it is."""
         with self._lock:
+            contacts = {each.name for each in self._home.notifications.contacts}
             for case in self._outbox.cases.values() if self._outbox else ():
-                for name in () if case.is_over else case.calls:
+                for name in () if case.is_over else contacts & case.calls.keys():
                     if compare_digest(link_key(case, name).encode(), key.encode(errors="replace")):
                         if answering and case.stage == "alert":
                             case.answered_by = name
@@ -140,29 +145,41 @@ class Notifier:
         """It also has Apprise load its plug-ins, so that an alert does not wait for that."""
         if monotonic() >= self._check_due:
             self._check_due = monotonic() + _CHECK_URLS_EVERY_S
-            self._unusable = {each.name: sender.check(each.url) for each in self._home.notifications.contacts}
+            contacts = self._home.notifications.contacts
+            self._unusable = {each.name: sender.check(each.url) for each in contacts}
+            self._usable = {
+                each.name for each in contacts if not self._unusable[each.name] or sender.is_usable(each.url)
+            }
 
     def _turn(self) -> bool:
         """Send what is due, and tell the log what has changed. Return whether anything is under way."""
         if self._closed or not self._home.notifications.contacts:
             return False
-        problems = []
+        faults = []
         for step in (self._advance, Outbox.save, self._dispatch):  # Rather twice than never.
             try:
                 step(self._opened())
             except Exception as error:
-                problems.append(str(error) if isinstance(error, HearthwiseError) else repr(error))
-        for contact in self._home.notifications.contacts:
-            if problem := self._unusable.get(contact.name) or self._channels[contact.name].failure:
-                problems.append(f"{contact.name} cannot be reached: {problem}")
-        problems = [*dict.fromkeys(problems)]
+                faults.append(str(error) if isinstance(error, HearthwiseError) else repr(error))
+        problems = [*(Problem("undelivered", each) for each in dict.fromkeys(faults)), *self._unreached()]
         for problem in problems:
-            if problem not in self.problems:
-                _log.error("%s", problem)
+            if problem.text not in (each.text for each in self.problems):
+                _log.error("%s", problem.text)
         if self.problems and not problems:
             _log.info("contacts can be reached again")
         self.problems = problems
         return bool(problems or self._opened().cases or not self._served.online)
+
+    def _unreached(self) -> Iterator[Problem]:
+        """A contact who fails is critical only if no other would hear of an emergency."""
+        contacts = self._home.notifications.contacts
+        line = [each for each in contacts if "urgent" in each.severities] or contacts
+        is_covered = any(each.name in self._usable and not self._channels[each.name].failure for each in line)
+        for name in (each.name for each in contacts):
+            if cause := self._unusable.get(name) or self._channels[name].failure:
+                is_partly = name in self._usable and not self._channels[name].failure
+                text = f"{name} cannot be reached{' in every way' * is_partly}: {cause}"
+                yield Problem("undelivered", text, critical=not is_covered)
 
     def _advance(self, outbox: Outbox) -> None:
         settings, now = self._home.notifications, wall_clock()
@@ -187,34 +204,35 @@ class Notifier:
                     _log.error("gave up telling %s of %s", ", ".join(untold), case.event.rule)
 
     def _dispatch(self, outbox: Outbox) -> None:
+        for contact in self._home.notifications.contacts:
+            if (channel := self._channels[contact.name]).is_free:
+                channel.offer(contact, [*self._owed(contact, outbox)])
+
+    def _owed(self, contact: Contact, outbox: Outbox) -> Iterator[Owed]:
+        """Yield a contact's messages, the most pressing first."""
         settings, now, zone = self._home.notifications, wall_clock(), self._home.timezone
         minute, today = minute_of_day(now, zone), local(now, zone).date()
-        for contact in settings.contacts:
-            if not (channel := self._channels[contact.name]).is_free:
-                continue
-            if owed := [
-                each for each in outbox.cases.values() if each.is_owed(contact, settings, now, minute)
-            ]:
-                self._tell(contact, min(owed, key=partial(Case.precedence, contact=contact.name)), today)
-            elif (
-                contact.morning is not None
-                and 0 <= minute - contact.morning < _MORNING_LASTS
-                and outbox.mornings.get(contact.name) != str(today)
-                and (self._served.online or now > self._served.opened + _STARTS_WITHIN)
-            ):
-                channel.send(
-                    contact, self._morning, partial(outbox.mornings.update, {contact.name: str(today)})
-                )
-            else:
-                channel.forget_failure()
+        cases = [each for each in outbox.cases.values() if each.is_owed(contact, settings, now, minute)]
+        for case in sorted(cases, key=partial(Case.precedence, contact=contact.name)):
+            yield self._news_of(case, contact.name, today)
+        if (
+            contact.morning is not None
+            and 0 <= minute - contact.morning < _MORNING_LASTS
+            and outbox.mornings.get(contact.name) != str(today)
+            and (self._served.online or now > self._served.opened + _STARTS_WITHIN)
+        ):
+            yield Owed(today, self._morning, partial(outbox.mornings.update, {contact.name: str(today)}))
 
-    def _tell(self, contact: Contact, case: Case, today: date) -> None:
-        rule, call, stage = (
-            self._served.knowledge[1].activities.get(case.event.rule),
-            case.calls[contact.name],
-            case.stage,
+    def _news_of(self, case: Case, contact: str, today: date) -> Owed:
+        rule = self._served.knowledge[1].activities.get(case.event.rule)
+        call, stage = case.calls[contact], case.stage
+        link = self._links and self._links + link_key(case, contact)
+        notice = messages.about(case, contact, rule.label if rule else case.event.rule, link, today)
+        is_emergency = notice.severity == "urgent" and stage == "alert"
+        return Owed(
+            key=(case.event.id, stage, notice.severity),
+            write=lambda: notice,
+            on_taken=lambda: call.deliver(stage, wall_clock()),
+            longest_wait=self._home.notifications.repeat_after / SECOND if is_emergency else inf,
+            on_tried=lambda: setattr(call, "tried", monotonic()),
         )
-        link = self._links and self._links + link_key(case, contact.name)
-        notice = messages.about(case, contact.name, rule.label if rule else case.event.rule, link, today)
-        call.tried = monotonic()
-        self._channels[contact.name].send(contact, lambda: notice, lambda: call.deliver(stage, wall_clock()))
