@@ -129,15 +129,14 @@ def test_a_message_that_may_have_arrived_waits_and_holds_up_no_other(write, run,
         assert "may have arrived" in call(home.url, "/api/v1/now").text
         raise_alert(home)
         eventually(lambda: receiver.of("next") and "URGENT" in receiver.leads("slow"))
-        home.listener.send("fridge", "off")
-        eventually(lambda: "Cleared" in receiver.leads("slow") and "Cleared" in receiver.leads("next"))
-    assert receiver.leads("slow") == ["Worth a look", "URGENT", "Cleared"]
+        follow(home, receiver.of("next")[0].link, "POST")
+        eventually(lambda: "Answered" in receiver.leads("slow") and "Answered" in receiver.leads("next"))
+    assert receiver.leads("slow") == ["Worth a look", "URGENT", "Answered"]
 
     receiver.cut_off = set()
     with run() as home:  # Nothing was confirmed, so nothing was forgotten.
-        eventually(lambda: len(receiver.of("slow")) == 5)
-        assert problems(home) == []
-    assert sorted(receiver.leads("slow")[3:]) == ["Cleared", "Worth a look"]
+        eventually(lambda: len(receiver.of("slow")) == 5 and not problems(home))
+    assert sorted(receiver.leads("slow")[3:]) == ["Answered", "Worth a look"]
 
 
 def test_an_unconfirmed_emergency_is_still_repeated(write, run, receiver, monkeypatch):

@@ -5,6 +5,7 @@ import signal
 import pytest
 
 from hearthwise.service.runtime import refused, worker
+from support.homes import at
 from support.mosquitto import Mosquitto
 from support.web import call, eventually
 
@@ -33,8 +34,8 @@ def problems(home):
     return call(home.url, "/api/v1/now").json["problems"]
 
 
-def switch(home, sensor, value, alerts):
-    home.listener.send(sensor, value)
+def switch(home, sensor, value, alerts, time=None):
+    home.listener.send(sensor, value, time and at(time))
     home.listener.until(home.listener.topics.state, lambda state: len(state["alerts"]) == alerts)
 
 
@@ -46,23 +47,22 @@ def test_refused_alerts_are_a_problem_and_come_in_order_each_time_the_acl_is_men
     write, run, mosquitto, caplog
 ):
     write({})
-    with run() as home:
-        for _ in range(2):
+    with run("readings") as home:
+        for hour in (10, 11):
             mosquitto.deny(ALERTS)
-            switch(home, "fridge", "on", 1)
+            switch(home, "fridge", "on", 1, f"{hour}:00")
             [problem] = eventually(lambda: problems(home))
             assert (problem["kind"], problem["critical"]) == ("undelivered", True)
             assert f"refuses alerts on {ALERTS} (not authorized)" in problem["text"]
             assert call(home.url, "/healthz").status == 503
-            switch(home, "fridge", "off", 0)
-            home.listener.send("kettle", "on")  # Other events are not held up.
-            home.listener.send("bed", "on")
-            eventually(lambda: home.host.served.present.activities)
+            home.listener.send("fridge", "off", at(f"{hour}:01"))
+            switch(home, "kettle", "on", 0, f"{hour}:10")
+            home.listener.send("kettle", "off", at(f"{hour}:15"))
+            home.listener.until(home.listener.topics.activity)  # Other events are not held up.
 
             mosquitto.deny()
             assert next_alerts(home, 2) == [("Thawing", "alert"), ("Thawing", "cleared")]
             eventually(lambda: not problems(home))
-        assert home.listener.events
     assert caplog.text.count(f"refused a message on {ALERTS}") == 2
 
 

@@ -8,6 +8,7 @@ from hearthwise.service.integrations.notifications import sender
 from hearthwise.service.integrations.notifications.messages import Notice
 from hearthwise.service.integrations.notifications.services import plugin_for
 from support.commands import hearthwise
+from support.homes import at
 from support.receivers import SECRET
 from support.web import ESCAPE, eventually
 
@@ -118,23 +119,23 @@ def test_a_message_that_one_topic_took_is_not_sent_again_for_another(gateway, se
 def test_only_an_open_emergency_is_loud(write, run, gateway, tmp_path):
     file = write({"son": {}})
     (tmp_path / "son.url").write_text(URLS["ntfy"].format(gateway.address))
-    with run() as home:
-        steps = [("window", "on"), ("fridge", "on"), ("fridge", "off"), ("fridge", "on"), None]
-        for count, step in enumerate(steps, 1):
-            if step:
-                home.listener.send(*step)
-            else:
-                [urgent] = (each for each in home.host.served.present.alerts if each.severity == "urgent")
-                home.host.served.acknowledge(urgent.id)
+    with run("readings") as home:
+        for count, (sensor, time) in enumerate([("window", "10:00"), ("fridge", "10:01")], 1):
+            home.listener.send(sensor, "on", at(time))
             eventually(lambda count=count: len(gateway.requests) == count)
+        [urgent] = (each for each in home.host.served.present.alerts if each.severity == "urgent")
+        home.host.served.acknowledge(urgent.id)
+        eventually(lambda: len(gateway.requests) == 3)
+        home.listener.send("fridge", "off", at("10:02"))
+        home.listener.send("kettle", "off", at("10:03"))
+        eventually(lambda: len(gateway.requests) == 4)
     hearthwise("notify", "--home", file)
     hearthwise("notify", "--home", file, "--severity", "urgent")
     assert [(each.fields["title"].partition(":")[0], priority(each)) for each in gateway.requests] == [
         ("Worth a look", None),
         ("URGENT", "max"),
-        ("Cleared", None),
-        ("URGENT", "max"),
         ("Answered", None),
+        ("Cleared", None),
         ("Test (flat)", None),
         ("Test (flat)", "max"),
     ]
