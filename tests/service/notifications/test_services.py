@@ -14,9 +14,9 @@ from support.web import ESCAPE, eventually
 
 URLS = {
     "ntfy": "ntfy://{}/care?mode=private",
-    "Gotify": f"gotify://{{}}/{SECRET}?",
-    "Pushover": f"pover://user@{SECRET}?",
-    "Telegram": f"tgram://123456789:{SECRET}/4711?",
+    "Gotify": f"gotify://{{}}/{SECRET}",
+    "Pushover": f"pover://user@{SECRET}",
+    "Telegram": f"tgram://123456789:{SECRET}/4711",
 }
 
 
@@ -60,7 +60,7 @@ def test_the_priority_follows_the_severity(gateway, send, service, path, priorit
 )
 def test_a_priority_in_the_url_is_kept(gateway, send, service, given, sent):
     for severity in ("urgent", "info"):
-        send(f"{URLS[service]}&{given}", severity)
+        send(URLS[service] + ("&" if "?" in URLS[service] else "?") + given, severity)
     assert [*map(priority, gateway.requests)] == [sent, sent]
 
 
