@@ -91,3 +91,20 @@ def test_the_log_says_when_nothing_can_be_read(write, run, mosquitto, monkeypatc
         home.listener.send("fridge", "on")
         eventually(lambda: "the broker's ACL" in caplog.text)
     assert caplog.text.count("the broker's ACL") == 1
+
+
+def test_an_alert_over_the_brokers_limit_is_kept_until_the_limit_is_raised(write, run, mosquitto):
+    def restart(*settings):
+        mosquitto.stop()
+        mosquitto.settings = ("allow_anonymous true", *settings)
+        mosquitto.start()
+
+    write({})
+    restart("max_packet_size 320")
+    with run() as home:
+        home.listener.send("fridge", "on")
+        eventually(lambda: any("(too large)" in each["text"] for each in problems(home)))
+    restart()
+    with run() as home:
+        assert next_alerts(home, 1) == [("Thawing", "alert")]
+        eventually(lambda: not problems(home))
