@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from hearthwise.domain.errors import InputError
@@ -61,6 +61,15 @@ def counted(number: int, noun: str) -> str:
     ('1 row', '1,200 rows')
     """
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(texts: Sequence[str]) -> str:
+    """Quote the first few of some texts from a file.
+
+    >>> listed(["a", "b"])
+    "'a', 'b'"
+    """
+    return ", ".join([*(repr(each[:60]) for each in texts[:_SHOWN]), *_more(len(texts))])
 
 
 def _more(total: int) -> list[str]:

@@ -16,6 +16,7 @@ from hearthwise.inputs.files.names import folded
 from hearthwise.inputs.files.table import Table, open_table
 from hearthwise.inputs.files.times import TimeReader
 from hearthwise.recognisers.wearable.postures.features import length
+from hearthwise.recognisers.wearable.signals.devices import check_one_device
 from hearthwise.recognisers.wearable.signals.mixer import mixed
 from hearthwise.recognisers.wearable.signals.samples import (
     ACCELEROMETER,
@@ -89,6 +90,9 @@ def _read_several(
             values = _checked(table, table.numbers(list(places.values())), sensor) @ np.eye(3)[list(places)]
             values /= UNITS[_units(table, places[0], units, values)] if is_accelerometer(sensor) else 1
             times = _clock(table, _time_column(names), rate, zone, len(values)) if times is None else times
+            check_one_device(
+                table, np.where(np.isfinite(values).all(axis=1), times, np.nan), [*places.values()]
+            )
             part = Samples.joined(Samples(times, values, (sensor,)).sound())
         if len(part):
             _check_rate(table, part, slowest, sensor)
@@ -140,6 +144,7 @@ def _read(table: Table, rate: float | None, units: str | None, zone: tzinfo, slo
     whole = np.isfinite(values).all(axis=1) & np.isfinite(times)
     if not whole.any():
         raise table.file.error("every row has an empty cell", table.first_line)
+    check_one_device(table, np.where(whole, times, np.nan), axes if time is None else [time, *axes])
     values /= UNITS[_units(table, axes[0], units, values[whole])]
     samples = Samples.joined(Samples(times, values)[whole])
     if lost := len(values) - len(samples):
