@@ -106,6 +106,26 @@ def test_values(texts, value):
     assert {(type(each), each) for each in map(parse_value, texts)} == {(type(value), value)}
 
 
+@pytest.mark.parametrize(
+    ("text", "kind", "value"),
+    [
+        ("presence", "presence", True),
+        ("None", "presence", False),
+        ("null", "presence", None),
+        ("none", "motion", False),
+        ("None", "motion", None),
+        ("none", "contact", None),
+        ("motionless", "presence", True),
+        ("motionless", "motion", False),
+        ("Run", "switch", True),
+        ("ready", "switch", False),
+        ("finished", "power", False),
+    ],
+)
+def test_what_a_word_means_depends_on_the_kind(text, kind, value):
+    assert parse_value(text, kind=kind) is value
+
+
 @pytest.mark.parametrize("text", ["1234.5", "1234,5", "1.234,5", "1,234.5", "1 234,5", "1'234.5", "1,2345E3"])
 def test_regional_numbers(text):
     assert parse_number(text) == 1234.5

@@ -102,6 +102,67 @@ CASES = {
         "zigbee2mqtt/button",
         [({"action": "single"}, [True, False]), ({"action": ""}, []), ({"action": "single"}, [True, False])],
     ),
+    "Zigbee2MQTT plug that keeps its last power": Case(
+        POWER,
+        "zigbee2mqtt/plug",
+        [({"state": "OFF", "power": 1180}, [0.0]), ({"state": "ON", "power": 900}, [900.0])],
+    ),
+    "Zigbee2MQTT plug with two sockets": Case(
+        {**POWER, "path": "power_l2"},
+        "zigbee2mqtt/plug",
+        [
+            ({"state_l1": "OFF", "state_l2": "ON", "power_l2": 60}, [60.0]),
+            ({"state_l1": "ON", "state_l2": "OFF", "power_l2": 60}, [0.0]),
+        ],
+    ),
+    "any plug that keeps its last power": Case(
+        {**POWER, "path": "plug.power"}, "acme/x", [({"plug": {"switch": False, "power": 7}}, [0.0])]
+    ),
+    "Shelly that is switched off": Case(
+        POWER, "shellyplus-1/events/rpc", [(notification(**{"switch:0": {"output": False}}), [0.0])], STAMP
+    ),
+    "Zigbee2MQTT tilt": Case(
+        {"kind": "vibration", "path": "vibration", "words": {"static": "off"}},
+        "zigbee2mqtt/box",
+        [
+            ({"action": "tilt", "vibration": False}, [True, False]),
+            ({"action": "drop"}, [True, False]),
+            ({"action": "vibration", "vibration": True}, [True]),
+            ({"action": "static", "vibration": False}, [False]),
+            ({"action": "", "vibration": False}, [False]),
+        ],
+    ),
+    "Zigbee2MQTT press beside a relay": Case(
+        SWITCH,
+        "zigbee2mqtt/wall",
+        [
+            ({"action": "single", "state": "OFF"}, [True, False]),
+            ({"action": "single", "state": "ON"}, [True]),
+        ],
+    ),
+    "Zigbee2MQTT radar": Case(
+        {"kind": "presence", "path": "presence_state"},
+        "zigbee2mqtt/radar",
+        [
+            ({"presence_state": each}, [on])
+            for each, on in (("presence", True), ("none", False), (None, None))
+        ],
+    ),
+    "a device's own words": Case(
+        {**SWITCH, "words": {"Keep warm": "off", "7": "on", "run": "unavailable"}},
+        NATIVE,
+        [("keep_warm", [False]), ("7.0", [True]), ("Run", [None]), ("on", [True])],
+    ),
+    "Domoticz": Case(
+        {**CONTACT, "where": {"idx": "12"}},
+        "domoticz/out",
+        [({"idx": 12, "nvalue": 1}, [1.0]), ({"idx": 13, "nvalue": 0}, []), ({"nvalue": 0}, [])],
+    ),
+    "Domoticz meter": Case(
+        {**POWER, "where": {"name": "kettle"}},
+        "domoticz/out",
+        [({"idx": 3, "name": "Kettle", "nvalue": 0, "svalue1": "1850.0"}, [1850.0])],
+    ),
     "statestream": Case(
         MOTION,
         "homeassistant/binary_sensor/hall/state",

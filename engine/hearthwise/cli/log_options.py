@@ -32,6 +32,7 @@ def log_options(command: Callable[..., None]) -> Callable[..., None]:
         encoding: str | None,
         date_order: DateOrder | None,
         start_date: datetime | None,
+        where: Sequence[str],
         **others: Any,
     ) -> None:
         from hearthwise.inputs.logs.source import ReadOptions
@@ -39,13 +40,26 @@ def log_options(command: Callable[..., None]) -> Callable[..., None]:
         if start_date and not 1974 <= start_date.year < 2150:
             raise click.BadParameter("the year must be from 1974 to 2149", param_hint="--start-date")
         day = start_date.date() if start_date else None
-        options = ReadOptions(strict=strict, encoding=encoding, date_order=date_order, start_date=day)
+        options = ReadOptions(
+            strict=strict,
+            encoding=encoding,
+            date_order=date_order,
+            start_date=day,
+            where=tuple(map(_condition, where)),
+        )
         command(read_options=options, **others)
 
     decorated: Callable[..., None] = gathered
     for option in reversed(_OPTIONS):
         decorated = option(decorated)
     return decorated
+
+
+def _condition(text: str) -> tuple[str, str]:
+    column, equals, cell = text.partition("=")
+    if not (equals and column.strip()):
+        raise click.BadParameter(f"write {text!r} as COLUMN=VALUE", param_hint="--where")
+    return column.strip(), cell
 
 
 def open_logs(paths: Sequence[Path], home: Home, options: ReadOptions) -> Log:
@@ -93,5 +107,11 @@ _OPTIONS = (
         type=click.DateTime(["%Y-%m-%d"]),
         metavar="YYYY-MM-DD",
         help="The date of day 1, for files without dates (ARAS).",
+    ),
+    click.option(
+        "--where",
+        multiple=True,
+        metavar="COLUMN=VALUE",
+        help="Read only the rows with this cell, such as those of one home. Repeatable.",
     ),
 )

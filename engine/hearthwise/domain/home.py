@@ -45,6 +45,10 @@ class Sensor:
     """Where the value is in a JSON payload, such as `ENERGY.Power`."""
     dialect: str | None = None
     """Whose conventions `topic` follows. Without it, the shape of the topic decides."""
+    where: Mapping[str, str] | None = field(default=None, hash=False)
+    """What its messages or rows have in these fields or columns, where others share its topic or name."""
+    words: Mapping[str, str] | None = field(default=None, hash=False)
+    """The device's own words or codes, each with the usual value that it stands for, such as `on`."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

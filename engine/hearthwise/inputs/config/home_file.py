@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from pathlib import Path
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
@@ -21,6 +22,7 @@ from hearthwise.inputs.config.home_schema import (
     WearableSection,
 )
 from hearthwise.inputs.config.yaml_file import Key, read_yaml
+from hearthwise.inputs.devices.sharing import alike, alike_warning
 from hearthwise.inputs.files.names import folded
 
 if TYPE_CHECKING:
@@ -42,6 +44,7 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "contacts": ContactSection,
     "notify": NotifySection,
 }
+_log = logging.getLogger("hearthwise.inputs.home_file")
 
 
 def read_home(path: Path, text: str | None = None) -> Home:
@@ -59,7 +62,10 @@ def read_home(path: Path, text: str | None = None) -> Home:
         section = HomeSection.model_validate(data)
     except ValidationError as error:
         raise _first_problem(error, path, lines) from None
-    return _Checker(section, path, lines).home()
+    home = _Checker(section, path, lines).home()
+    for group in alike(home.sensors.values()):
+        _log.warning("%s", home.error(alike_warning(group), "sensors", group[1].id))
+    return home
 
 
 class _Checker:

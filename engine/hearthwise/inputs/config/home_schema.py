@@ -17,7 +17,7 @@ from hearthwise.domain.home import Kind, Position, Rule
 from hearthwise.domain.time import SECOND, minutes_of_day, parse_duration, parse_minute
 from hearthwise.inputs.devices.dialects import DIALECTS
 from hearthwise.inputs.files.names import folded
-from hearthwise.inputs.files.values import parse_number
+from hearthwise.inputs.files.values import parse_number, parse_value
 from hearthwise.inputs.files.zones import zone_hint
 
 VERSION = 1
@@ -89,6 +89,18 @@ def _check_wait(text: str) -> None:
         raise ValueError("it must be a second or more")
 
 
+_WORD_FIRST = "the device's word comes first, as in {heating: on}"
+
+
+def _check_usual(text: str) -> None:
+    try:
+        parse_value(text)
+    except ValueError:
+        raise ValueError(
+            f"{text[:MAX_NAME]!r} is not on, off, unavailable or a number; {_WORD_FIRST}"
+        ) from None
+
+
 # These never repeat what they refuse, which is likely to be the secret itself.
 _KEEP_SECRET = "a URL is a secret: put it in a file or a variable, and name that here"
 
@@ -112,6 +124,7 @@ Number = Annotated[float, _NUMERIC]
 Fraction = Annotated[float, Field(ge=0, le=1), _NUMERIC]
 Wait = Annotated[Text, _readable(_check_wait)]
 Variable = Annotated[Text, _readable(_check_variable)]
+UsualValue = Annotated[Text, _readable(_check_usual)]
 SecretFile = Annotated[Text, _readable(_check_file)]
 
 
@@ -157,6 +170,13 @@ class SensorSection(_Section):
     path: Text | None = Field(None, description="Where the value is in a JSON payload, such as ENERGY.Power.")
     dialect: DialectName | None = Field(
         None, description="Whose conventions the topic follows, where its shape does not show that."
+    )
+    where: dict[Text, Text] | None = Field(
+        None,
+        description="Read only the messages or rows with these fields or columns, such as {idx: 12}.",
+    )
+    words: dict[Text, UsualValue] | None = Field(
+        None, description="What the device's own words or codes mean, such as {heating: on, keep warm: off}."
     )
 
     @model_validator(mode="after")

@@ -66,6 +66,18 @@ class Matcher:
                 raise self._home.error(cause, "sensors", sensor.id)
         return sensors
 
+    def watching(self, place: str) -> Sequence[Sensor]:
+        """Return the one motion sensor that watches the room with this name or class."""
+        rooms = [
+            key for key, kind in self._home.rooms.items() if folded(place) in (folded(key), folded(kind))
+        ]
+        sensors = [
+            each
+            for each in self._home.sensors.values()
+            if each.room in rooms and each.kind == "motion" and not each.object
+        ]
+        return sensors if len(sensors) == 1 else ()
+
     def _spelt_otherwise(self, name: str) -> Sequence[Sensor]:
         sensors = self._loose.get(folded(name), [])
         return sensors if len({each.entity or each.id for each in sensors}) == 1 else ()

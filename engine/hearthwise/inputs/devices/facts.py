@@ -10,7 +10,7 @@ Fields = Mapping[str, object]
 
 @dataclass(slots=True, kw_only=True)
 class Facts:
-    """`entity`, `topic`, `path`, `dialect` and `invert` go into a drafted home file as they are."""
+    """`entity`, `topic`, `path`, `dialect`, `where` and `invert` go into a drafted home file as they are."""
 
     name: str
     friendly_name: str = ""
@@ -32,6 +32,7 @@ class Facts:
     topic: str | None = None
     path: str | None = None
     dialect: str | None = None
+    where: dict[str, str] | None = None
     invert: bool = False
 
 

@@ -14,6 +14,7 @@ from hearthwise.inputs.devices.dialects.espresense import EsPresense
 from hearthwise.inputs.devices.dialects.plain import Dialect, MissingValueError, follow
 from hearthwise.inputs.devices.nearest_room import NearestRoom
 from hearthwise.inputs.devices.routes import any_parent
+from hearthwise.inputs.devices.sharing import Senders, is_meant
 from hearthwise.inputs.files.values import parse_json, parse_number, scalar_text
 
 MAX_PAYLOAD = 256 * 1024
@@ -39,11 +40,13 @@ class Router:
         )  # By the device's parent topic.
         self._offline: dict[str, set[str]] = defaultdict(set)  # By sensor, the topics that say so.
         self._gateways: dict[str, dict[str, bool]] = defaultdict(dict)  # Who is online, under each filter.
+        self._senders: dict[str, Senders] = {}
         self._latest: dict[str, Value] = {}
         self._interrupted: set[str] = set()
         for sensor in home.sensors.values():
             # Hearthwise's own topic is always open, so that a log can be played to any home.
-            self._routes[self._prefix + sensor.id].append((replace(sensor, topic=None, path=None), PLAIN))
+            own = replace(sensor, topic=None, path=None, where=None)
+            self._routes[self._prefix + sensor.id].append((own, PLAIN))
         for sensor in home.sensors.values():
             if sensor.topic:
                 self.add(sensor, sensor.topic)
@@ -76,6 +79,7 @@ class Router:
         else:
             others = [route for route in self._routes[topic] if route[0].id != sensor.id]
             self._routes[topic] = [*others, (replace(sensor, topic=topic), dialect)]
+            self._senders[topic] = Senders([each for each, _ in self._routes[topic]])
 
     def knows(self, topic: str) -> bool:
         """Say whether messages on `topic` bear on any sensor."""
@@ -125,9 +129,9 @@ class Router:
                 distance = parse_number(scalar_text(follow(content, "distance")))
                 readings += self._changes(self._nearest_rooms[device].hear(node, distance, now))
         except ValueError as error:
-            raise InputError(f"{topic}: {error}") from None
+            raise _on_topic(topic, error) from None
         if problems and report:
-            report(InputError(f"{topic}: {problems[0]}"))
+            report(_on_topic(topic, problems[0]))
         return self.expire(now) + readings
 
     def expire(self, now: int) -> list[Reading]:
@@ -149,7 +153,11 @@ class Router:
         for sensor, dialect in self._routes.get(topic, ()):
             if retained and self._offline.get(sensor.id):
                 continue  # The last words of a device that has since gone.
+            if sensor.where and not is_meant(sensor, content):
+                continue
             try:
+                if sensor.topic and not sensor.where:
+                    self._senders[topic].check(content)
                 values = dialect.values(sensor, content)
                 on_arrival = dialect.zoneless and self._arrival_is_true
                 time = now if on_arrival else dialect.time(sensor, content, self._home.timezone, now)
@@ -195,6 +203,10 @@ class Router:
             self._interrupted.discard(each.sensor)
             self._latest[each.sensor] = each.value
         return changes
+
+
+def _on_topic(topic: str, error: ValueError) -> InputError:
+    return (type(error) if isinstance(error, InputError) else InputError)(f"{topic}: {error}")
 
 
 def parse_payload(payload: bytes, *, limit: int = MAX_PAYLOAD) -> object:

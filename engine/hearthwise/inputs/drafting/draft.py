@@ -18,7 +18,7 @@ from hearthwise.inputs.drafting.left_out import LeftOut, left_out_lines
 from hearthwise.inputs.drafting.omissions import Omission
 from hearthwise.inputs.drafting.rooms import Room, place
 from hearthwise.inputs.drafting.vocabulary import Vocabulary, shipped_vocabulary
-from hearthwise.inputs.drafting.yaml_text import commented, yaml_scalar
+from hearthwise.inputs.drafting.yaml_text import Written, commented, yaml_scalar
 
 _PREAMBLE = """\
 # A draft by `hearthwise init`. Go through the lines marked "guess" and "to do", delete the
@@ -141,21 +141,22 @@ def _left_out(key: str, finding: Finding, verdict: Guesses | Omission) -> LeftOu
     return LeftOut(key, keys, verdict.doubt, in_doubt=True)
 
 
-def _keys(key: str, finding: Finding, guesses: Guesses | None) -> dict[str, Guess[str | float | None]]:
+def _keys(key: str, finding: Finding, guesses: Guesses | None) -> dict[str, Guess[Written | None]]:
     """Return a sensor's keys, but for its room."""
     guessed = {"kind": guesses.kind, "object": guesses.object, "above": guesses.above} if guesses else {}
-    facts: dict[str, str | float | None] = {
+    facts: dict[str, Written | None] = {
         "invert": finding.invert,
         "entity": finding.entity if finding.entity != key else None,
         "topic": finding.topic,
         "path": finding.path,
         "dialect": finding.dialect,
+        "where": finding.where,
     }
     known = {name: Guess(fact, "") for name, fact in facts.items() if fact}
     return {**{name: each for name, each in guessed.items() if each}, **known}
 
 
-def _line(key: str, guessed: Guess[str | float | None]) -> str:
+def _line(key: str, guessed: Guess[Written | None]) -> str:
     text = f"{key}:" if guessed.value is None else f"{key}: {yaml_scalar(guessed.value)}"
     mark = "to do" if guessed.to_do else "guess"
     return commented(text, f"{mark}: {guessed.reason}") if guessed.reason else text

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
 
-from hearthwise.inputs.drafting.yaml_text import commented, yaml_scalar
+from hearthwise.inputs.drafting.yaml_text import Written, commented, yaml_scalar
 
 _HEADINGS = {
     True: "# Left out, as `init` is not sure. To use one, move it under `sensors` and complete it.",
@@ -21,14 +21,15 @@ _MOST = 200
 _LONGEST = 500
 """A longer line is not written, so that the draft stays within the size of a home file."""
 _SCALAR = r'(?:"(?:[^"\\]|\\.)*"|[\w./+-]+)'
-_ENTRY = re.compile(rf"#   (?P<entry>{_SCALAR}: {{(?:\w+: {_SCALAR}(?:, |(?=}})))*}}) +# (?P<reason>.*)")
+_VALUE = rf"(?:{_SCALAR}|{{(?:{_SCALAR}: {_SCALAR}(?:, |(?=}})))*}})"
+_ENTRY = re.compile(rf"#   (?P<entry>{_SCALAR}: {{(?:\w+: {_VALUE}(?:, |(?=}})))*}}) +# (?P<reason>.*)")
 
 
 class LeftOut(NamedTuple):
     """Something that `init` saw and did not draft."""
 
     id: str
-    keys: Mapping[str, str | float]
+    keys: Mapping[str, Written]
     """Those of a sensor's keys that are known. Even `kind` may be missing."""
     reason: str
     in_doubt: bool
@@ -55,7 +56,9 @@ def read_left_out(text: str) -> list[LeftOut]:
         elif len(line) <= _LONGEST and (match := _ENTRY.fullmatch(line)):
             with suppress(YAMLError, ValueError, OverflowError):
                 ((key, keys),) = yaml.load(match["entry"]).items()
-                plain = {name: each for name, each in keys.items() if isinstance(each, str | int | float)}
+                plain = {
+                    name: each for name, each in keys.items() if isinstance(each, str | int | float | dict)
+                }
                 found.append(LeftOut(str(key), plain, match["reason"], in_doubt))
     return found
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from datetime import UTC
@@ -17,11 +18,13 @@ from hearthwise.inputs.devices.router import parse_payload
 from hearthwise.inputs.drafting.discovery import discovered
 from hearthwise.inputs.drafting.finding import Finding, entity_finding
 from hearthwise.inputs.drafting.vocabulary import shipped_vocabulary
+from hearthwise.inputs.files.names import folded
 from hearthwise.inputs.files.report import Report
 from hearthwise.inputs.files.text import MAX_LINE
 from hearthwise.inputs.files.values import scalar_text
+from hearthwise.inputs.logs import attributes
 from hearthwise.inputs.logs.formats.recognition import log_content
-from hearthwise.inputs.logs.source import Description, ReadOptions, Source
+from hearthwise.inputs.logs.source import Description, ReadOptions, Source, Stream
 
 MAX_FINDINGS = 20_000
 
@@ -33,6 +36,8 @@ _ATTRIBUTES = {
     "unit_of_measurement": "unit",
 }
 """The attributes in Home Assistant's statestream that are facts of a finding."""
+_Key = tuple[str | None, ...]
+"""A topic, a path, and what tells the device from others on the topic."""
 
 
 class Survey:
@@ -42,20 +47,20 @@ class Survey:
         self.home_name: str | None = None
         """The name in Hearthwise's own topics, if any were seen."""
         self._named: dict[str, Finding] = {}
-        self._announced: dict[tuple[str | None, str | None], Finding] = {}
-        self._heard: dict[tuple[str | None, str | None], Finding] = {}
+        self._announced: dict[_Key, Finding] = {}
+        self._heard: dict[_Key, Finding] = {}
         self._areas: dict[str | None, str] = {}  # By topic.
         self._streams = {"homeassistant"}  # The prefixes of statestreams.
         self._attributes: dict[str, str] = {}  # By topic.
 
     def findings(self) -> list[Finding]:
         """Return everything that was found."""
-        topics = {topic for topic, _ in self._announced}
+        topics = {topic for topic, *_ in self._announced}
         for each in self._announced.values():
             each.area = each.area or self._areas.get(each.topic, "")
         unannounced = [
             each
-            for (topic, _), each in self._heard.items()
+            for (topic, *_), each in self._heard.items()
             if topic not in topics and not self._is_attribute(topic or "")
         ]
         for each in unannounced:
@@ -72,12 +77,16 @@ class Survey:
         for message in messages or ():
             empty = False
             self.hear(message.topic, message.payload)
+        streams: dict[str, Finding] = {}
         for line, _, written, text in records or ():
             if not 0 < len(name := written.strip()) <= MAX_TEXT:
                 source.skip(line, f"the sensor's name is {'too long' if name else 'empty'}")
                 continue
             if name not in self._named:
-                self._named[name] = _from_log(name, source.descriptions.get(name, Description()))
+                described = source.descriptions.get(name, Description())
+                if name in source.streams and name not in streams:
+                    streams = dict(_from_streams(source.streams))
+                self._named[name] = streams.get(name) or _from_log(name, described)
                 self._check_size()
             self._named[name].see(text, source.value)
             empty = False
@@ -98,7 +107,7 @@ class Survey:
                     self._announce(finding, is_list=False)
             elif payload and not dialects.is_housekeeping(check_topic(topic)):
                 for facts, value in self._sightings(topic, content):
-                    key = topic, facts.path
+                    key = topic, facts.path, *(facts.where or {}).values()
                     if not (known := self._announced.get(key) or self._heard.get(key)):
                         known = self._heard[key] = Finding(**asdict(facts))
                     if value is not None:
@@ -155,6 +164,26 @@ def _is_domain(name: str) -> bool:
 def _streamed(topic: str) -> re.Match[str] | None:
     match = _STREAMED.fullmatch(topic)
     return match if match and _is_domain(match["domain"]) else None
+
+
+def _from_streams(streams: Mapping[str, Stream]) -> Iterator[tuple[str, Finding]]:
+    """Name each stream, and give it a `where`, by the labels that part it from the others of its name."""
+    labels: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for stream in streams.values():
+        for column, label in stream.labels.items():
+            labels[stream.name, column].add(label)
+    for key, stream in streams.items():
+        where = {c: label for c, label in stream.labels.items() if label and len(labels[stream.name, c]) > 1}
+        own = [each for each in where.values() if folded(each) not in attributes.MAIN]
+        known = [each for each in stream.labels.values() if folded(each) in attributes.KNOWN]
+        gauges = (each.lower() for each in known if folded(each) in attributes.UPKEEP | attributes.QUANTITIES)
+        finding = _from_log(stream.name, Description(words=" ".join(known), device_class=next(gauges, None)))
+        finding.name, finding.device, finding.where = (
+            " ".join([finding.name, *own]),
+            stream.name,
+            where or None,
+        )
+        yield key, finding
 
 
 def _from_log(name: str, description: Description) -> Finding:

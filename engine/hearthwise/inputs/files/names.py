@@ -16,3 +16,12 @@ def folded(name: str) -> str:
     """
     plain = re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", name).casefold())
     return _SEPARATORS.sub("", plain)
+
+
+def same_label(one: str, other: str) -> bool:
+    """Compare two cells or fields, of which a sign or a unit's symbol may be all the difference.
+
+    >>> same_label(" Run", "run"), same_label("keep_warm", "Keep warm"), same_label("-1", "1")
+    (True, True, False)
+    """
+    return one.strip().casefold().replace("_", " ") == other.strip().casefold().replace("_", " ")

@@ -45,6 +45,7 @@ _REMARK = re.compile(
     r"[(\[]([^()\[\]]{1,40})[)\]]$|[ _]((?:utc|gmt)(?:[-+][\d:]+)?|local|ces?t)$|^(utc|gmt|local)[ _]",
     re.IGNORECASE,
 )
+_ONE_CELL = re.compile(r'\s*"((?:[^"]|"")*+)"[\s,;]*')
 _MAX_HEADER = 20_000
 _MAX_LINES_IN_CELL = 50
 
@@ -58,6 +59,8 @@ class Table:
     header: tuple[str, ...] | None
     first_line: int
     """Where the rows begin."""
+    squeezed: bool = False
+    """Each row is one quoted cell, as a spreadsheet saves what it had opened with another delimiter."""
 
     @property
     def decimal_comma(self) -> bool:
@@ -79,7 +82,7 @@ class Table:
         delimiter = self.delimiter
         simple = delimiter not in (SPACES, ALIGNED)
         title = self.header[0] if self.header else None
-        lines = filter(itemgetter(1), islice(self.file.lines(), self.first_line - 1, None))
+        lines = filter(itemgetter(1), self._lines())
         ahead: deque[tuple[int, str]] = deque()
         for number, line in lines:
             if simple and line >= "0" and '"' not in line:  # Not blank, padded or a comment: most rows.
@@ -134,11 +137,14 @@ class Table:
 
     def too_short(self, line: int, cells: Sequence[str], places: Sequence[int]) -> InputError:
         """Make the error for a row that lacks one of `places`."""
-        text = self.delimiter.join(cells).strip()[:60]
-        return self.file.error(f"expected {max(places) + 1} cells, but {text!r} has {len(cells)}", line)
+        return self.file.error(too_short(cells, max(places) + 1, self.delimiter), line)
+
+    def _lines(self) -> Iterator[tuple[int, str]]:
+        lines = islice(self.file.lines(), self.first_line - 1, None)
+        return ((number, _unsqueezed(line)) for number, line in lines) if self.squeezed else lines
 
     def _plain_lines(self) -> Iterator[str]:
-        for _, line in islice(self.file.lines(), self.first_line - 1, None):
+        for _, line in self._lines():
             if '"' in line or "#" in line or self.delimiter == ALIGNED:
                 raise ValueError("the table is not plain")
             yield line.replace(",", ".") if self.delimiter != "," else line.removesuffix(";")
@@ -161,6 +167,11 @@ class Table:
         """Say whether a row is blank, a comment, or the header again, as where files were joined."""
         trimmed = tuple(cell.strip() for cell in cells)
         return not any(trimmed) or bool(_COMMENT.match(trimmed[0])) or trimmed == self.header
+
+
+def too_short(cells: Sequence[str], expected: int, delimiter: str = ",") -> str:
+    """Say that a row lacks cells."""
+    return f"expected {expected} cells, but {delimiter.join(cells).strip()[:60]!r} has {len(cells)}"
 
 
 def remark(heading: str) -> str:
@@ -207,9 +218,12 @@ def _whole_row(
 
 def find_table(file: TextFile, columns: Sequence[Column]) -> Table | None:
     """Look for a header with all of `columns`, below any title."""
-    return next(
-        (each for each in _headers(file) if all(each.place(name) is not None for name in columns)), None
-    )
+    return next(find_tables(file, columns), None)
+
+
+def find_tables(file: TextFile, columns: Sequence[Column]) -> Iterator[Table]:
+    """Yield a table for each of the first lines that could be a header with all of `columns`."""
+    return (each for each in _headers(file) if all(each.place(name) is not None for name in columns))
 
 
 def missing_header(file: TextFile, columns: Sequence[Column]) -> InputError:
@@ -262,8 +276,8 @@ def open_table(path: Path, *, encoding: str | None = None) -> Table:
             header = tuple(cell.strip() for cell in split(line.lstrip("#"), each))
             fits = len(header) == width if delimiter == SPACES else len(header) > max(shape, default=0)
             if fits and sum(map(bool, header)) >= len(shape):
-                return Table(file, delimiter, header, first)
-    return Table(file, delimiter, None, first)
+                return Table(file, delimiter, header, first, _is_squeezed(file))
+    return Table(file, delimiter, None, first, _is_squeezed(file))
 
 
 def _names(column: Column) -> Sequence[str]:
@@ -271,17 +285,29 @@ def _names(column: Column) -> Sequence[str]:
 
 
 def _candidates(file: TextFile) -> Iterator[tuple[int, str]]:
-    return ((number, line) for number, line in enumerate(file.head, 1) if 0 < len(line.strip()) < _MAX_HEADER)
+    lines = map(_unsqueezed, file.head) if _is_squeezed(file) else file.head
+    return ((number, line) for number, line in enumerate(lines, 1) if 0 < len(line.strip()) < _MAX_HEADER)
+
+
+def _is_squeezed(file: TextFile) -> bool:
+    lines = [line for line in file.head if line.strip(' \t,;"')]
+    return sum(_unsqueezed(line) != line for line in lines) > len(lines) / 2
+
+
+def _unsqueezed(line: str) -> str:
+    match = _ONE_CELL.fullmatch(line)
+    return match[1].replace('""', '"') if match else line
 
 
 def _headers(file: TextFile) -> Iterator[Table]:
     """Yield a table for each way in which one of the first lines could be a header."""
+    squeezed = _is_squeezed(file)
     for number, line in _candidates(file):
         ruled = number < len(file.head) and _RULER.fullmatch(file.head[number])
         marks = [each for each in _DELIMITERS if each in line and each not in (ALIGNED, SPACES)]
         for delimiter in [ALIGNED, *marks] if ruled else marks or [ALIGNED, SPACES]:
             header = tuple(cell.strip() for cell in split(line, delimiter))
-            yield Table(file, delimiter, header, number + (2 if ruled else 1))
+            yield Table(file, delimiter, header, number + (2 if ruled else 1), squeezed)
 
 
 def _is_data(cell: str) -> bool:

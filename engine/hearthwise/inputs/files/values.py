@@ -6,22 +6,25 @@ import json
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import tzinfo
 
 from hearthwise.domain.home import Kind
 from hearthwise.domain.readings import Value
+from hearthwise.inputs.files.names import same_label
 from hearthwise.inputs.files.times import TimeReader
 
 _ON = (
     "on, true, yes, open, opened, opening, closing, detected, motion, movement, occupied, pressure, pressed, "
     "vibration, wet, active, running, playing, start, taken, home, buffering, cleaning, returning, "
-    "unlock, unlocked, unlocking, locking, not fully locked"
+    "unlock, unlocked, unlocking, locking, not fully locked, "
+    "presence, pir, move, moving, small move, large move, triggered, run, heating, cooking, busy, in use"
 )
 _OFF = (
     "off, false, no, close, closed, clear, cleared, not detected, undetected, no motion, no movement, "
     "unoccupied, not occupied, vacant, no pressure, released, dry, inactive, idle, standby, paused, end, "
-    "stop, stopped, not home, docked, lock, locked"
+    "stop, stopped, not home, docked, lock, locked, no presence, absence, nobody, no one, no vibration, "
+    "ready, pause, finished, delayedstart, delayed start, not running, not in use"
 )
 _UNKNOWN = "unavailable, unknown, offline, none, null, nan, n/a, error, jammed"
 _WORDS: dict[str, Value] = {
@@ -31,6 +34,8 @@ _WORDS: dict[str, Value] = {
 }
 # An item sensor is on when its item is taken, so these mean the opposite there.
 _PRESENCE = {"present": True, "absent": False, "no present": False, "not present": False}
+# A radar says these of someone who is there and does not move.
+_STILL = ("motionless", "stationary", "static", "still", "peaceful")
 _AT_HOME = ("home", "on", "true", "yes", "present", "1", "1.0")
 
 _PLAIN_NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
@@ -84,16 +89,29 @@ def find_decimal_mark(texts: Iterable[str]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def parse_value(text: str, *, kind: Kind | None = None, decimal_comma: bool = False) -> Value:
-    """Read the value of a sensor of that `kind`, or raise `ValueError`.
+def parse_value(
+    text: str,
+    *,
+    kind: Kind | None = None,
+    words: Mapping[str, str] | None = None,
+    decimal_comma: bool = False,
+) -> Value:
+    """Read the value of a sensor of that `kind` and with those `words` of its own, or raise `ValueError`.
 
     >>> parse_value("Open"), parse_value("1850 W"), parse_value("ABSENT", kind="item"), parse_value("unknown")
     (True, 1850.0, True, None)
     """
+    if words and (usual := meaning_in(words, text)):
+        return parse_value(usual)
     word = unicodedata.normalize("NFKC", text).strip().lower().removesuffix(".")
     word = word.replace("_", " ") if word[:1].isalpha() else word
     if kind == "tracker" and word and _WORDS.get(word, False) is not None:
         return word in _AT_HOME  # Anything else is the name of some other zone.
+    # Nothing is detected. But `None` is also how Python writes that it has no value.
+    if word == "none" and (kind == "presence" or (kind in ("motion", "vibration") and "None" not in text)):
+        return False
+    if word in _STILL and kind in ("presence", "motion", "vibration"):
+        return kind == "presence"
     if word in _WORDS:
         return _WORDS[word]
     if word in _PRESENCE:
@@ -101,8 +119,35 @@ def parse_value(text: str, *, kind: Kind | None = None, decimal_comma: bool = Fa
     if not word:
         raise ValueError("the value is empty")
     if word[0] not in "+-\N{MINUS SIGN}.,0123456789":
-        raise ValueError(f"{text[:60]!r} is not a sensor's value; write on, off, unavailable or a number")
+        raise ValueError(
+            f"{text[:60]!r} is not a sensor's value; write on, off, unavailable or a number, "
+            "or list it under the sensor's `words`"
+        )
     return parse_number(_UNIT.sub("", word), decimal_comma=decimal_comma)
+
+
+def meaning_in(words: Mapping[str, str], text: str) -> str | None:
+    """Return what a sensor's own `words` say that `text` means.
+
+    >>> meaning_in({"keep warm": "off"}, "Keep_Warm"), meaning_in({"22": "on"}, "22.0")
+    ('off', 'on')
+    """
+    whole = re.sub(r"(?<=\d)[.,]0$", "", text.strip())
+    return next((usual for own, usual in words.items() if same_label(own, text) or own == whole), None)
+
+
+def is_value(text: str) -> bool:
+    """Say whether some sensor could have this value, without `words` of its own."""
+    try:
+        parse_value(text, kind="presence", decimal_comma=True)
+    except ValueError:
+        return False
+    return True
+
+
+def is_state(text: str) -> bool:
+    """Say whether a value is on, off or unavailable, be it as a word or as 1 or 0."""
+    return is_value(text) and parse_value(text, kind="presence", decimal_comma=True) in (True, False, None)
 
 
 def parse_json(text: str) -> object:
@@ -124,4 +169,4 @@ def scalar_text(value: object) -> str:
     """Write a JSON scalar as the text that the other functions here read, or raise `ValueError`."""
     if isinstance(value, dict | list):
         raise ValueError(f"expected one value, not {'a list' if isinstance(value, list) else 'an object'}")
-    return str(value)
+    return "null" if value is None else str(value)

@@ -9,8 +9,10 @@ import weakref
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from operator import itemgetter
+from typing import Any
 
 from hearthwise.domain.readings import Value
+from hearthwise.inputs.logs.source import Record
 
 Fields = tuple[int, str, Value, bool]
 """A `Reading` as a plain tuple."""
@@ -90,3 +92,10 @@ class Sorter:
             block = self._spool.read(int.from_bytes(self._spool.read(4)))
             position += 4 + len(block)
             yield marshal.loads(block)
+
+
+def in_time_order(records: Iterable[Record]) -> Iterator[Record]:
+    """Sort rows that are not readings yet. The sorter looks only at the time in front."""
+    sorter: Any = Sorter()
+    sorter.add((time, line, name, text) for line, time, name, text in records)
+    return ((line, time, name, text) for time, line, name, text in sorter)

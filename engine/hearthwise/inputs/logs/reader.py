@@ -15,11 +15,13 @@ from hearthwise.inputs.devices.dialects import is_housekeeping, recognise
 from hearthwise.inputs.devices.entities import Matcher, without_domain
 from hearthwise.inputs.devices.nearest_room import TIMEOUT
 from hearthwise.inputs.devices.router import Router
+from hearthwise.inputs.files.names import folded
 from hearthwise.inputs.files.report import Report
 from hearthwise.inputs.logs.formats.recognition import log_content
 from hearthwise.inputs.logs.gaps import Gaps
 from hearthwise.inputs.logs.ordering import Fields, Sorter
 from hearthwise.inputs.logs.source import DEFAULTS, Description, Message, ReadOptions, Record, Source
+from hearthwise.inputs.logs.streams import choose_streams
 
 MAX_NAMES = 100_000
 """How many different unknown sensors the logs may name."""
@@ -75,13 +77,17 @@ def read_logs(
     """
     account = report or Report()
     reader, sorter = _Reader(home), Sorter()
+    is_filtered = False
     for path in paths:
         source = Source(path, home.timezone, options, account)
         before = sorter.count
         sorter.add(reader.readings(source))
         source.finish("reading", found=sorter.count > before)
+        is_filtered |= source.is_filtered
         if sorter.count == before:
             account.note(f"{source.file.name} has no readings of this home's sensors")
+    if options.where and paths and not is_filtered:
+        raise source.file.error(f"it has no column {options.where[0][0]!r} for --where to choose rows by", 1)
     if reader.first_unknown and not sorter.count:
         first = reader.first_unknown
         cause = f"no name in the log is a sensor's id or `entity`: {first.cause}"
@@ -99,6 +105,24 @@ def read_logs(
 def _unguarded(name: str, home: Home) -> str:
     """Drop the quote that keeps a spreadsheet from taking a name such as `=door` for a formula."""
     return name[1:] if name.startswith(("'=", "'+", "'-", "'@")) and name not in home.sensors else name
+
+
+def _value(source: Source, text: str, sensor: Sensor) -> Value:
+    """Read a sensor's value, and note what is likely to mislead."""
+    if source.is_pulses:
+        if sensor.kind != "motion" and not sensor.off_after:
+            source.report.note(
+                f"{source.file.name} has no values, so {sensor.id} never goes off; give it `off_after: 5 s`"
+            )
+        return not sensor.invert
+    value = source.value(text, sensor)
+    is_binary = sensor.kind in ("motion", "presence", "contact") and sensor.above is None
+    if is_binary and value not in (None, 0, 1, 255):
+        source.report.note(
+            f"{source.file.name}: {sensor.id} has other numbers than 0 and 1, and any above 0 is read as on; "
+            "if they are its own values, give it `above` or `words`"
+        )
+    return value
 
 
 def _fields(reading: Reading) -> Fields:
@@ -119,6 +143,9 @@ class _Reader:
         self._router = Router(home, arrival_is_true=True)
 
     def readings(self, source: Source) -> Iterator[Fields]:
+        source.asked_columns = {
+            folded(key) for each in self._home.sensors.values() for key in each.where or ()
+        }
         records, messages, inputs = log_content(source)
         if inputs:
             return self._from_journal(source, inputs)
@@ -132,20 +159,21 @@ class _Reader:
             yield from map(_fields, self._router.expire(heappop(self._deadlines)))
 
     def _from_records(self, source: Source, records: Iterable[Record]) -> Iterator[Fields]:
-        sensors = self._by_position(source)
+        sensors: dict[str, Sequence[Sensor] | None] = {**self._by_position(source)}
         meanings: dict[tuple[str, str], list[tuple[str, Value]]] = {}
         see, file = self.gaps.see, source.file.name
         for line, time, name, text in records:
             meaning = meanings.get((name, text))
             if meaning is None:
                 if name not in sensors:
-                    aliases = source.descriptions.get(name, Description()).aliases
-                    sensors[name] = self._matcher.match(_unguarded(name.strip(), self._home), aliases)
-                if not sensors[name]:
-                    self._unknown(source, line, name.strip())
+                    sensors |= self._match(source, name)
+                if (own := sensors[name]) is None:
+                    self._unknown(
+                        source, line, source.streams[name].name if name in source.streams else name.strip()
+                    )
                     continue
                 try:
-                    meaning = [(each.id, source.value(text, each.kind)) for each in sensors[name]]
+                    meaning = [(each.id, _value(source, text, each)) for each in own]
                 except ValueError as error:
                     source.skip(line, f"{name.strip()}: {error}")
                     continue
@@ -154,6 +182,18 @@ class _Reader:
             see(time, file, line)
             for sensor, value in meaning:
                 yield time, sensor, value, False
+
+    def _match(self, source: Source, name: str) -> dict[str, Sequence[Sensor] | None]:
+        """Return the sensors that read a name, or `None` if it is unknown. Streams are settled together."""
+        if name in source.streams:
+            return {**dict.fromkeys(source.streams), **choose_streams(source, self._matcher)}
+        aliases = source.descriptions.get(name, Description()).aliases
+        sensors = self._matcher.match(_unguarded(name.strip(), self._home), aliases)
+        if source.is_pulses and not sensors:
+            sensors = self._matcher.watching(name)
+        # Of the sensors that share a device's name, one that asks for a stream has none in this file.
+        plain = [each for each in sensors if not each.where or each.id == name.strip()]
+        return {name: plain or sensors or None}
 
     def _from_journal(self, source: Source, inputs: Iterable[Input]) -> Iterator[Fields]:
         for each in inputs:

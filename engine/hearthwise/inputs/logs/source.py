@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping
+from copy import copy
+from dataclasses import dataclass, replace
 from datetime import date, tzinfo
 from functools import cache, cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from hearthwise.domain.errors import InputError
-from hearthwise.domain.home import Kind
+from hearthwise.domain.home import Sensor
 from hearthwise.domain.readings import Value
+from hearthwise.inputs.devices.sharing import SeveralDevicesError
 from hearthwise.inputs.files.date_order import DateOrder, find_date_order, has_year_first
 from hearthwise.inputs.files.report import Report, counted
 from hearthwise.inputs.files.text import TextFile
 from hearthwise.inputs.files.times import AmbiguousDateError, TimeReader
-from hearthwise.inputs.files.values import IN_DOUBT, find_decimal_mark, parse_value
+from hearthwise.inputs.files.values import IN_DOUBT, find_decimal_mark, is_state, parse_value
 
 Record = tuple[int | None, int, str, str]
 """A row of a log: its line, its time, the sensor's name and the value, both as written."""
@@ -43,6 +45,32 @@ class Description(NamedTuple):
     unit: str | None = None
 
 
+class Stream(NamedTuple):
+    """Those rows of one name that have the same `labels` in the further columns, such as `_field`."""
+
+    name: str
+    name_column: str
+    labels: Mapping[str, str]
+    line: int
+    """Of its first row."""
+    values: Collection[str]
+    """The first few different ones."""
+
+    @property
+    def has_words(self) -> bool:
+        """Whether it says on or off in words."""
+        return any(each[:1].isalpha() and not _is_unavailable(each) for each in self.values if is_state(each))
+
+    @property
+    def is_only_unavailable(self) -> bool:
+        """Whether it never has a value."""
+        return all(is_state(each) and _is_unavailable(each) for each in self.values)
+
+
+def _is_unavailable(state: str) -> bool:
+    return parse_value(state, kind="presence", decimal_comma=True) is None
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ReadOptions:
     """How to read logs and labels. Each field settles something that a file may not say."""
@@ -53,6 +81,8 @@ class ReadOptions:
     date_order: DateOrder | None = None
     start_date: date | None = None
     """The date of day 1, for files that have no dates."""
+    where: tuple[tuple[str, str], ...] = ()
+    """Columns, and what the rows to read have in them. Of the cells given for one column, any will do."""
 
 
 DEFAULTS = ReadOptions()
@@ -84,24 +114,41 @@ class Source:
         self.descriptions: dict[str, Description] = {}
         self.columns: tuple[str, ...] = ()
         """The names made up for the sensors of a file that only numbers them."""
+        self.asked_columns: Collection[str] = ()
+        """The `folded` headings that the sensors' `where` name. Set them before reading."""
+        self.streams: dict[str, Stream] = {}
+        """By the names that their records have."""
+        self.homes: dict[str, str] = {}
+        """The one home that each column of homes has shown so far."""
+        self.is_filtered = False
+        """Whether it has a column that `options.where` names."""
+        self.is_pulses = False
+        """Whether its rows have no values, and so only ever say on."""
         self._skipped = 0
         self._first_problem: InputError | None = None
+
+    def silent(self) -> Source:
+        """Return the same file, for a look ahead in which bad rows go unreported."""
+        other = copy(self)
+        other.report, other.options = Report(), replace(self.options, strict=False)
+        return other
 
     def skip(self, line: int | None, cause: str | ValueError | InputError) -> None:
         """Count a bad row or, if that is not allowed, raise its error."""
         problem = self.file.error(cause.cause if isinstance(cause, InputError) else str(cause), line)
-        if self.options.strict or isinstance(cause, AmbiguousDateError):
+        if self.options.strict or isinstance(cause, AmbiguousDateError | SeveralDevicesError):
             raise problem from None
         self._skipped += 1
         self._first_problem = self._first_problem or problem
         self.report.skip(problem)
 
-    def value(self, text: str, kind: Kind | None = None) -> Value:
+    def value(self, text: str, sensor: Sensor | None = None) -> Value:
         """Read a value, or raise `ValueError`. The file's other numbers say what 2.400 or 2,400 is."""
         doubt = IN_DOUBT.fullmatch(text)
         if doubt and (self.decimal_comma or doubt[1] == ",") and self._decimal_mark:
             text = text.replace(doubt[1], "." if doubt[1] == self._decimal_mark else "")
-        return parse_value(text, kind=kind, decimal_comma=self.decimal_comma)
+        kind, words = (sensor.kind, sensor.words) if sensor else (None, None)
+        return parse_value(text, kind=kind, words=words, decimal_comma=self.decimal_comma)
 
     @cached_property
     def _decimal_mark(self) -> str | None:
@@ -111,6 +158,9 @@ class Source:
         """Close the account of this file. One with bad rows and no usable `what` is an error."""
         for doubt in sorted(self.times.doubts):
             self.report.note(f"{self.file.name}: {doubt}")
+        if not found and self.is_filtered and not self._first_problem:
+            asked = ", ".join(f"{column}={text}" for column, text in self.options.where)
+            raise self.file.error(f"it has no usable {what} with {asked}; is --where right?")
         if not found and (first := self._first_problem):
             cause = f"{first.cause} (the file has {counted(self._skipped, 'bad row')} and no usable {what})"
             raise self.file.error(cause, first.line)

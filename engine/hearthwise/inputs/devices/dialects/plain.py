@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import tzinfo
 from typing import ClassVar
 
@@ -15,6 +16,9 @@ from hearthwise.inputs.files.values import parse_time, parse_value, scalar_text
 
 Sighting = tuple[Facts, object]
 """A sensor that a message shows, and its value there, if it has one."""
+
+_METER = re.compile(r"(?P<parent>.+\.)?(?:a|cur_)?(?:power|current)(?P<channel>_(?:l?\d|left|right|center))?")
+_RELAYS = ("state", "output", "switch", "relay")
 
 
 class MissingValueError(ValueError):
@@ -41,6 +45,26 @@ def follow(payload: object, path: str) -> object:
             hint = did_you_mean(step, payload) if isinstance(payload, dict) else ""
             raise MissingValueError(f"the payload has no {path!r}{hint}")
     return payload
+
+
+def value_of(sensor: Sensor, found: object) -> Value:
+    """Read what was found in a payload as a value of the sensor."""
+    return parse_value(scalar_text(found), kind=sensor.kind, words=sensor.words)
+
+
+def is_switched_off(sensor: Sensor, payload: object, path: str) -> bool:
+    """Say whether the relay beside a meter's power is off. Some plugs then go on sending their last power.
+
+    >>> plug = Sensor(id="plug", kind="power")
+    >>> [is_switched_off(plug, {"state_l1": "OFF", "state_l2": "ON"}, f"power_l{n}") for n in (1, 2)]
+    [True, False]
+    """
+    if sensor.kind == "power" and (meter := _METER.fullmatch(path)):
+        for relay in _RELAYS:
+            with suppress(MissingValueError):
+                state = follow(payload, f"{meter['parent'] or ''}{relay}{meter['channel'] or ''}")
+                return str(state).lower() in ("off", "false")
+    return False
 
 
 def parents(topic: str) -> list[str]:
@@ -98,12 +122,14 @@ class Dialect:
     def values(self, sensor: Sensor, payload: object) -> Sequence[Value]:
         """Return what the payload says of the sensor, if anything, or raise `ValueError`."""
         if sensor.path:
+            if is_switched_off(sensor, payload, sensor.path):
+                return (0.0,)
             payload = follow(payload, sensor.path)
         elif isinstance(payload, dict):
             if "value" not in payload:
                 raise MissingValueError(f'the payload has no "value"; give the sensor {sensor.id} a `path`')
             payload = payload["value"]
-        return (parse_value(scalar_text(payload), kind=sensor.kind),)
+        return (value_of(sensor, payload),)
 
     def time(self, sensor: Sensor, payload: object, zone: tzinfo, now: int) -> int:
         """Return the time that the payload carries, or else `now`."""

@@ -10,9 +10,16 @@ from typing import ClassVar
 
 from hearthwise.domain.home import Sensor
 from hearthwise.domain.readings import Value
-from hearthwise.inputs.devices.dialects.plain import Dialect, MissingValueError, Sighting, follow
+from hearthwise.inputs.devices.dialects.plain import (
+    Dialect,
+    MissingValueError,
+    Sighting,
+    follow,
+    is_switched_off,
+    value_of,
+)
 from hearthwise.inputs.devices.facts import Facts
-from hearthwise.inputs.files.values import parse_time, parse_value, scalar_text
+from hearthwise.inputs.files.values import parse_time, scalar_text
 
 
 class Shelly(Dialect):
@@ -56,14 +63,17 @@ class Shelly(Dialect):
                 paths = ["switch:0.output" if sensor.kind == "switch" else "input:0.state"]
             if not notification:
                 paths = [paths[0].partition(".")[2]]
+        status = payload["params"] if notification else payload
         for path in paths:
+            if is_switched_off(sensor, status, path):
+                return (0.0,)
             try:
-                found = follow(payload["params"] if notification else payload, path)
+                found = follow(status, path)
             except MissingValueError:
                 if notification:  # It lists only what has changed.
                     continue
                 raise
-            return (parse_value(scalar_text(found), kind=sensor.kind),)
+            return (value_of(sensor, found),)
         return ()
 
     def time(self, sensor: Sensor, payload: object, zone: tzinfo, now: int) -> int:

@@ -8,9 +8,8 @@ from contextlib import suppress
 
 from hearthwise.domain.home import Sensor
 from hearthwise.domain.readings import Value
-from hearthwise.inputs.devices.dialects.plain import Dialect, MissingValueError, Sighting, follow
+from hearthwise.inputs.devices.dialects.plain import Dialect, MissingValueError, Sighting, follow, value_of
 from hearthwise.inputs.devices.facts import Facts
-from hearthwise.inputs.files.values import parse_value, scalar_text
 
 _METER = "ENERGY.Power"
 
@@ -41,7 +40,7 @@ class Tasmota(Dialect):
                 raise
         if isinstance(payload, list):
             raise ValueError(f"it has {len(payload)} channels; give {sensor.id} a `path` such as {path}[0]")
-        return (parse_value(scalar_text(payload), kind=sensor.kind),)
+        return (value_of(sensor, payload),)
 
     def sightings(self, topic: str, payload: object) -> Iterator[Sighting]:
         name = self.device(topic) or topic

@@ -9,9 +9,17 @@ from typing import ClassVar
 from hearthwise.domain.errors import did_you_mean
 from hearthwise.domain.home import Kind, Sensor
 from hearthwise.domain.readings import Value
-from hearthwise.inputs.devices.dialects.plain import Dialect, MissingValueError, Sighting, follow, parents
+from hearthwise.inputs.devices.dialects.plain import (
+    Dialect,
+    MissingValueError,
+    Sighting,
+    follow,
+    is_switched_off,
+    parents,
+    value_of,
+)
 from hearthwise.inputs.devices.facts import Facts, Fields, objects_in, text_at
-from hearthwise.inputs.files.values import parse_value, scalar_text
+from hearthwise.inputs.files.values import meaning_in
 
 _DRAFTED = ("contact", "presence", "occupancy", "vibration", "water_leak", "power", "state", "humidity")
 _CHANNEL = re.compile(r"_(?:l?\d|left|right|center)$")
@@ -54,19 +62,35 @@ class Zigbee2Mqtt(Dialect):
 
     def values(self, sensor: Sensor, payload: object) -> Sequence[Value]:
         if not isinstance(payload, dict):
-            name = (sensor.topic or "").rpartition("/")[2]
-        else:
-            names = (sensor.path,) if sensor.path else (*self.PROPERTIES[sensor.kind], "value")
-            name = next((each for each in names if each in payload), names[0])
-            try:
-                payload = follow(payload, name)
-            except MissingValueError as error:
-                if sensor.path and did_you_mean(name, payload):  # type: ignore[arg-type]
-                    raise ValueError(error) from None
-                return ()  # Until a device first reports a property, its state lacks it.
-        if name == "action":  # An event, not a state: each one counts.
-            return (True, False) if payload else ()
-        value = parse_value(scalar_text(payload), kind=sensor.kind)
+            return self._property(sensor, (sensor.topic or "").rpartition("/")[2], payload)
+        names = (sensor.path,) if sensor.path else (*self.PROPERTIES[sensor.kind], "value")
+        name = next((each for each in names if each in payload), names[0])
+        if is_switched_off(sensor, payload, name):
+            return (0.0,)
+        try:
+            values = self._property(sensor, name, follow(payload, name))
+        except MissingValueError as error:
+            if sensor.path and did_you_mean(name, payload):
+                raise ValueError(error) from None
+            values = ()  # Until a device first reports a property, its state lacks it.
+        # A tilt or a press leaves the state beside it as it was.
+        takes_action = name == "vibration" or (name == "state" and "action" in names)
+        if takes_action and True not in values and True in self._action(sensor, payload.get("action")):
+            return (True, False)
+        return values
+
+    def _action(self, sensor: Sensor, action: object) -> Sequence[Value]:
+        """An event, not a state: each one counts, unless the sensor's `words` say otherwise."""
+        if action and meaning_in(sensor.words or {}, str(action)) and not value_of(sensor, action):
+            return (False,)
+        return (True, False) if action else ()
+
+    def _property(self, sensor: Sensor, name: str, found: object) -> Sequence[Value]:
+        if name == "action":
+            return self._action(sensor, found)
+        value = value_of(sensor, found)
+        if meaning_in(sensor.words or {}, str(found)):
+            return (value,)
         # `contact: true` is a closed circuit: a shut door, an item in its place, but a mat that is pressed.
         if name == "contact" and isinstance(value, bool) and sensor.kind != "pressure":
             value = not value

@@ -3,9 +3,15 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import islice
 
+from hearthwise.inputs.files.names import folded
 from hearthwise.inputs.files.table import SPACES, Table, split
+from hearthwise.inputs.files.text import HEAD_LINES
+from hearthwise.inputs.files.values import is_value
+from hearthwise.inputs.logs import attributes
 from hearthwise.inputs.logs.formats.intervals import Span
 from hearthwise.inputs.logs.source import Record, Source
 
@@ -18,7 +24,23 @@ def casas_records(source: Source) -> Iterator[Record] | None:
     """Read the sensors' values, and pass over the marks."""
     if (table := _find(source)) is None:
         return None
+    _check_columns(source, table)
     return ((line, time, name, value) for line, time, (name, value, *_) in _rows(source, table))
+
+
+def _check_columns(source: Source, table: Table) -> None:
+    """Refuse rows that name an attribute too. With no header to go by, `motion` would be read as on."""
+    named: dict[str, set[str]] = defaultdict(set)
+    for line, written in islice(table.rows(), HEAD_LINES):
+        _, *cells = _time_first(written)
+        if len(cells) > 2:
+            named[cells[0]] |= {*map(folded, cells[2:])} & {*attributes.KNOWN, *attributes.MAIN}
+            if len(named[cells[0]]) > 1 or (folded(cells[1]) in attributes.KNOWN and is_value(cells[2])):
+                raise source.file.error(
+                    "the rows name an attribute beside the sensor, and no header says which column is which; "
+                    "give the file one, such as time,sensor,attribute,value",
+                    line,
+                )
 
 
 def casas_labels(source: Source) -> Iterator[Span] | None:

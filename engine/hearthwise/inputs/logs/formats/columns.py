@@ -3,55 +3,88 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, groupby, islice
 
-from hearthwise.inputs.files.table import Row, Table, find_table
+from hearthwise.inputs.files.names import folded
+from hearthwise.inputs.files.table import Row, Table, find_table, too_short
 from hearthwise.inputs.files.values import parse_json, scalar_text
+from hearthwise.inputs.logs.formats.further_columns import Block, Streams
 from hearthwise.inputs.logs.formats.time_columns import SAMPLE, Cells, TimeColumns
 from hearthwise.inputs.logs.source import Record, Source
 
-TIME = ("time", "timestamp", "last_changed", "date_time", "last_updated", "ts", "date", "day")
-SENSOR = ("sensor", "sensor_id", "entity_id", "entity", "object", "device", "name", "id")
-VALUE = ("value", "state", "status", "new_state", "new_status", "new_value", "val", "reading", "message")
+TIME = ("time", "timestamp", "last_changed", "date_time", "last_updated", "ts", "date", "day", "event_time")
+SENSOR = (
+    *("sensor", "sensor_id", "entity_id", "entity", "object", "device", "name", "id"),
+    *("sensor_name", "device_name", "display_name", "series", "device_id", "item", "metric", "measurement"),
+)
+VALUE = (
+    *("value", "state", "status", "new_state", "new_status", "new_value", "val", "reading", "message"),
+    *("event_value", "sensor_value"),
+)
 LOG_COLUMNS = (TIME, SENSOR, VALUE)
 MAX_OBJECT = 1_000_000
 
-_DOCUMENT = re.compile(r'[\s\[]*{\s*"')
+_DOCUMENT = re.compile(r'[\s\[\],]*{\s*"')
+_LISTS = re.compile(r"\s*\[\s*\[[\s\[\],]*{")
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"?|[{}]|[^"{}]+')
 
 
 def table_records(source: Source) -> Iterator[Record] | None:
     """Read a table with a time, a sensor and a value in each row."""
-    table = find_table(source.file, LOG_COLUMNS)
-    return _table_records(source, table) if table else None
-
-
-def _table_records(source: Source, table: Table) -> Iterator[Record]:
-    """This is the path that long logs take, so it does as little as it can per row."""
+    if (table := find_table(source.file, LOG_COLUMNS)) is None:
+        return None
+    header = table.header or ()
+    places = _, sensor_at, value_at = [table.place(column) or 0 for column in LOG_COLUMNS]
     source.decimal_comma = table.decimal_comma
-    places = time_at, sensor_at, value_at = [table.place(column) or 0 for column in LOG_COLUMNS]
     source.values = lambda: (cells[value_at] for _, cells in table.rows() if len(cells) > value_at)
-    whole_time = _whole_time(source, table.header or (), [*islice(table.rows(), SAMPLE)], places)
-    width = len(table.header or ())
-    read_time = source.times.read
-    for line, cells in table.rows():
-        try:
-            time = whole_time(cells) if whole_time else cells[time_at]
-            if len(cells) > width and cells[value_at + 1].strip().isdigit():
-                raise ValueError("the row has too many cells; put a number with a decimal comma in quotes")
-            yield line, read_time(time), cells[sensor_at], cells[value_at]
-        except IndexError:
-            source.skip(line, table.too_short(line, cells, [*places, len(cells)]))
-        except ValueError as error:
-            source.skip(line, error)
+
+    def rows() -> Iterator[Row]:
+        if folded(header[sensor_at]) != "series":
+            return table.rows()
+        # Grafana writes a null for each interval in which nothing was reported.
+        return (row for row in table.rows() if row[1][value_at : value_at + 1] not in (["null"], [""]))
+
+    return block_records(source, lambda _: [Block(header, places, [*islice(rows(), SAMPLE)], rows())])
 
 
-def _whole_time(
-    source: Source, header: Cells, sample: Sequence[Row], places: Sequence[int]
-) -> Callable[[Cells], str] | None:
-    """Find how a row's time is put together. Dates alone cannot order a sensor's readings within a day."""
+def json_records(source: Source) -> Iterator[Record] | None:
+    """Read JSON Lines with a time, a sensor and a value in each."""
+    return block_records(source, lambda each: json_tables(each, LOG_COLUMNS)) if is_json(source) else None
+
+
+def block_records(source: Source, blocks: Callable[[Source], Iterable[Block]]) -> Iterator[Record]:
+    """Read the rows that `blocks` finds. Long logs take this path, so it does as little as it can per row."""
+    streams, read_time = Streams(source, blocks), source.times.read
+    layouts: dict[tuple[str, ...], tuple[Callable[[Cells], str] | None, set[int]]] = {}
+    for block in blocks(source):
+        time_at, sensor_at, value_at = block.places
+        width = len(header := tuple(block.header))
+        if header not in layouts:
+            layouts = {} if len(layouts) > SAMPLE else layouts
+            layouts[header] = _whole_time(source, block)
+        whole_time, taken = layouts[header]
+        for line, cells in streams.rows(block, taken):
+            try:
+                time = whole_time(cells) if whole_time else cells[time_at]
+                if len(cells) > width and cells[value_at + 1].strip().isdigit():
+                    raise ValueError(
+                        "the row has too many cells; put a number with a decimal comma in quotes"
+                    )
+                yield line, read_time(time), cells[sensor_at], cells[value_at]
+            except IndexError:
+                source.skip(line, too_short(cells, max(*block.places, len(cells)) + 1))
+            except ValueError as error:
+                source.skip(line, error)
+
+
+def _whole_time(source: Source, block: Block) -> tuple[Callable[[Cells], str] | None, set[int]]:
+    """Find how a row's time is put together, and which columns that leaves no longer free.
+
+    Dates alone cannot order a sensor's readings within a day.
+    """
+    header, places, sample, _ = block
     time_at, sensor_at, _ = places
     rows = [cells for _, cells in sample if len(cells) > max(places)]
     columns = TimeColumns(source, header, rows, places)
@@ -61,28 +94,7 @@ def _whole_time(
         if len({(cells[time_at], cells[sensor_at]) for cells in rows}) < len(rows):
             raise source.file.error(f"{cause}; write them like 2026-03-02T07:15:04", sample[0][0])
         source.report.note(f"{source.file.name}: {cause}, so each reading is placed at midnight")
-    return whole
-
-
-def json_records(source: Source) -> Iterator[Record] | None:
-    """Read JSON Lines with a time, a sensor and a value in each."""
-    return _json_records(source) if is_json(source) else None
-
-
-def _json_records(source: Source) -> Iterator[Record]:
-    layouts: dict[Cells, Callable[[Cells], str] | None] = {}
-    for header, places, sample, rows in json_tables(source, LOG_COLUMNS):
-        time_at, sensor_at, value_at = places
-        if header not in layouts:
-            layouts = {} if len(layouts) > SAMPLE else layouts
-            layouts[header] = _whole_time(source, header, sample, places)
-        whole_time = layouts[header]
-        for line, cells in rows:
-            try:
-                time = whole_time(cells) if whole_time else cells[time_at]
-                yield line, source.times.read(time), cells[sensor_at], cells[value_at]
-            except ValueError as error:
-                source.skip(line, error)
+    return whole, {*places, *columns.used}
 
 
 def is_json(source: Source) -> bool:
@@ -92,24 +104,37 @@ def is_json(source: Source) -> bool:
 
 def json_objects(source: Source) -> Iterator[tuple[int, dict[str, object]]]:
     """Yield each object after its line, be they one per line, in a list, or indented over many lines."""
+    entity: dict[str, object] = {}
+    is_nested = _is_nested(source)
     for line, text in source.file.lines() if _is_json_lines(source) else _outer_objects(source):
-        if _has_content(text):
+        if text == "]":
+            entity = {}
+        elif _has_content(text):
             try:
                 fields = parse_json(text.strip().removesuffix(","))
                 if not isinstance(fields, dict):
                     raise ValueError("expected a JSON object")
-                yield line, fields
+                # Home Assistant's minimal history has a list for each entity, and names it only at first.
+                if is_nested and "entity_id" in fields:
+                    entity = {"entity_id": fields["entity_id"]}
+                yield line, entity | fields if entity else fields
             except ValueError as error:
                 source.skip(line, error)
 
 
+def _is_nested(source: Source) -> bool:
+    return bool(_LISTS.match("".join(source.file.head[:5])))
+
+
 def _is_json_lines(source: Source) -> bool:
+    if _is_nested(source):
+        return False
     lines = [line.strip() for line in source.file.head if _has_content(line)]
     return sum(line[0] == "{" and line != "{" for line in lines) > len(lines) / 2
 
 
 def _outer_objects(source: Source) -> Iterator[tuple[int, str]]:
-    """Yield the line and the text of each object that is not inside another."""
+    """Yield the line and the text of each object that is not inside another, and `]` after each list."""
     depth = first = size = 0
     parts: list[str] = []
     for line, text in source.file.lines():
@@ -117,6 +142,8 @@ def _outer_objects(source: Source) -> Iterator[tuple[int, str]]:
             if depth == 0 and token != "{":
                 if token.strip("[], \t"):
                     source.skip(line, "expected a JSON object")
+                if "]" in token:
+                    yield line, "]"
                 continue
             if depth == 0:
                 first, size = line, 0
@@ -133,13 +160,8 @@ def _outer_objects(source: Source) -> Iterator[tuple[int, str]]:
         yield first, "".join(parts)
 
 
-def json_tables(
-    source: Source, columns: Sequence[Sequence[str]]
-) -> Iterator[tuple[Cells, list[int], list[Row], Iterator[Row]]]:
-    """Yield each run of objects with the same keys as a table.
-
-    That is its header, the places of `columns`, its first rows, and all its rows.
-    """
+def json_tables(source: Source, columns: Sequence[Sequence[str]]) -> Iterator[Block]:
+    """Yield each run of objects with the same keys as a table, with the places of `columns`."""
 
     @lru_cache(maxsize=SAMPLE)
     def find(header: tuple[str, ...]) -> list[int | None]:
@@ -154,7 +176,7 @@ def json_tables(
             continue
         rows = _json_rows(source, objects, places)
         sample = [*islice(rows, SAMPLE)]
-        yield header, places, sample, chain(sample, rows)
+        yield Block(header, places, sample, chain(sample, rows))
 
 
 def _json_rows(

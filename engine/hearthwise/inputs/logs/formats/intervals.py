@@ -11,6 +11,7 @@ from itertools import islice
 from hearthwise.domain.time import DAY, HOUR, local
 from hearthwise.inputs.files.table import Row, Table, find_table
 from hearthwise.inputs.logs.formats.columns import is_json, json_tables
+from hearthwise.inputs.logs.formats.further_columns import chosen_rows
 from hearthwise.inputs.logs.formats.time_columns import SAMPLE, Cells, TimeColumns
 from hearthwise.inputs.logs.gaps import STRAY
 from hearthwise.inputs.logs.source import Description, Record, Source
@@ -100,7 +101,7 @@ def _spans(
     start_at, end_at, name_at = places[:3]
     columns = TimeColumns(source, header, [cells for _, cells in sample], places)
     whole_start, whole_end = columns.text(start_at, words=START), columns.text(end_at, words=END)
-    for line, cells in rows:
+    for line, cells in chosen_rows(source, header, places, rows):
         try:
             start = whole_start(cells) if whole_start else cells[start_at].strip()
             end = whole_end(cells) if whole_end else cells[end_at].strip()

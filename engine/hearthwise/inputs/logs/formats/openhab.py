@@ -15,6 +15,8 @@ _STATE = re.compile(
     r"(?: through \w+)?(?: \(source: .*\))?\s*"
 )
 _QUANTITY = re.compile(r"(-?[\d.]+(?:E[-+]?\d+)?) \S+")
+_COLOUR = re.compile(r"[\d.]+,[\d.]+,([\d.]+)")
+"""Hue, saturation and brightness, of which the last says whether the light is on."""
 
 
 def openhab_records(source: Source) -> Iterator[Record] | None:
@@ -30,7 +32,7 @@ def _records(source: Source) -> Iterator[Record]:
         try:
             if not (told := _STATE.fullmatch(text, event.end())):
                 raise ValueError("the line is cut short")
-            quantity = _QUANTITY.fullmatch(state := told["state"])
+            quantity = _QUANTITY.fullmatch(state := told["state"]) or _COLOUR.fullmatch(state)
             value = quantity[1] if quantity else "unknown" if state == "UNDEF" else state
             yield line, source.times.read(event["time"]), told["item"], value
         except ValueError as error:

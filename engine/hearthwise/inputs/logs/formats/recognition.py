@@ -16,6 +16,7 @@ from hearthwise.inputs.logs.formats import (
     journal,
     openhab,
     recorder,
+    valueless,
 )
 from hearthwise.inputs.logs.source import Message, Record, Source
 
@@ -39,7 +40,12 @@ def log_content(source: Source) -> Content:
         return Content(records=records)
     if messages := captures.bridge_messages(source) or captures.captured_messages(source):
         return Content(messages=messages)
-    for reader in (columns.json_records, intervals.interval_records, aras.aras_records):
+    for reader in (
+        columns.json_records,
+        intervals.interval_records,
+        valueless.valueless_records,
+        aras.aras_records,
+    ):
         if records := reader(source):
             return Content(records=records)
     return Content(records=casas.casas_records(source) or _refuse(source, columns.LOG_COLUMNS))

@@ -53,6 +53,8 @@ class TimeColumns:
             for place in range(len(header))
         }
         self._free = [place for place in self._samples if place not in taken]
+        self.used: set[int] = set()
+        """The places of the columns that `text` has found to be part of a time."""
 
     @cached_property
     def has_one_date(self) -> bool:
@@ -91,6 +93,7 @@ class TimeColumns:
                 break
         if date is None and zone is None:
             return None
+        self.used.update(each for each in (*clock, date, half, zone) if each is not None)
 
         def whole(cells: Cells) -> str:
             text = cells[clock[0]].strip()
