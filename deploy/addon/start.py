@@ -27,7 +27,7 @@ def find_broker(supervisor: str, token: str) -> tuple[str, str]:
             scheme = "mqtts" if mqtt.get("ssl") else "mqtt"
             return f"{scheme}://{user}{mqtt['host']}:{mqtt['port']}", mqtt.get("password") or ""
         except (OSError, ValueError, KeyError) as error:
-            print(f"waiting for a broker ({error}); install and start the Mosquitto add-on", file=sys.stderr)
+            print(f"waiting for a broker ({error}); install and start the Mosquitto app", file=sys.stderr)
             time.sleep(RETRY_S)
 
 
@@ -39,6 +39,10 @@ def main(supervisor: str, config: str, data: str, web: str) -> None:
     while not home.exists() and subprocess.call([HEARTHWISE, "init", *source, "--out", home]):
         time.sleep(RETRY_S)  # Home Assistant may still be starting.
     places = ["--home", home, "--state", Path(data, "state"), "--broker", broker, "--web", web]
+    options = Path(data, "options.json")
+    if options.exists() and (url := json.loads(options.read_text()).get("web_url")):
+        places += ["--web-url", url]
+    subprocess.call([sys.executable, Path(__file__).with_name("snapshot.py"), "restore", data])
     os.execv(HEARTHWISE, [HEARTHWISE, "run", *source, *places])
 
 

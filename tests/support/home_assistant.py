@@ -31,13 +31,13 @@ def recorded():
 class Playback:
     """A server on loopback. Change its `replies` at will; a command without one is unknown to it."""
 
-    def __init__(self):
+    def __init__(self, tls=None):
         self.replies = recorded()
         self.asked = []
         self.down = self.hung = False
         self._subscribers = {}
-        self._server = serve(self._serve, "127.0.0.1", 0, process_request=self._admit)
-        self.url = f"http://127.0.0.1:{self._server.socket.getsockname()[1]}"
+        self._server = serve(self._serve, "127.0.0.1", 0, process_request=self._admit, ssl=tls)
+        self.url = f"http{'s' if tls else ''}://127.0.0.1:{self._server.socket.getsockname()[1]}"
 
     def __enter__(self):
         Thread(target=self._server.serve_forever, daemon=True).start()

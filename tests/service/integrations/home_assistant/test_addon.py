@@ -1,14 +1,20 @@
 import os
 import runpy
+import shlex
+import sqlite3
 import subprocess
+import sys
+from contextlib import closing
 from importlib.metadata import version
 
+import pytest
 from ruamel.yaml import YAML
 
 from hearthwise.cli.run import run
 from hearthwise.inputs.config.home_file import read_home
 from hearthwise.service.integrations.home_assistant.client import Server
 from hearthwise.service.mqtt.address import PASSWORD_VARIABLE, Address
+from hearthwise.web.server import TOKEN_VARIABLE, Site
 from support.home_assistant import FRIDGE, TOKEN
 from support.homes import EXAMPLES
 
@@ -45,3 +51,37 @@ def test_it_waits_for_the_broker_drafts_a_home_once_and_runs_it(ha, tmp_path, mo
     given["home_file"].write_text("edited")
     start(ha.url, tmp_path, "data", "8470")
     assert (given["home_file"].read_text(), commands[1]) == ("edited", commands[0])
+
+    (tmp_path / "options.json").write_text('{"web_url": "http://ha.example:8470"}')
+    start(ha.url, tmp_path, tmp_path, "8470")
+    assert run.make_context("run", commands[2][2:]).params["web_url"] == "http://ha.example:8470"
+
+
+@pytest.mark.parametrize(("is_damaged", "rows"), [(True, [1]), (False, [1, 2])])
+def test_a_backup_needs_no_stop(tmp_path, is_damaged, rows):
+    config = YAML().load(ADDON / "config.yaml")
+
+    def snapshot(action):
+        subprocess.run([sys.executable, ADDON / "snapshot.py", action, tmp_path], check=True)
+
+    (journal := tmp_path / "state" / "journal.sqlite").parent.mkdir()
+    with closing(sqlite3.connect(journal, isolation_level=None)) as live:
+        live.executescript("PRAGMA journal_mode = wal; CREATE TABLE t (n); INSERT INTO t VALUES (1)")
+        snapshot(config["backup_pre"].split()[2])
+        live.execute("INSERT INTO t VALUES (2)")
+    if is_damaged:
+        journal.write_bytes(journal.read_bytes()[:4096])
+    snapshot("restore")
+    with closing(sqlite3.connect(journal)) as restored:
+        assert [n for (n,) in restored.execute("SELECT n FROM t")] == rows
+    snapshot("take")
+    snapshot(config["backup_post"].split()[2])
+    assert [*journal.parent.iterdir()] == [journal]
+
+
+def test_compose_publishes_the_port_that_the_page_listens_on(monkeypatch):
+    service = YAML().load(ADDON.parent / "compose.yaml")["services"]["hearthwise"]
+    assert TOKEN_VARIABLE in service["environment"]
+    monkeypatch.setenv(TOKEN_VARIABLE, "x" * 32)
+    site = Site.parse(run.make_context("run", shlex.split(service["command"])[1:]).params["web"])
+    assert (site.host, service["ports"]) == ("0.0.0.0", [f"127.0.0.1:8470:{site.port}"])

@@ -1,3 +1,5 @@
+import ssl
+import subprocess
 import time
 
 import pytest
@@ -7,7 +9,7 @@ from hearthwise.cli.init import init
 from hearthwise.domain.errors import HearthwiseError
 from hearthwise.inputs.config.home_file import read_home
 from hearthwise.service.integrations.home_assistant.client import Server
-from support.home_assistant import FRIDGE, HISTORY, KETTLE, TOKEN
+from support.home_assistant import FRIDGE, HISTORY, KETTLE, TOKEN, Playback
 from support.homes import PREFIXES
 from support.mosquitto import free_port
 
@@ -40,6 +42,32 @@ def test_what_the_owner_has_changed_counts_most(ha, tmp_path):
     home, sensors = drafted(f"{ha.url}/", tmp_path, "--name", "oma", "--timezone", "UTC")
     assert (home.name, home.timezone.key) == ("oma", "UTC")
     assert home.rooms[sensors[FRIDGE].room] == "LivingRoom"
+
+
+def test_a_child_device_is_in_its_parent_s_area(ha, tmp_path):
+    (entity,) = (each for each in ha.replies["config/entity_registry/list"] if each["entity_id"] == FRIDGE)
+    devices = ha.replies["config/device_registry/list"]
+    (device,) = (each for each in devices if each["id"] == entity["device_id"])
+    devices.append({"id": "parent", "area_id": "lounge"})
+    device |= {"area_id": None, "parent_device_id": "parent"}
+    home, sensors = drafted(ha.url, tmp_path)
+    assert home.rooms[sensors[FRIDGE].room] == "LivingRoom"
+
+
+def test_a_home_made_authority_is_trusted_once_it_is_named(tmp_path, monkeypatch):
+    signed = "-CA ca.pem -CAkey ca.key -addext subjectAltName=IP:127.0.0.1"
+    for name, more in (("ca", ""), ("server", signed)):
+        command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2"
+        command += f" -subj /CN={name} -keyout {name}.key -out {name}.pem {more}"
+        subprocess.run(command.split(), cwd=tmp_path, check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(tmp_path / "server.pem", tmp_path / "server.key")
+    monkeypatch.setenv("HEARTHWISE_HA_TOKEN", TOKEN)
+    with Playback(tls) as server:
+        with pytest.raises(HearthwiseError, match=r"not trusted.*SSL_CERT_FILE"):
+            drafted(server.url, tmp_path)
+        monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "ca.pem"))
+        assert FRIDGE in drafted(server.url, tmp_path)[1]
 
 
 def test_the_token_may_be_in_a_file(ha, tmp_path, monkeypatch):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import logging
+import os
 import ssl
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -144,6 +145,7 @@ def connected(server: Server) -> Iterator[Client]:
     try:
         with connect(
             f"ws{server.url.removeprefix('http')}/api/websocket",
+            ssl=_tls() if server.url.startswith("https") else None,
             proxy=None,
             open_timeout=_CONNECT_S,
             close_timeout=1,
@@ -168,6 +170,14 @@ def connected(server: Server) -> Iterator[Client]:
 def is_running(config: Mapping[str, Any]) -> bool:
     """Say, from the result of `get_config`, whether it has finished starting and so has all its entities."""
     return bool(config["state"] == "RUNNING")
+
+
+def _tls() -> ssl.SSLContext:
+    context = ssl.create_default_context()
+    if os.environ.get("SSL_CERT_FILE"):
+        # From 3.13, Python wants extensions that `openssl req -x509` leaves out of a home-made authority.
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+    return context
 
 
 def _cause(error: OSError | WebSocketException) -> str:

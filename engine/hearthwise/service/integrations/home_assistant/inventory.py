@@ -43,7 +43,8 @@ def take_inventory(client: Client) -> Inventory:
     for state in sorted(client.ask("get_states"), key=lambda each: each["entity_id"]):
         entity = entities.get(state["entity_id"], {})
         device = devices.get(entity.get("device_id"), {})
-        area = areas.get(entity.get("area_id") or device.get("area_id"), {})
+        parent = devices.get(device.get("parent_device_id"), {})
+        area = areas.get(entity.get("area_id") or device.get("area_id") or parent.get("area_id"), {})
         findings.append(_finding(state, entity, device, area))
     telling = {each.entity: each for each in findings if each.entity and _needs_history(each)}
     with suppress(CommandError):  # It has no recorder.
