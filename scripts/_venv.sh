@@ -28,5 +28,5 @@ ensure_venv() {
         [ -z "$core" ] || [ "$(cat "$venv/compiled" 2>/dev/null)" = "$core" ] && return
     fi
     find_python
-    "$python" "$root/scripts/_install.py" "$stamp" "$wanted" "$root${1:+[$1]}" "$core" >&2 </dev/null
+    "$python" "$root/scripts/_install.py" "$stamp" "$wanted" "${1:-}" "$core" >&2 </dev/null
 }
