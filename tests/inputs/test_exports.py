@@ -346,6 +346,13 @@ def test_a_lone_sensor_may_be_replaced_but_not_share_its_topic(saved):
         read(saved(capture(*messages)), home)
 
 
+@pytest.mark.parametrize("keys", [{"topic": "bridge/out", "words": {"on": "off"}}, {"path": "value"}])
+def test_a_log_can_be_played_to_a_sensor_that_picks_its_messages(saved, keys):
+    home = home_of(Sensor(id="a", kind="motion", where={"id": "1"}, **keys))
+    path = saved(capture({"value": "on"}, topic="hearthwise/flat/sensor/a"))
+    assert [each.value for each in read(path, home)] == [True]
+
+
 def test_words_go_from_the_device_s_to_the_usual(saved):
     content = "name: flat\nrooms: {}\nsensors:\n  hob: {kind: switch, words: {%s}}"
     path = saved(f"time,sensor,value\n{STAMP},hob,Kocht\n{STAMP + 1},hob,2", "log")

@@ -45,13 +45,15 @@ class Router:
         self._interrupted: set[str] = set()
         for sensor in home.sensors.values():
             # Hearthwise's own topic is always open, so that a log can be played to any home.
-            own = replace(sensor, topic=None, path=None, where=None)
+            own = replace(
+                sensor, topic=None, path=None, where=None, words=None if sensor.topic else sensor.words
+            )
             self._routes[self._prefix + sensor.id].append((own, PLAIN))
         for sensor in home.sensors.values():
             if sensor.topic:
                 self.add(sensor, sensor.topic)
             elif sensor.path:
-                self.add(sensor, self._prefix + sensor.id)
+                self.add(replace(sensor, where=None), self._prefix + sensor.id)
 
     @property
     def topics(self) -> tuple[str, ...]:

@@ -31,7 +31,7 @@ STREAM = re.compile(
 )
 """Of those that tell apart what has the same name."""
 REMARK = re.compile(
-    r"activit|label|annotat|note|comment|descript|text|action|habitant|resident|user|person|context"
+    r"activit|label|annotat|note|remark|comment|descript|text|action|habitant|resident|user|person|context"
     r"|day|week|month|friendlyname|^(?:old|prev|last)|^(?:index|row|table|result|unnamed\d*|)$"
 )
 """Part of the headings of those that do neither."""
