@@ -258,6 +258,7 @@ def test_what_may_mislead_is_noted(saved, content, note):
         ("Zeit,Gerät,Ereignis,Wert", "{},hall_pir,motion,inactive", "line 2: .*no header says"),
         ("time,fridge,fridge", "{},1,0", "line 1: 2 columns are headed 'fridge'"),
         ("sensor,time,Wert", "fridge,{},off", "the header has no column 'value'"),
+        ("time,sensor,Wert", "{},8,1", "the header has no column 'value'"),
     ],
 )
 def test_what_cannot_be_told_is_refused(saved, header, row, cause):

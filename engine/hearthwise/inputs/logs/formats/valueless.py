@@ -10,7 +10,7 @@ from statistics import median_low
 from hearthwise.inputs.files.names import folded
 from hearthwise.inputs.files.table import Row, Table, find_tables
 from hearthwise.inputs.files.times import AmbiguousDateError, TimeReader
-from hearthwise.inputs.files.values import is_value
+from hearthwise.inputs.files.values import is_state, is_value
 from hearthwise.inputs.logs.formats.columns import SENSOR, TIME, VALUE, block_records
 from hearthwise.inputs.logs.formats.further_columns import HOME, REMARK, STREAM, Block
 from hearthwise.inputs.logs.formats.time_columns import SAMPLE, TIME_OF_DAY, Cells, TimeColumns
@@ -52,7 +52,7 @@ class _Layout:
     def pulses(self) -> Iterator[Record] | None:
         """Read rows that name a sensor and say no more. Any column that could be its value rules that out."""
         sensor_at, free = self._table.place(_PLACE), self._free()
-        if sensor_at is None or all(map(is_value, self._cells(sensor_at))):
+        if sensor_at is None or all(map(is_state, self._cells(sensor_at))):
             return None
         further = [at for at in free if at != sensor_at]
         if not all(self._is_label(at) or self._is_aside(at) for at in further):
@@ -64,8 +64,13 @@ class _Layout:
         """Read a column for each sensor. In a table that is filled in, only changes are readings."""
         further = [at for at in self._free() if self._is_label(at)]
         series = {at: self._header[at] for at in self._free() if at not in further and self._header[at]}
-        named = [at for at in (self._table.place(SENSOR), next(iter(series), None)) if at is not None]
-        if not series or any(map(self._holds_names, named)):
+        # With a column of sensors, it is a table whose column of values has some other name.
+        sensor_at = self._table.place(SENSOR)
+        if (
+            not series
+            or self._holds_names(min(series))
+            or not (sensor_at is None or self._is_aside(sensor_at))
+        ):
             return None
         name, count = Counter(series.values()).most_common(1)[0]
         if count > 1:
