@@ -39,6 +39,7 @@ def test_a_column_of_devices_may_not_change_at_all(tmp_path):
     rows = [("belt" if step < 100 else "watch", step / 50) for step in range(200)]
     with pytest.raises(InputError, match="line 102: the column 'device' shows several devices"):
         read_samples(saved(tmp_path, "device,time,x,y,z", rows), units="g")
+    rows[0] = ("Belt", 0)
     assert len(read_samples(saved(tmp_path, "device,time,x,y,z", rows[:100]), units="g")) == 100
 
 

@@ -66,8 +66,8 @@ def chosen_rows(source: Source, header: Cells, taken: Collection[int], rows: Ite
         for line, cells in rows:
             if all(any(same_label(_cell(cells, at), each) for each in asked[at]) for at in asked):
                 for at in homes:
-                    if (home := _cell(cells, at)) and source.homes.setdefault(headings[at], home) != home:
-                        first = source.homes[headings[at]]
+                    home = _cell(cells, at)
+                    if home and not same_label(first := source.homes.setdefault(headings[at], home), home):
                         raise source.file.error(
                             f"the column {header[at]!r} shows several homes, such as "
                             f"{listed([first, home])}; choose one with --where '{header[at]}={first[:60]}'",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -61,9 +62,9 @@ def _is_word(cell: str) -> bool:
 
 def _labels(table: Table, place: int) -> tuple[list[str], Floats] | None:
     """Return a column's different cells, the empty one first, and which each row has. Or none, if many."""
-    labels, codes = {"": 0}, []
+    labels, codes, spelt = {"": 0}, [], cache(folded)
     for _, cells in table.rows():
-        codes.append(labels.setdefault(cells[place].strip() if place < len(cells) else "", len(labels)))
+        codes.append(labels.setdefault(spelt(cells[place]) if place < len(cells) else "", len(labels)))
         if len(labels) > _MOST_DEVICES + 1:
             return None
     return [*labels], np.array(codes, dtype=float)
