@@ -38,9 +38,10 @@ NEAR_HOURS = np.array(
 LIKE_ROOMS, ALL_ROOMS = 500, 2000
 """The weights, in silences, of the like rooms in a room's curve, and of all rooms in theirs."""
 CLASSES = {
-    "Bedroom": "SleepingRoom", "LivingRoom": "Room", "Kitchen": "Kitchen", "Bathroom": "Washroom", "Hall": "Hall",
+    "Bedroom": "SleepingRoom", "LivingRoom": "Room", "Kitchen": "Kitchen",
+    "Bathroom": "Washroom", "Hall": "Hall",
 }  # fmt: skip
-"""The class that each recorded kind of room speaks for. Any room to sit in is taken to be like a living room."""
+"""The class that each recorded kind of room speaks for. The living room speaks for all others."""
 REMOVED = ((), ("Bedroom",), ("LivingRoom",), ("Bedroom", "LivingRoom"))
 HEAD = """\
 @prefix :     <https://w3id.org/hearthwise#> .
@@ -117,7 +118,8 @@ def turtle(curves: dict[tuple[str, str], Table]) -> str:
     def rows(kind: str) -> Iterator[str]:
         for context in sorted(context for each, context in curves if each == kind):
             for hour, curve in enumerate(curves[kind, context]):
-                yield f"{context} {hour}: {' '.join(f'{share:.2g}' for share in curve if share >= 5e-6)}".strip()
+                shares = (f"{share:.2g}" for share in curve if share >= 5e-6)
+                yield " ".join((f"{context} {hour}:", *shares))
 
     kinds = sorted({kind for kind, _ in curves})
     return HEAD + "".join(

@@ -30,7 +30,7 @@ from hearthwise.knowledge.vocabulary import HW, local_name
 ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "docs" / "generated"
 ONTOLOGY = ROOT / "ontology"
-VOCABULARY = ("core", "sensors", "places")
+VOCABULARY = ("core", "presence", "sensors", "places", "silences")
 DECLARED = re.compile(r"^:(\w+) a ", re.MULTILINE)
 SECTION = re.compile(r"^# (.*)\n((?:#.*\n)*)((?:(?!#).*\n)*)", re.MULTILINE)
 

@@ -61,6 +61,8 @@ class ActivityEvent:
     """The input ended while the episode was still going on."""
     steps: tuple[Step, ...] = ()
     """In order, if the activity has ordered steps."""
+    who: tuple[str, ...] = ()
+    """The tags of the residents who are known to be doing it."""
     reason: str = ""
     """Why the episode was retracted, in words."""
     ongoing: bool | None = field(default=None, compare=False)

@@ -63,7 +63,7 @@ class HomeProfile:
     unlisted: tuple[str, ...]
     """The `rest` of each kind of room that every home has, and this home's file does not list."""
     silences: str
-    """How long silences last in other homes when the room says little, as `survival.read_curves` takes them."""
+    """The same as a room's, for absences and for homes with unwatched rooms."""
     cost: int
     """The delay that is worth bearing in each silence to spare one false urgent alert."""
     patience: float = 1.0

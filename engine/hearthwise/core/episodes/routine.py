@@ -12,7 +12,10 @@ from hearthwise.domain.time import DAY, MINUTE, local, minute_of_day
 REMEMBERED_FOR: Final = 28 * DAY
 MOST_KEPT: Final = 60
 MARGIN: Final = 2
-"""A routine cause is an alert after all once it lasts so many times its longest."""
+"""A routine cause is an alert after all once it lasts so many times its second longest.
+
+The longest may have been an emergency.
+"""
 _MINUTES_A_DAY: Final = DAY // MINUTE
 
 
@@ -42,9 +45,10 @@ class Occasions:
             return min(apart, _MINUTES_A_DAY - apart) * MINUTE <= care.routine_within
 
         alike = [(time, lasted) for time, lasted in recent if is_near(time)]
-        if not 0 < care.routine_after <= len({local(time, zone).date() for time, _ in alike}):
-            alike = [(time, lasted) for time, lasted in recent if time + lasted > start - care.recurs_within]
-        return MARGIN * max(lasted for _, lasted in alike) if alike else None
+        lengths = [lasted for time, lasted in recent if time + lasted > start - care.recurs_within]
+        if 0 < care.routine_after <= len({local(time, zone).date() for time, _ in alike}):
+            lengths.append(sorted(lasted for _, lasted in alike)[-2:][0])
+        return MARGIN * max(lengths) if lengths else None
 
     def _name(self, key: str) -> str:
         return f"{self._rule.name}/{key}" if key else self._rule.name

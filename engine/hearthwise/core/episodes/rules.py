@@ -22,9 +22,10 @@ class RuleAlerter(Alerter):
     """The alerts of a care rule. It is weighed like an activity, and each episode is one alert."""
 
     __slots__ = (
-        "about_silence", "absent", "attempts", "blind", "judged", "occasions", "rule", "senses", "tracker",
+        "about_silence", "absent", "attempts", "blind", "judged", "lasting", "occasions", "rule", "senses",
+        "tracker",
     )  # fmt: skip
-    memory = (*Alerter.memory, "blind", "judged")
+    memory = (*Alerter.memory, "blind", "judged", "lasting")
 
     def __init__(
         self, graph: Graph, senses: Senses, outbox: list[Event], rule: Activity, tracker: EpisodeTracker
@@ -41,7 +42,9 @@ class RuleAlerter(Alerter):
         self.attempts: list[Progress] = []
         """Its `unfinished` and `misordered` conditions."""
         self.judged = -NEVER
-        """The latest episode that has been raised, or found to be routine."""
+        """The latest episode that has been raised."""
+        self.lasting = NEVER
+        """When the present cause began, whether it is routine or not."""
         self.blind = False
         """Whether the open alert's episode ended when its sensors were unknown."""
 
@@ -55,15 +58,21 @@ class RuleAlerter(Alerter):
             else:
                 self.blind = False
                 self.clear(key)
+        if self.lasting != NEVER and (episode is None or episode.start != self.lasting):
+            self.occasions.note("", self.lasting, now)
+            self.lasting = NEVER
         if episode is None or not episode.confirmed or episode.opened == self.judged:
             return
+        self.lasting = episode.start
+        if now < (due := episode.start + (self.occasions.usual_length("", episode.start) or 0)):
+            self.wake(due)
+            return
         self.judged, key = episode.opened, str(episode.opened)
-        if self.occasions.usual_length("", episode.start) is None:
-            since = min(episode.start, senses.last_seen) if self.about_silence else episode.start
-            self._raise(key, episode, since)
-            if self.about_silence:
-                senses.alerted(self.open[key].id)
-        self.occasions.note("", episode.start, now)
+        self._raise(
+            key, episode, min(episode.start, senses.last_seen) if self.about_silence else episode.start
+        )
+        if self.about_silence:
+            senses.alerted(self.open[key].id)
 
     def _cannot_tell(self, alert: AlertEvent) -> bool:
         sensors = [] if self.about_silence else _sensors(alert)

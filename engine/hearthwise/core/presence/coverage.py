@@ -104,7 +104,7 @@ class Coverage(Node):
         return len(working) < 2 and not any(s in self.bodily for s in working)
 
     def sees_door(self) -> bool:
-        """Say whether a sensor on the way out can be heard. One that is only suspect may be a door in disuse."""
+        """Say whether a sensor on the way out can be heard. One that seems dead may be a door in disuse."""
         return any(s.health in ("working", "dead") for s in self.exits)
 
     def would_see_leaving(self, room: str) -> bool:

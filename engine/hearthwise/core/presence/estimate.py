@@ -98,7 +98,7 @@ def is_going_through(estimate: Estimate, coverage: Coverage, sign: Sign) -> bool
 
 
 def may_have_stayed(estimate: Estimate, coverage: Coverage, sensor: SensorNode) -> bool:
-    """Say whether a mat or radar that stays on shows someone. If a lone resident left by the door, it is stuck."""
+    """Say whether a mat or radar that stays on shows someone, and is not stuck."""
     passage, is_steady = estimate.passage, coverage.calibration.steadiness(sensor) > SURE_ABOVE
     if passage is None or sensor.triggered > passage.time or coverage.home.residents > 1:
         return True
@@ -151,7 +151,7 @@ def after_doubt(estimate: Estimate, now: int) -> Estimate:
 
 
 def after_release(estimate: Estimate, coverage: Coverage, room: str) -> Estimate:
-    """Take the end of a sensor's use. `room` is now the likeliest, and a bed there may have had them all along."""
+    """Take the end of a sensor's use. A bed or seat in the likeliest `room` may have had them all along."""
     if estimate.passage is None and room != estimate.room and (hold := holder(coverage, room)):
         return estimate._replace(room=room, hold=hold, witness=hold)
     return estimate

@@ -36,7 +36,7 @@ HALF_LEARNED: Final = 4.5
 BESIDE_MATS: Final = 0.2
 """With `(1 - steadiness) ** 2`, the share of the walks to rest that mats still miss."""
 UNSEEN: Final = 1.5
-"""Where no motion is sensed, a room's shortest limit is this much longer, and a seat's this much under its usual."""
+"""With no motion sensor, a room's shortest limit is multiplied by this, and a seat's usual one divided."""
 SHORTEST_ABSENCE: Final = 3 * HOUR
 
 

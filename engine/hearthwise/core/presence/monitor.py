@@ -129,7 +129,7 @@ class Presence(Node):
         self.graph.touch([self])
 
     def hear(self, stopped: int, now: int) -> None:
-        """Take it that nothing has been heard since the home `stopped` or, for `NEVER`, that it is heard again."""
+        """Take it that nothing has been heard since `stopped` or, for `NEVER`, that the home is back."""
         if stopped == NEVER:
             self.estimate = estimating.after_gap(self.estimate, self.stopped, now)
         else:

@@ -23,7 +23,7 @@ MOST_REPEATS: Final = 4
 """One sensor counts so often at most, since whatever fooled it once can do so again."""
 LIKELY_HOLD: Final = 90 * SECOND
 KNOWN_AFTER: Final = 10
-"""Until a sensor has given so many pulses, one that outlasts this in a room nobody was seen to enter is real."""
+"""Until a sensor has given so many pulses, a doubted one that outlasts `LIKELY_HOLD` is taken for real."""
 SAME_PASSAGE: Final = 20 * SECOND
 """Movement by the door for so long after it is part of going through it."""
 SETTLED_AFTER: Final = 3 * MINUTE
@@ -82,7 +82,7 @@ class Bout(NamedTuple):
 
 
 def with_sign(bout: Bout, sign: Sign, now: int, *, is_in: bool = False) -> Bout:
-    """Add a sign that has just been noticed. Someone who `is_in` may sit where one sensor seldom sees them."""
+    """Add a sign. Someone who surely `is_in` may sit where one sensor sees them only now and then."""
     signs = bout.signs
     if now - bout.latest > LINKED_WITHIN:
         is_seated = is_in and now - bout.latest <= SEATED_WITHIN

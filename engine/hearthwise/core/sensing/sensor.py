@@ -26,7 +26,8 @@ class SensorNode(Node):
 
     __slots__ = (
         "activations", "changed", "counted", "gauges", "health", "heard", "known", "listener", "missing",
-        "off_after", "on", "profile", "reported", "said", "sensor", "states", "triggered", "used_until", "watcher", "well",
+        "off_after", "on", "profile", "reported", "said", "sensor", "states", "triggered",
+        "used_until", "watcher", "well",
     )  # fmt: skip
     memory = (
         "activations", "changed", "counted", "health", "heard", "known", "missing", "off_after", "on",

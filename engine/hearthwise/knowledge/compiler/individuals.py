@@ -34,8 +34,8 @@ _PRESENCE: dict[PresenceState, URIRef] = {
     "at_home": HW.AtHome, "up_and_about": HW.UpAndAbout, "at_rest": HW.AtRest, "at_door": HW.LastSeenAtDoor,
     "out": HW.NobodyIn, "turned_up": HW.TurnedUpIndoors, "unobserved": HW.Unobserved, "unheard": HW.Unheard,
     "still": HW.Still, "unusual_silence": HW.UnusualSilence, "overdue_silence": HW.OverdueSilence,
-    "unexplained_silence": HW.UnexplainedSilence, "unusual_absence": HW.UnusualAbsence, "company": HW.InCompany,
-    "departed": HW.SomeoneLeft, "walks_seen": HW.FewWalksMissed,
+    "unexplained_silence": HW.UnexplainedSilence, "unusual_absence": HW.UnusualAbsence,
+    "company": HW.InCompany, "departed": HW.SomeoneLeft, "walks_seen": HW.FewWalksMissed,
 }  # fmt: skip
 _OCCUPANCY_KINDS = ("pressure", "presence")
 _NUMERIC_KINDS = ("measurement", "power", "flow", "pressure", "vibration")
