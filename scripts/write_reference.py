@@ -239,7 +239,7 @@ class Ontologies:
 
     def settings(self, term: Node) -> list[tuple[str, str]]:
         names = {local_name(link) for link in self.graph.predicates(term) if link.startswith(HW)}
-        rest = sorted(names - {*CONDITION, "evidence", "cue"})
+        rest = sorted(names - {*CONDITION, "evidence", "cue", "silenceCurves"})
         return [(f"`{name}`", ", ".join(self.values(term, HW[name]))) for name in rest]
 
     def row(self, term: URIRef) -> tuple[str, ...]:
