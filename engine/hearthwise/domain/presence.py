@@ -26,3 +26,5 @@ class Whereabouts(NamedTuple):
     """The likeliest room while someone is in, and otherwise where they were last seen."""
     seen: int = -NEVER
     seen_in: str | None = None
+    is_usual: bool = False
+    """Whether it is known that they are in, or out, and the silence since is within its limit."""

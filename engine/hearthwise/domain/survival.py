@@ -39,7 +39,7 @@ def read_curves(text: str) -> dict[tuple[str, int], Curve]:
     return curves
 
 
-def with_silence(counts: Curve | None, length: int) -> Curve:
+def with_silence(counts: Curve | None, length: int, weight: float = 1.0) -> Curve:
     """Add a silence to the counts of those that outlasted each length.
 
     It counts as a log-normal spread of lengths, or each new longest silence would be taken for impossible.
@@ -48,4 +48,5 @@ def with_silence(counts: Curve | None, length: int) -> Curve:
     (0.948, 0.5, 0.052, 0.003)
     """
     pairs = zip(counts or NO_SILENCE, LENGTHS, strict=True)
-    return tuple(round(count + erfc(log(each / length) / SPREAD / sqrt(2)) / 2, 3) for count, each in pairs)
+    added = (count + weight * erfc(log(each / length) / SPREAD / sqrt(2)) / 2 for count, each in pairs)
+    return tuple(round(max(0.0, each), 3) for each in added)

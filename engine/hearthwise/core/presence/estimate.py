@@ -99,10 +99,12 @@ def is_going_through(estimate: Estimate, coverage: Coverage, sign: Sign) -> bool
 
 def may_have_stayed(estimate: Estimate, coverage: Coverage, sensor: SensorNode) -> bool:
     """Say whether a mat or radar that stays on shows someone, and is not stuck."""
-    passage, is_steady = estimate.passage, coverage.calibration.steadiness(sensor) > SURE_ABOVE
+    passage = estimate.passage
     if passage is None or sensor.triggered > passage.time or coverage.home.residents > 1:
         return True
-    return passage.origin == "company" or passage.company_after > PRESENT_ABOVE or is_steady
+    return (
+        passage.origin == "company" or passage.company_after > PRESENT_ABOVE or _is_steady(coverage, sensor)
+    )
 
 
 def needed(estimate: Estimate, coverage: Coverage, now: int) -> float:
@@ -252,7 +254,9 @@ def _passage(estimate: Estimate, coverage: Coverage, sensor: SensorNode, now: in
     """Judge which way a door was opened while someone was in, and what that says of company."""
     room, company, name = sensor.sensor.room or "", estimate.company, sensor.sensor.id
     holding = coverage.named.get(estimate.hold)
-    is_held = bool(holding and holding.on and holding.changed < now - SETTLED_AFTER)
+    is_held = False
+    if holding and holding.on and holding.changed < now - SETTLED_AFTER:  # Unless it has stuck.
+        is_held = holding.triggered > estimate.stirred - ON_THE_WAY or _is_steady(coverage, holding)
     approached = now < max(estimate.stirred, holding.changed if holding else -NEVER) + ON_THE_WAY
     if room in coverage.watched:
         sensors = [s for s in coverage.working(room) if s.profile.watches_room]
@@ -277,6 +281,10 @@ def _against(estimate: Estimate, coverage: Coverage, now: int) -> float:
     return (
         0.0 if passage.origin == "company" else estimate.outside * min(1.0, (now - passage.time) / FIRM_AFTER)
     )
+
+
+def _is_steady(coverage: Coverage, sensor: SensorNode) -> bool:
+    return coverage.calibration.steadiness(sensor) > SURE_ABOVE
 
 
 def _held_since(coverage: Coverage, name: str) -> int:

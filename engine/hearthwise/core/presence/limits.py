@@ -33,6 +33,8 @@ FADING: Final = 0.99
 """What is left of the home's record after a day."""
 HALF_LEARNED: Final = 4.5
 """The days after which a limit is half way from an ontology's `usualSilence` to what the curves say."""
+TIDY_BELOW: Final = 2.5
+"""A home earns shorter limits once it has so many times fewer misplaced silences than others."""
 BESIDE_MATS: Final = 0.2
 """With `(1 - steadiness) ** 2`, the share of the walks to rest that mats still miss."""
 UNSEEN: Final = 1.5
@@ -101,7 +103,7 @@ def context_of(coverage: Coverage, estimate: Estimate) -> Context:
     return Context(name, room, prior, is_misplaced, profile.usual_silence, shortest)
 
 
-def learn(coverage: Coverage, name: str, start: int, end: int) -> None:
+def learn(coverage: Coverage, name: str, start: int, end: int, weight: float = 1.0) -> None:
     """Take a silence that has ended. One of over a day is worth a call however it ended, and is left out."""
     learned, moment = coverage.learned, local(start, coverage.home.timezone)
     if end > start + DAY and name != OUT:
@@ -111,9 +113,9 @@ def learn(coverage: Coverage, name: str, start: int, end: int) -> None:
     at_rest = detail[:1] not in ("", "#") or (room in coverage.rooms and coverage.rooms[room].rest == "sleep")
     for each in (name,) if at_rest or name == OUT else (name, AWAKE):
         key = f"{each}@{moment.hour}"
-        learned.signs[key] = learned.signs.get(key, 0.0) + 1.0
+        learned.signs[key] = max(0.0, learned.signs.get(key, 0.0) + weight)
         if end - start > LENGTHS[0] // 2:
-            learned.silences[key] = with_silence(learned.silences.get(key), end - start)
+            learned.silences[key] = with_silence(learned.silences.get(key), end - start, weight)
 
 
 def survival(coverage: Coverage, context: Context, start: int) -> Curve:
@@ -160,7 +162,7 @@ def miss_ratio(coverage: Coverage, time: int) -> float:
                 if signs := learned.signs.get(key := f"{name}@{hour}"):
                     observed += learned.silences.get(key, NO_SILENCE)[0]
                     expected += signs * curves.get((prior, hour), NO_SILENCE)[0]
-    ratio = min(1.0, observed / expected) ** 2
+    ratio = min(1.0, TIDY_BELOW * observed / expected) ** 2
     resting = [room for room, profile in coverage.rooms.items() if profile.rest]
     mats = [coverage.mats(room) for room in [r for r in resting if coverage.quiet_for(r, time)] or resting]
     if mats and all(mats):

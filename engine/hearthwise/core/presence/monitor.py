@@ -31,10 +31,10 @@ class Presence(Node):
     """Keeps the latest signs, the estimate, the rooms and the silence."""
 
     __slots__ = (
-        "blinded", "bout", "coverage", "estimate", "lively", "on_sign", "publisher", "rooms", "silence",
-        "stopped", "turned_up",
+        "blinded", "bout", "coverage", "estimate", "lively", "marked", "on_sign", "publisher", "rooms",
+        "silence", "stopped", "turned_up",
     )  # fmt: skip
-    memory = ("blinded", "bout", "estimate", "rooms", "silence", "stopped", "turned_up")
+    memory = ("blinded", "bout", "estimate", "marked", "rooms", "silence", "stopped", "turned_up")
 
     def __init__(self, graph: Graph, coverage: Coverage, publisher: Publisher) -> None:
         super().__init__(graph)
@@ -47,6 +47,8 @@ class Presence(Node):
         self.rooms: rooms.Rooms = {}
         self.blinded = -NEVER
         """When a machine last set off a motion sensor."""
+        self.marked: dict[str, tuple[str, int, int]] = {}
+        """The silences that were marked as normal, by their alert."""
         self.turned_up = -NEVER
         self.stopped = NEVER
         """Since when the home has not been heard."""
@@ -92,18 +94,19 @@ class Presence(Node):
             return
         if estimating.is_going_through(before, coverage, sign):
             return
+        is_overdue = "overdue_silence" in self.silence.verdict and sign.moves
         is_weak, is_elsewhere = sign.strength < TAKES_A_PERSON, sign.room not in ("", before.room)
         reached = not is_elsewhere or rooms.is_reachable(self.rooms, coverage, before.room, sign.room, now)
         if is_weak and not reached and before.passage is None:
             sign = sign._replace(strength=sign.strength * UNREACHABLE)
-        elif not is_weak and before.passage and rooms.is_unseen(coverage, sign.room, now):
+        elif not is_weak and (before.passage or is_overdue) and rooms.is_unseen(coverage, sign.room, now):
             sign = sign._replace(strength=sign.strength * UNSEEN)
         if sign.ceiling > NOTICED_ABOVE:  # Or else it may be a timer, which only delays an absence.
-            is_in = before.inside >= SURE_ABOVE and not coverage.home.pets
+            is_in = before.inside >= SURE_ABOVE and not coverage.home.pets and not is_overdue
             self.bout = signs.with_sign(self.bout, sign, now, is_in=is_in)
         mass, needed = min(sign.ceiling, signs.mass_of(self.bout)), estimating.needed(before, coverage, now)
-        if "overdue_silence" in self.silence.verdict and sign.moves:  # One stray pulse is no all-clear.
-            needed = max(needed, SURE_ABOVE)
+        if is_overdue:  # A stray pulse or two of one sensor is no all-clear.
+            needed = max(needed, SURE_ABOVE if len(self.bout.signs) > 1 else outings.SUREST)
         if mass <= needed:
             self.estimate = estimating.after_doubt(before, now)
             if coverage.home.pets and before.is_in and reached and sign.ceiling > NOTICED_ABOVE:
@@ -148,19 +151,26 @@ class Presence(Node):
             del withheld[next(iter(withheld))]
 
     def mark_normal(self, alert_id: str, now: int) -> None:
-        """Learn the silence behind an alert once more. If it goes on, it counts from now."""
+        """Learn the silence behind an alert once more. If it goes on, it gets one more limit from now."""
         withheld = self.graph.learned.withheld
-        if (marked := withheld.get(alert_id)) is None:
+        if (known := withheld.get(alert_id)) is None:
             return
-        for each in [each for each, other in withheld.items() if other[:2] == marked[:2]]:
+        for each in [each for each, other in withheld.items() if other[:2] == known[:2]]:
             del withheld[each]
-        is_present = alert_id in self.silence.alerts
-        limits.learn(self.coverage, marked[0], marked[1], now if is_present else marked[2])
-        if is_present:
-            self.silence, self.blinded = Silence(), now
-            self.estimate = self.estimate._replace(stirred=now, seen=now)
-            self.publisher.publish(self.estimate, self.silence, self.stopped == NEVER, now)
+        if alert_id in self.silence.alerts:
+            self.silence, known = Silence(self.silence.context, excused=now), (known[0], known[1], now)
             self.graph.touch([self])
+        self.marked = dict([*self.marked.items(), (alert_id, known)][-WITHHELD_KEPT:])
+        limits.learn(self.coverage, *known)
+
+    def unmark_normal(self, alert_id: str) -> None:
+        """Undo `mark_normal`."""
+        if (known := self.marked.pop(alert_id, None)) is not None:
+            limits.learn(self.coverage, *known, weight=-1.0)
+            self.graph.learned.withheld[alert_id] = known
+            if self.silence.excused == known[2]:
+                self.silence = Silence(self.silence.context, alerts=(alert_id,))
+                self.graph.touch([self])
 
     def update(self, now: int) -> None:
         coverage, heard = self.coverage, self.stopped == NEVER

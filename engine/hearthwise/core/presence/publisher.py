@@ -98,17 +98,18 @@ class Publisher:
                 sensor = (rooms[room].witness,) if room in rooms else ()
                 node.hold(Support(round(belief, 2), (*sensor, *tags), since))
 
-    def whereabouts(self, estimate: Estimate, rooms: Rooms, heard: bool) -> Whereabouts:
+    def whereabouts(self, estimate: Estimate, rooms: Rooms, silence: Silence, heard: bool) -> Whereabouts:
         """Sum the estimate up for a person to read."""
         seen, last = estimate.stirred, estimate.room or None
         if not heard:
             return Whereabouts("unheard", last, seen, last)
         if estimate.passage and estimate.is_out:
-            return Whereabouts("out", None, estimate.passage.time)
+            return Whereabouts("out", None, estimate.passage.time, None, not silence.is_unusual)
         if not estimate.is_in or estimate.inside < SURE_ABOVE:
             return Whereabouts("unsure", last, seen, last)
         occupancy = self.occupancy(rooms)
-        return Whereabouts("in", max(occupancy, key=lambda room: occupancy[room], default=None), seen, last)
+        room = max(occupancy, key=lambda each: occupancy[each], default=None)
+        return Whereabouts("in", room, seen, last, not silence.is_unusual and estimate.gap <= seen)
 
     def words(self, estimate: Estimate, now: int) -> dict[str, str]:
         """Return the words for an alert's placeholders."""

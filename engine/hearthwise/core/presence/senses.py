@@ -168,9 +168,8 @@ class Senses(Node):
 
     def whereabouts(self) -> Whereabouts:
         """Sum up who is in, for a person to read."""
-        return self.presence.publisher.whereabouts(
-            self.presence.estimate, self.presence.rooms, self.presence.stopped == NEVER
-        )
+        presence, heard = self.presence, self.presence.stopped == NEVER
+        return presence.publisher.whereabouts(presence.estimate, presence.rooms, presence.silence, heard)
 
     def occupancy(self) -> dict[str, float]:
         """Return the belief that a resident is in each room."""
@@ -191,6 +190,10 @@ class Senses(Node):
     def mark_normal(self, alert_id: str) -> None:
         """Take a person's word that the silence behind an alert was normal."""
         self.presence.mark_normal(alert_id, self.graph.now)
+
+    def unmark_normal(self, alert_id: str) -> None:
+        """Take that word back."""
+        self.presence.unmark_normal(alert_id)
 
     def forget_learned(self) -> None:
         """Start learning anew."""

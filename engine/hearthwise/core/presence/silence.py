@@ -36,6 +36,8 @@ class Silence(NamedTuple):
     """Which of the states of silence hold."""
     alerts: tuple[str, ...] = ()
     """The ids of the alerts that it has raised."""
+    excused: int = -NEVER
+    """When someone said that it is normal."""
 
     @property
     def is_unusual(self) -> bool:
@@ -54,13 +56,19 @@ def waits(coverage: Coverage, context: Context, start: int, company: float = 0.0
     return max(round(wait * WARNING_AT), night), max(wait, night and night + AFTER_A_GAP)
 
 
-def deadlines(coverage: Coverage, estimate: Estimate, context: Context, blinded: int) -> tuple[int, int]:
+def deadlines(
+    coverage: Coverage, estimate: Estimate, context: Context, blinded: int, excused: int
+) -> tuple[int, int]:
     """Return when the silence is unusual, and when it is overdue. A machine last moved about at `blinded`."""
     passage, is_alone = estimate.passage, estimate.company <= PRESENT_ABOVE
     start = max(passage.time, estimate.gap) if passage else estimate.seen if is_alone else estimate.stirred
     warning, urgent = waits(coverage, context, start, passage.company_before if passage else 0.0)
     # A visitor's signs vouch for nobody, but the resident may have made some of them.
-    due = max(start + warning, estimate.stirred + warning // 2, max(estimate.gap, blinded) + AFTER_A_GAP)
+    due = max(
+        max(start, excused) + warning,
+        estimate.stirred + warning // 2,
+        max(estimate.gap, blinded) + AFTER_A_GAP,
+    )
     return due, due + urgent - warning
 
 
@@ -85,7 +93,7 @@ def judged(
         again = estimate.stirred + (min(STILL_AFTER, soonest) if lasted < STILL_AFTER else soonest)
     else:
         context = limits.context_of(coverage, estimate)
-        unusual, overdue = deadlines(coverage, estimate, context, blinded)
+        unusual, overdue = deadlines(coverage, estimate, context, blinded, silence.excused)
         if now >= overdue and not unsure:
             verdict = ("still", "unusual_silence", "overdue_silence")
         elif now < unusual or silence.is_unusual:
@@ -97,4 +105,4 @@ def judged(
         else:
             verdict = ("unexplained_silence",)
         again = unusual if now < unusual else overdue if now < overdue else NEVER
-    return Silence(context, verdict, silence.alerts), again
+    return Silence(context, verdict, silence.alerts, silence.excused), again

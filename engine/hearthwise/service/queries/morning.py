@@ -38,7 +38,7 @@ def morning(served: ServedHome) -> Notice:
             told.append(f"Alert at {when(raised, today)}: {rule.label if rule else event.rule} ({end}).")
     is_calm = not (lines or told)
     lines += [*(told or ["No alerts."]), *_totals(served, first, now, today)]
-    state, _, seen, room = served.present.whereabouts
+    state, _, seen, room, _ = served.present.whereabouts
     if seen != -NEVER and state == "out":
         lines.append(f"Out since {clock(seen)}.")
     elif seen != -NEVER:

@@ -55,7 +55,7 @@ def now(
     unusual: Container[str] = (),
 ) -> Json:
     """Describe the present. `period` runs from the first reading on record up to it."""
-    state, room, seen, _ = present.whereabouts
+    state, room, seen, *_ = present.whereabouts
     return {
         "first": period and _iso(period[0], zone),
         "time": period and _iso(period[1], zone),
