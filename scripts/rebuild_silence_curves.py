@@ -33,7 +33,7 @@ Tables = dict[tuple[str, str], Table]
 
 HOME = "UnusualSilence"
 NEAR_HOURS = np.array(
-    [[max(0, 1 - min(abs(a - b), 24 - abs(a - b)) / 5) for b in range(24)] for a in range(24)]
+    [[max(0, 1 - min(abs(a - b), 24 - abs(a - b)) / 6) for b in range(24)] for a in range(24)]
 )
 LIKE_ROOMS, ALL_ROOMS = 500, 2000
 """The weights, in silences, of the like rooms in a room's curve, and of all rooms in theirs."""

@@ -32,6 +32,8 @@ DOOR_SHUT_WITHIN: Final = 5 * MINUTE
 """A door that moves again so soon, with nobody seen between, is still the same coming or going."""
 ON_THE_WAY: Final = 2 * MINUTE
 """Someone who was seen somewhere so shortly before may be on their way from there, or back."""
+STUCK_AFTER: Final = 4 * HOUR
+"""For so long after a passage, a sensor that has stayed on holds back the belief that everyone is out."""
 TRACKER: Final = 0.8
 TRACKER_LAG: Final = 30 * MINUTE
 FORGOTTEN_AFTER: Final = 2 * HOUR
@@ -214,11 +216,9 @@ def after_gap(estimate: Estimate, stopped: int, now: int) -> Estimate:
 def after_silence(estimate: Estimate, coverage: Coverage, passage: Passage, now: int) -> tuple[Estimate, int]:
     """Weigh the silence since a passage. Also return when to weigh it again."""
     pets, lately = coverage.home.pets, passage.time + SAME_PASSAGE
-    stays_on = not estimate.outside and any(
-        s.on and s.value and s.value.since <= lately for s in coverage.bodily
-    )
-    if stays_on and (not pets or now < passage.time + SETTLED_AFTER):  # Whoever set it off may be there.
-        return estimate, passage.time + SETTLED_AFTER if pets else NEVER
+    stuck = passage.time + (SETTLED_AFTER if pets else STUCK_AFTER)
+    if now < stuck and not estimate.outside and any(s.on and s.value and s.value.since <= lately for s in coverage.bodily):
+        return estimate, stuck  # Whoever set it off may still be there.
     mark, outside = passage.mark, estimate.outside
     while mark < len(MARKS) and now >= passage.quiet + MARKS[mark]:
         outside, mark = max(outside, outings.chance(coverage, passage, mark)), mark + 1

@@ -23,7 +23,7 @@ UNSEEN: Final = 0.6
 MOVED_AGAIN: Final = 10 * SECOND
 """A pulse that outlasts the hold time by this much shows a second movement."""
 TURNS_UP_WITHIN: Final = 90 * MINUTE
-"""Where every room to rest in is watched, whoever shows indoors later than this was out."""
+"""One of several residents who shows indoors later than this after the door was out."""
 WITHHELD_KEPT: Final = 50
 
 
@@ -301,6 +301,6 @@ class Presence(Node):
         """Say whether someone could have been in all along, unseen since the passage."""
         assert before.passage is not None
         context, usual = limits.context_of(self.coverage, before._replace(passage=None)), TURNS_UP_WITHIN
-        if self.coverage.unwatched or before.passage.company_before:
+        if self.coverage.home.residents == 1:
             usual, _ = silence.waits(self.coverage, context, before.passage.time)
         return before.passage.origin == "company" or now - before.passage.time < usual

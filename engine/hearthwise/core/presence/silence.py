@@ -48,10 +48,11 @@ class Silence(NamedTuple):
 def waits(coverage: Coverage, context: Context, start: int, company: float = 0.0) -> tuple[int, int]:
     """Return how long a silence from `start` may last before a warning, and before an urgent alert."""
     profile, curve = coverage.profile, limits.survival(coverage, context, start)
+    cost = float(profile.cost * coverage.home.residents**2)  # That all need help at once is rarer.
     if context.name == limits.OUT:
-        cost = profile.cost * ABSENCE_COST / LEFT_BEHIND**company
+        cost *= ABSENCE_COST / LEFT_BEHIND**company
         return round(limits.limit(coverage, context, curve, cost) * profile.patience), NEVER
-    wait = round(limits.limit(coverage, context, curve, profile.cost) * profile.patience)
+    wait = round(limits.limit(coverage, context, curve, cost) * profile.patience)
     night = coverage.quiet_for(context.room, start) if context.room and not context.is_misplaced else 0
     return max(round(wait * WARNING_AT), night), max(wait, night and night + AFTER_A_GAP)
 
