@@ -32,7 +32,8 @@ def write_flat(folder, sensors, **keys):
 class Days:
     """It starts at 07:00 in the bedroom. What the home has no sensor for leaves no reading."""
 
-    def __init__(self, home, seed=0, hold=30 * SECOND):
+    def __init__(self, home, seed=0, hold=30 * SECOND, misses=0):
+        self.misses = misses
         self.home, self.hold, self.random = home, hold, Random(seed)
         self.now, self.room = MIDNIGHT + 7 * HOUR, "bedroom"
         self.spans, self.others = defaultdict(list), []
@@ -42,7 +43,8 @@ class Days:
         self.spans[sensor].append((at, at + length))
 
     def move(self, room, at=None):
-        self.on(room, self.hold, at)
+        if not self.misses or self.random.random() >= self.misses:
+            self.on(room, self.hold, at)
 
     def say(self, sensor, value, at=None):
         self.others.append(Reading(self.now if at is None else at, sensor, value))
@@ -78,6 +80,18 @@ class Days:
         self.on("door", 6 * SECOND)
         self.now += 2 * SECOND
         self.stay("hall", 1)
+
+    def visit(self, minutes, *, let_in=False):
+        """Someone comes in, is busy in the kitchen, looks in on the resident, and leaves."""
+        room = self.room
+        if let_in:
+            self.stay("hall", 0.5)
+        self.room = "hall"
+        self.come_in()
+        self.stay("kitchen", minutes * 0.7, using="fridge")
+        self.stay(room, minutes * 0.3)
+        left, self.room = self.leave(), room
+        return left
 
     def wait(self, hours):
         self.now += round(hours * HOUR)

@@ -36,7 +36,10 @@ def explain(
     worn: Worn,
     read_options: ReadOptions,
 ) -> None:
-    """Say why an activity was, or was not, recognised at a moment of a log."""
+    """Say why an activity was, or was not, recognised at a moment of a log.
+
+    Without --activity, it also says who was thought to be where, and when a silence would raise an alert.
+    """
     from hearthwise.analysis.reports.explanation import explanation
 
     pipeline = start(home_file, reasoner=reasoner, learned=learned)

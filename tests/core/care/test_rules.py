@@ -31,12 +31,13 @@ FIRES = [
         "01:17 03:00",
     ),
     ("NightWandering", NIGHT + every(5, "25:01", "25:46", "living") + "25:47-30:00 bed", "30:00", "01:31 01:56"),
-    ("NoSignOfLife", "10:00 kitchen; 15:00 kitchen", "16:00", "13:22 15:00"),
-    ("NoSignOfLife", "22:00 living; 22:01-37:00 bed; 37:01 hall", "38:00", "12:01 13:00"),
-    ("UnusuallyQuiet", "10:00 kitchen; 13:00 kitchen", "14:00", "12:30 13:00"),
-    ("WhereaboutsUnknown", "08:00 hall; 08:01 door; 10:00 door; 10:00:03 hall; 14:00 fridge", "15:00", "12:30 14:00"),
+    ("NoSignOfLife", "10:00 kitchen; 15:00 kitchen; 15:00:05 hall", "16:00", "13:19 15:00"),
+    ("NoSignOfLife", "22:00 living; 22:01-37:00 bed; 37:01 hall", "38:00", "12:00 13:00"),
+    ("UnusuallyQuiet", "10:00 kitchen; 13:00 kitchen", "14:00", "12:39 13:00"),
+    ("WhereaboutsUnknown", "08:00 hall; 08:01 door; 10:00 door; 10:00:03 hall; 14:00 fridge", "15:00", "12:39 14:00"),
+    ("NotBack", "15:00 hall; 15:01 door; 30:00 door; 30:00:05 hall", "31:00", "22:01 06:00"),
     ("HomeNotHeard", "10:00 kitchen;" + hub("10:30", "unavailable") + hub("12:00", "off"), "12:10", "10:50 12:00"),
-    ("TooLongInBathroom", "08:00 hall; 08:01 bathroom; 10:30 hall", "11:00", "10:01 10:30"),
+    ("TooLongInBathroom", "08:00 hall; 08:01 bathroom; 10:30 bathroom; 10:30:05 hall", "11:00", "09:55 10:30"),
     ("TooLongInBathroom", "20:00 bathroom; 20:01-21:30 bath; 21:31 hall", "22:00", "21:00 21:31"),
     ("MissedMedicine", DOSED + every(30, "31:01", "37:00", "living") + "36:00 pills", "37:00", "10:00 12:00"),
     ("MissedMeal", "08:00 fridge;" + every(30, "08:05", "18:00", "living") + "17:00 fridge", "18:00", "16:00 17:00"),
@@ -60,6 +61,7 @@ NEAR_MISSES = [
     ("NightWandering", every(5, "21:00", "26:00", "living") + "26:01-31:00 bed", "31:00"),
     ("UnusuallyQuiet", "10:00 kitchen; 12:20 kitchen", "14:00"),
     ("WhereaboutsUnknown", "08:00 hall; 08:01 door", "90:00"),
+    ("NotBack", "15:00 hall; 15:01 door; 19:00 door; 19:00:05 hall; 19:01 living", "21:00"),
     ("HomeNotHeard", "10:00 kitchen;" + hub("10:30", "unavailable") + hub("10:45", "off"), "12:00"),
     ("NoSignOfLife", "10:00 hall; 10:01 door", "90:00"),
     ("NoSignOfLife", "12:00 living; 12:01-17:00 sofa; 17:01 kitchen", "18:00"),
@@ -107,6 +109,7 @@ def test_every_rule_that_applies_has_both(flat):
     shipped = {
         name for name, rule in rules.items() if rule.supported and "Anomaly" not in (name, *rule.ancestors)
     }
+    shipped.remove("OutAtNight")  # It is for several residents, as in presence/test_absences.py.
     assert {each[0] for each in FIRES} == {each[0] for each in NEAR_MISSES} == shipped
 
 

@@ -68,7 +68,8 @@ def test_an_alert_about_silence_outlasts_the_hub_and_clears_at_a_sign_of_life(fu
         disturbances.unavailable(days.readings(), [*full.sensors], (fell + 5 * HOUR, fell + 8 * HOUR))
     )
     assert [each.rule for each in told.raised()] == ["UnusuallyQuiet", "NoSignOfLife", "HomeNotHeard"]
-    assert told.cleared("NoSignOfLife") == [up]
+    [cleared] = told.cleared("NoSignOfLife")
+    assert up < cleared < up + 90_000  # The first pulse could be a stray one.
 
 
 def heartbeats(days, until):

@@ -6,6 +6,8 @@ from random import Random
 
 import pytest
 
+from hearthwise.core.presence import limits
+from hearthwise.core.presence.estimate import Estimate
 from hearthwise.domain.baselines import read_baselines
 from hearthwise.domain.errors import InputError
 from hearthwise.domain.readings import MarkedNormal, Outage
@@ -83,20 +85,84 @@ def test_out_of_bed_and_not_back_is_no_sleep(full):
 
 def long_stays(days, count):
     for _ in range(count):
-        collapse(days, "kitchen", 1.4)
-        days.day()
+        collapse(days, "kitchen", 3)
+        days.stay("kitchen", 5)
+        for hour in (14, 18, 22.5):
+            days.stay("living", days.till(hour), on="sofa")
+            days.stay("kitchen", 10)
         days.sleep()
+        days.morning()
 
 
-def test_a_silence_that_raised_an_alert_is_learned_only_once_it_is_marked_as_normal(motion):
+def test_a_silence_that_alerted_and_ended_by_itself_is_not_told_every_day(motion):
     days = Days(motion).settled()
-    long_stays(days, 3)
+    long_stays(days, 4)
     told = days.play()
-    first, *others = told.raised()
-    assert len(others) == 2
-    assert len(told.cleared("UnusuallyQuiet")) == 3
-    marked = [*days.readings(), MarkedNormal(time_of(first.at) + 5 * HOUR, first.id)]
-    assert days.play(sorted(marked, key=lambda each: each.time)).raised() == [first]
+    assert [each.rule for each in told.raised()] == ["UnusuallyQuiet", "NoSignOfLife"]
+    assert len(told.cleared("NoSignOfLife")) == 1
+
+
+def test_marking_a_silence_as_normal_invents_no_sighting_and_can_be_undone(motion):
+    days = Days(motion).settled()
+    fell = collapse(days, "kitchen", 2)
+    pipeline = start(motion)
+    [alert] = Told(pipeline.process(days.readings(), days.now)).raised("urgent")
+    senses, before = pipeline.network.senses, pipeline.network.senses.learned.tables()
+    assert not senses.whereabouts().is_usual
+    assert Told(pipeline.process([MarkedNormal(days.now, alert.id)])).cleared("NoSignOfLife")
+    assert abs(senses.whereabouts().seen - fell) < MINUTE
+    assert senses.learned.silences != before["silences"]
+    senses.unmark_normal(alert.id)
+    senses.graph.settle()
+    assert Told(pipeline.process([], days.now + 2 * MINUTE)).raised("urgent")
+    for key, counts in senses.learned.silences.items():
+        assert counts == pytest.approx(before["silences"].get(key, [0] * len(counts)), abs=0.002)
+
+
+def test_a_silence_that_was_marked_as_normal_alerts_again_if_it_goes_on(motion):
+    days = Days(motion).settled()
+    collapse(days, "kitchen", 20)
+    [first] = days.play().raised("urgent")
+    marked = MarkedNormal(time_of(first.at) + MINUTE, first.id)
+    _, second = days.play([*days.readings(), marked]).raised("urgent")
+    assert 2 * HOUR < time_of(second.at) - marked.time < 8 * HOUR
+
+
+def test_a_home_earns_short_limits_by_missing_little_or_by_its_mats(motion, full):
+    def hours_at_bedtime(home, settled):
+        days = Days(home).settled(settled)
+        days.day()
+        fell = collapse(days, "kitchen", 20)
+        return days.play().hours_to("urgent", fell)
+
+    assert hours_at_bedtime(motion, 0) > 5
+    assert hours_at_bedtime(motion, 10) < 3
+    assert hours_at_bedtime(full, 4) < 3
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_missed_walks_back_to_bed_raise_next_to_nothing(motion, seed):
+    days = Days(motion, seed, misses=0.4)
+    for night in range(21):
+        days.day()
+        days.sleep(1 + night % 4)
+        days.stay("bathroom", 3)
+        days.sleep()
+    told = days.play()
+    assert len(told.raised("urgent")) <= 1
+    assert told.raised(rule="TooLongInBathroom") == []
+
+
+def test_a_higher_cost_never_shortens_a_limit(motion):
+    random, coverage = Random(0), start(motion).network.senses.coverage
+    for _ in range(200):
+        context = limits.context_of(coverage, Estimate(room=random.choice([*motion.rooms]), stirred=0))
+        began = random.randrange(24) * HOUR
+        limits.learn(coverage, context.name, began, began + random.randrange(1, 300) * MINUTE)
+        curve = limits.survival(coverage, context, began)
+        assert list(curve) == sorted(curve, reverse=True)
+        found = [limits.limit(coverage, context, curve, cost * HOUR) for cost in (10, 1000, 100_000)]
+        assert found == sorted(found)
 
 
 @pytest.mark.parametrize(
@@ -104,7 +170,9 @@ def test_a_silence_that_raised_an_alert_is_learned_only_once_it_is_marked_as_nor
     [
         ('hw:StillByDay hw:forAtLeast "1 h" .', 1),
         ('hw:StillByDay hw:forAtLeast "6 h" .', 6),
-        ("hw:UnusualSilence hw:patience 2 .", 6.5),
+        ("hw:UnusualSilence hw:patience 2 .", 8),
+        ('hw:Kitchen hw:usualSilence "5 h" .', 5),
+        ('hw:UnusualSilence hw:falseAlertCost "1 h" . hw:Kitchen hw:shortestLimit "1 h" .', 1.9),
     ],
 )
 def test_a_limit_of_ones_own_replaces_the_learned_one(motion, tmp_path, turtle, hours):
@@ -171,7 +239,7 @@ def test_what_was_learned_outlives_an_edit_shows_in_habits_and_can_be_reset(full
     assert "hall: holds for 30 s" in shown
     assert Told(events).raised("urgent")[0].id in shown
     hearthwise(*habits, "--reset")
-    assert json.loads(hearthwise(*habits, "--format", "json").stdout)["baselines"]["stays"] == {}
+    assert json.loads(hearthwise(*habits, "--format", "json").stdout)["baselines"]["silences"] == {}
     assert History(tmp_path).baselines().days == {}
 
 
@@ -186,7 +254,12 @@ def test_an_outage_of_the_engine_hides_no_collapse(full, minutes, rule):
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [({"version": 2}, "format 2"), ({"stays": {"hall": [1]}}, "damaged"), ({"days": 3}, "damaged")],
+    [
+        ({"version": 3}, "format 3"),
+        ({"stays": {"hall": [1]}}, "damaged"),
+        ({"silences": {"hall@1": [1]}}, "damaged"),
+        ({"days": 3}, "damaged"),
+    ],
 )
 def test_stored_baselines_are_checked(full, change, cause):
     pipeline = start(full)
@@ -195,3 +268,22 @@ def test_stored_baselines_are_checked(full, change, cause):
     assert read_baselines(stored).stored() == pipeline.network.senses.learned.stored()
     with pytest.raises(InputError, match=cause):
         read_baselines(stored | change)
+
+
+def test_the_longest_stays_of_version_1_still_bear_on_the_limits(motion):
+    stays = {"kitchen": [5 * HOUR if hour == 7 else 0 for hour in range(24)]}
+    stored = {"version": 1, "stays": stays, "days": {"count": 30, "latest": 1}, "pulses": {"hall": [30_000]}}
+    hours = []
+    for baselines in (read_baselines(stored | {"stays": {}}), read_baselines(stored)):
+        days, pipeline = Days(motion), start(motion)
+        pipeline.network.senses.learned.adopt(baselines)
+        fell = collapse(days, "kitchen")
+        hours.append(Told(pipeline.process(days.readings(), days.now)).hours_to("urgent", fell))
+    assert hours[0] < 5 < hours[1]
+    assert baselines.pulses == {"hall": (30_000,)}
+
+
+def test_curves_that_cannot_be_read_are_named(motion, tmp_path):
+    (mine := tmp_path / "mine.ttl").write_text(PREFIXES + 'hw:Kitchen hw:silenceCurves "plain 7: 2" .')
+    with pytest.raises(InputError, match=r"mine\.ttl.*is not a row like"):
+        start(replace(motion, ontologies=(mine,)))

@@ -29,7 +29,7 @@ def holiday(days, length=3):
 def assert_quiet_absence(told, period):
     assert told.share("Away", *period) > 0.99
     assert told.share("Sleeping", *period) == 0
-    assert told.raised() == []
+    assert [each.rule for each in told.raised()] == ["NotBack"]
 
 
 @pytest.mark.parametrize("disturb", DISTURBANCES.values(), ids=DISTURBANCES)

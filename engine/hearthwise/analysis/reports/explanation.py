@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from datetime import tzinfo
 from itertools import chain
 
+from hearthwise.analysis.reports.presence import presence_lines
 from hearthwise.analysis.reports.step_account import StepAccount
 from hearthwise.core.belief.assessment import Belief, Finding
 from hearthwise.core.episodes.episode import EpisodeTracker
@@ -44,6 +45,7 @@ def explanation(pipeline: Pipeline, readings: Iterable[Input], time: int, activi
     events += pipeline.process([], time)
     lines = [f"At {local(time, zone):%Y-%m-%d %H:%M:%S}{' (after the last reading)' * past_the_end}:"]
     lines += _scene(pipeline)
+    lines += () if activity else presence_lines(pipeline)
     lines += _Explainer(pipeline).explain(activity)
     events += pipeline.replay(chain(later, stream))
     if activity not in pipeline.rules:

@@ -88,6 +88,11 @@ class Estimate(NamedTuple):
         return self.stirred != -NEVER if passage is None else passage.origin == "hall" and not self.is_out
 
     @property
+    def is_doubtful(self) -> bool:
+        """Whether only a weak sign has shown someone indoors since the door."""
+        return self.passage is None and self.inside < SURE_ABOVE and self.company <= PRESENT_ABOVE
+
+    @property
     def passed(self) -> int:
         """When the way out was last used."""
         return self.door.time if self.door else -NEVER
@@ -97,6 +102,15 @@ def is_going_through(estimate: Estimate, coverage: Coverage, sign: Sign) -> bool
     """Say whether a sign was made on the way through the door, and so shows nobody indoors."""
     by_door = sign.room in coverage.halls and sign.strength < TAKES_A_PERSON
     return estimate.passage is not None and sign.time < estimate.passed + SAME_PASSAGE * by_door
+
+
+def after_doorway(estimate: Estimate, sign: Sign) -> Estimate:
+    """Take such a sign. In the doorway of an empty home, it is probably someone coming in."""
+    passage = estimate.passage
+    if passage and passage.origin == "out" and sign.time >= passage.time and sign.strength > NOTICED_ABOVE:
+        passage = passage._replace(glimpsed=sign.sensor)
+        return estimate._replace(passage=passage, door=passage)
+    return estimate
 
 
 def may_have_stayed(estimate: Estimate, coverage: Coverage, sensor: SensorNode) -> bool:
@@ -130,6 +144,13 @@ def after_sign(estimate: Estimate, coverage: Coverage, sign: Sign, mass: float, 
     inside = _with_sign(estimate.inside, _against(estimate, coverage, now), mass)
     if passage is None and sign.sensor == estimate.witness and time > estimate.stirred + FIRM_AFTER:
         inside = max(estimate.inside, mass)  # Whatever fooled a sensor once can do so again.
+    elif (
+        passage
+        and passage.origin == "company"
+        and sign.room in coverage.halls
+        and time < passage.time + MINUTE
+    ):
+        inside = mass  # It may be the last of them leaving.
     room, witness, seen, rested = sign.room, sign.sensor, estimate.seen, estimate.rested
     if company <= PRESENT_ABOVE:
         seen = time if sign.moves else max(seen, _held_since(coverage, sign.sensor))
@@ -140,6 +161,13 @@ def after_sign(estimate: Estimate, coverage: Coverage, sign: Sign, mass: float, 
     return Estimate(
         inside, 0.0, company, room, witness, stirred, seen, hold, rested, None, estimate.door, estimate.gap
     )
+
+
+def is_in_two_places(estimate: Estimate, coverage: Coverage, sign: Sign, *, reached: bool) -> bool:
+    """Say whether a sign in another room cannot be that of whoever was just seen, or is on a bed or seat."""
+    held = coverage.named.get(estimate.hold)
+    is_held = held is not None and bool(held.on) and _is_steady(coverage, held)
+    return is_held or (not reached and sign.time < estimate.stirred + MINUTE)
 
 
 def after_two_places(estimate: Estimate) -> Estimate:
@@ -167,7 +195,13 @@ def after_door(estimate: Estimate, coverage: Coverage, sensor: SensorNode, now: 
     is_open = passage is not None and passage.origin != "hall" and now < passage.time + DOOR_SHUT_WITHIN
     if door and (is_open or now < door.time + (MINUTE if sensor.on else ON_THE_WAY)):
         came = door.origin == "out" and not is_open  # They have been seen indoors since, and may yet leave.
-        door = door._replace(time=now, quiet=now, mark=0, origin="in" if came else door.origin)
+        door = door._replace(
+            time=now,
+            quiet=now,
+            mark=0,
+            origin="in" if came else door.origin,
+            glimpsed=door.glimpsed * is_open,
+        )
     elif estimate.is_out or estimate.stirred == -NEVER:
         door = Passage(now, sensor.sensor.id, "out" if estimate.is_out else "in", now, inward=True)
     else:
@@ -217,7 +251,11 @@ def after_silence(estimate: Estimate, coverage: Coverage, passage: Passage, now:
     """Weigh the silence since a passage. Also return when to weigh it again."""
     pets, lately = coverage.home.pets, passage.time + SAME_PASSAGE
     stuck = passage.time + (SETTLED_AFTER if pets else STUCK_AFTER)
-    if now < stuck and not estimate.outside and any(s.on and s.value and s.value.since <= lately for s in coverage.bodily):
+    if (
+        now < stuck
+        and not estimate.outside
+        and any(s.on and s.value and s.value.since <= lately for s in coverage.bodily)
+    ):
         return estimate, stuck  # Whoever set it off may still be there.
     mark, outside = passage.mark, estimate.outside
     while mark < len(MARKS) and now >= passage.quiet + MARKS[mark]:

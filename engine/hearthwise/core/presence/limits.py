@@ -31,6 +31,9 @@ OTHER_ROOMS: Final = 0.1
 """How much one counts that began in another context."""
 FADING: Final = 0.99
 """What is left of the home's record after a day."""
+CAUTION: Final = 0.9
+CAUTIOUS_DAYS: Final = 7
+"""On the first day, the shortest limit is longer by that share. It comes down over so many days."""
 HALF_LEARNED: Final = 4.5
 """The days after which a limit is half way from an ontology's `usualSilence` to what the curves say."""
 TIDY_BELOW: Final = 2.5
@@ -141,9 +144,10 @@ def survival(coverage: Coverage, context: Context, start: int) -> Curve:
 def limit(coverage: Coverage, context: Context, curve: Curve, cost: float) -> int:
     """Return how long to wait, where one false alert is worth a delay of `cost` in every silence."""
     best = min((length + cost * share, length) for length, share in zip(LENGTHS, curve, strict=True))[1]
-    best = max(best, context.shortest)
+    days = coverage.learned.days.get("count", 0)
+    caution = 0.0 if context.name == OUT else max(0.0, CAUTION * (1.0 - days / CAUTIOUS_DAYS))
+    best = max(best, round(context.shortest * (1.0 + caution)))
     if context.usual:
-        days = coverage.learned.days.get("count", 0)
         best += round((context.usual - best) * exp2(-((days / HALF_LEARNED) ** 2)))
     return best
 
@@ -151,8 +155,8 @@ def limit(coverage: Coverage, context: Context, curve: Curve, cost: float) -> in
 def miss_ratio(coverage: Coverage, time: int) -> float:
     """Return how likely it is, beside other homes, that someone goes to rest here without being seen to.
 
-    It takes two misses, of the walk and of the settling, so this is the square of observed / expected
-    silences in the rooms where nobody rests. Mats lower it further.
+    It takes several misses: of the walk, of the settling, and of each stir. So this is the cube of observed /
+    expected silences in the rooms where nobody rests. Mats lower it further.
     """
     learned, observed, expected = coverage.learned, 1.0, 1.0
     for room, profile in coverage.rooms.items():
@@ -162,7 +166,7 @@ def miss_ratio(coverage: Coverage, time: int) -> float:
                 if signs := learned.signs.get(key := f"{name}@{hour}"):
                     observed += learned.silences.get(key, NO_SILENCE)[0]
                     expected += signs * curves.get((prior, hour), NO_SILENCE)[0]
-    ratio = min(1.0, TIDY_BELOW * observed / expected) ** 2
+    ratio = min(1.0, TIDY_BELOW * observed / expected) ** 3
     resting = [room for room, profile in coverage.rooms.items() if profile.rest]
     mats = [coverage.mats(room) for room in [r for r in resting if coverage.quiet_for(r, time)] or resting]
     if mats and all(mats):

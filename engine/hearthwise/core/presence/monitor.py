@@ -9,7 +9,7 @@ from hearthwise.core.matching.graph import Graph, Node
 from hearthwise.core.presence import estimate as estimating
 from hearthwise.core.presence import limits, outings, rooms, signs, silence
 from hearthwise.core.presence.coverage import TAKES_A_PERSON, Coverage
-from hearthwise.core.presence.estimate import ON_THE_WAY, PRESENT_ABOVE, SURE_ABOVE, Estimate
+from hearthwise.core.presence.estimate import FIRM_AFTER, ON_THE_WAY, PRESENT_ABOVE, SURE_ABOVE, Estimate
 from hearthwise.core.presence.publisher import Publisher
 from hearthwise.core.presence.signs import NOTICED_ABOVE, Bout, Sign
 from hearthwise.core.presence.silence import Silence
@@ -81,7 +81,8 @@ class Presence(Node):
         elif sensor.sensor.id == self.estimate.hold:
             self._let_go(sensor, now)
         if room and profile.locates:
-            self._move(rooms.after_release(self.rooms, coverage, sensor, now), now)
+            after = rooms.after_release(self.rooms, coverage, sensor, now)
+            self._move(after, sensor.last if room in after and after[room].seen == NEVER else now)
             if self.rooms and coverage.holders:
                 self.estimate = estimating.after_release(self.estimate, coverage, next(reversed(self.rooms)))
         self.graph.touch([self])
@@ -93,13 +94,19 @@ class Presence(Node):
             self.blinded = now
             return
         if estimating.is_going_through(before, coverage, sign):
+            self.estimate = estimating.after_doorway(before, sign)
             return
-        is_overdue = "overdue_silence" in self.silence.verdict and sign.moves
+        has_risen = bool(before.hold) and coverage.named[before.hold].changed > now - ON_THE_WAY
+        is_overdue = "overdue_silence" in self.silence.verdict and sign.moves and not has_risen
         is_weak, is_elsewhere = sign.strength < TAKES_A_PERSON, sign.room not in ("", before.room)
         reached = not is_elsewhere or rooms.is_reachable(self.rooms, coverage, before.room, sign.room, now)
         if is_weak and not reached and before.passage is None:
             sign = sign._replace(strength=sign.strength * UNREACHABLE)
-        elif not is_weak and (before.passage or is_overdue) and rooms.is_unseen(coverage, sign.room, now):
+        elif (
+            not is_weak
+            and (is_overdue or (before.passage and now < before.passed + FIRM_AFTER))
+            and rooms.is_unseen(coverage, sign.room, now)
+        ):
             sign = sign._replace(strength=sign.strength * UNSEEN)
         if sign.ceiling > NOTICED_ABOVE:  # Or else it may be a timer, which only delays an absence.
             is_in = before.inside >= SURE_ABOVE and not coverage.home.pets and not is_overdue
@@ -120,7 +127,7 @@ class Presence(Node):
                 self.turned_up = now
         elif is_elsewhere and before.room and coverage.home.residents == 1:
             rooms.learn_walk(coverage, before.room, sign.room, now)
-            if after.company and not reached and now < before.stirred + MINUTE:
+            if after.company and estimating.is_in_two_places(before, coverage, sign, reached=reached):
                 after = estimating.after_two_places(after)
         if after.room in coverage.halls and not coverage.sees_door():
             after = estimating.by_the_way_out(after, after.witness, now)
@@ -176,17 +183,14 @@ class Presence(Node):
         coverage, heard = self.coverage, self.stopped == NEVER
         if heard:
             self._catch_up(now)
-            if (passage := self.estimate.passage) is not None:
+            passage, is_left_behind = self.estimate.passage, "unusual_silence" in self.silence.verdict
+            if passage is not None and not (is_left_behind and passage.origin == "company"):
                 self.estimate, again = estimating.after_silence(self.estimate, coverage, passage, now)
                 self.wake(again)
             if self.estimate.stirred != -NEVER:
                 self.silence, again = silence.judged(self.silence, coverage, self.estimate, self.blinded, now)
                 self.wake(again)
-            if (
-                self.silence.is_unusual
-                and self.estimate.passage is None
-                and self.estimate.inside < SURE_ABOVE
-            ):
+            if self.silence.verdict == ("unexplained_silence",) and self.estimate.is_doubtful:
                 self.estimate = estimating.not_borne_out(self.estimate)
             self._widen(now)
         self.publisher.publish(self.estimate, self.silence, heard, now)
@@ -208,13 +212,16 @@ class Presence(Node):
             if due == now and is_motion:
                 moved = coverage.calibration.last_movement(sensor, min(now, sensor.missing), hold)
                 self._weigh_lasting(sensor, signs.sign_of(sensor, moved), now)
-            elif due == now and (
-                estimate.passage or estimate.inside < SURE_ABOVE or sensor.profile.ghosts_for
-            ):
+            elif due == now and (estimate.inside < SURE_ABOVE or is_doubted):
                 self._weigh_lasting(
                     sensor, signs.sign_of(sensor, now, moves=sensor.triggered > estimate.stirred), now
                 )
             self.wake(now + MINUTE if due == now else due)
+        passage = self.estimate.passage
+        if passage and passage.glimpsed and not any(each.on and each.value for each in coverage.exits):
+            if now >= passage.time + signs.SAME_PASSAGE:
+                self._believe(self.estimate._replace(passage=None), coverage.named[passage.glimpsed], now)
+            self.wake(passage.time + signs.SAME_PASSAGE if self.estimate.passage else NEVER)
         if self.lively and self.estimate.passage is None:
             self._stir(max(now if node.value else node.last for node in self.lively))
 
@@ -273,7 +280,12 @@ class Presence(Node):
         if room := sensor.sensor.room:
             if strength := sensor.profile.locates * sensor.profile.reliability:
                 self.publisher.tags.sighted(room, now)
-                self._move(rooms.after_sign(self.rooms, self.coverage, sensor, strength, now), now)
+                since = (
+                    sensor.triggered
+                    if sensor.profile.keeps_resident and sensor.triggered > before.stirred
+                    else now
+                )
+                self._move(rooms.after_sign(self.rooms, self.coverage, sensor, strength, now), since)
             self.on_sign(sensor, before, now)
 
     def _widen(self, now: int) -> None:

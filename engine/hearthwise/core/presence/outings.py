@@ -50,6 +50,8 @@ class Passage(NamedTuple):
     """Whether the home has since gone unheard for so long that anyone may have come back."""
     inward: bool = False
     """Whether nobody was seen on the way to the door, so that it was probably opened from outside."""
+    glimpsed: str = ""
+    """The sensor that saw something move in the doorway of the empty home."""
     company_before: float = 0.0
     company_after: float = 0.0
     """The mass on company before it, and after it if someone is then seen indoors."""

@@ -71,8 +71,9 @@ class Publisher:
                 now,
                 now,
             )
-        for state in SILENCES:
-            self.set(state, float(state in silence.verdict), witness, estimate.stirred, estimate.stirred)
+        began = max(estimate.stirred, silence.excused)
+        for state in SILENCES if heard else ():
+            self.set(state, float(state in silence.verdict), witness, began, began)
 
     def occupancy(self, rooms: Rooms) -> dict[str, float]:
         """Return the belief that a resident is in each room, by sensors and tags together."""

@@ -14,7 +14,7 @@ from hearthwise.core.presence.estimate import PRESENT_ABOVE, SURE_ABOVE, Estimat
 from hearthwise.core.presence.limits import Context
 from hearthwise.domain.presence import PresenceState
 from hearthwise.domain.survival import LENGTHS
-from hearthwise.domain.time import MINUTE, NEVER
+from hearthwise.domain.time import HOUR, MINUTE, NEVER
 
 STILL_AFTER: Final = 5 * MINUTE
 WARNING_AT: Final = 0.8
@@ -23,6 +23,8 @@ ABSENCE_COST: Final = 1 / 20
 """The cost of a false warning of an absence, beside that of a false urgent alert."""
 LEFT_BEHIND: Final = 15.0
 """A delay is so much worse if the resident surely had company, and may have stayed as that left."""
+LIE_IN: Final = 2 * HOUR
+"""The longest wait between a warning at the end of the quiet hours and the urgent alert."""
 AFTER_A_GAP: Final = 30 * MINUTE
 """After a time in which nothing could be seen, the person has this long to show themselves."""
 
@@ -54,7 +56,7 @@ def waits(coverage: Coverage, context: Context, start: int, company: float = 0.0
         return round(limits.limit(coverage, context, curve, cost) * profile.patience), NEVER
     wait = round(limits.limit(coverage, context, curve, cost) * profile.patience)
     night = coverage.quiet_for(context.room, start) if context.room and not context.is_misplaced else 0
-    return max(round(wait * WARNING_AT), night), max(wait, night and night + AFTER_A_GAP)
+    return max(round(wait * WARNING_AT), night), max(wait, night + min(night // 4, LIE_IN))
 
 
 def deadlines(
@@ -86,12 +88,13 @@ def judged(
     silence: Silence, coverage: Coverage, estimate: Estimate, blinded: int, now: int
 ) -> tuple[Silence, int]:
     """Return how the silence stands now, and when to judge it again."""
-    lasted, unsure = now - estimate.stirred, may_be_out(coverage, estimate)
+    start = max(estimate.stirred, silence.excused)
+    lasted, unsure = now - start, may_be_out(coverage, estimate)
     verdict, context, again = silence.verdict, silence.context, NEVER
     if not silence.is_unusual:
         verdict = ("still",) if lasted >= STILL_AFTER and not unsure else ()
     if lasted < (soonest := round(LENGTHS[0] * min(1.0, coverage.profile.patience))):
-        again = estimate.stirred + (min(STILL_AFTER, soonest) if lasted < STILL_AFTER else soonest)
+        again = start + (min(STILL_AFTER, soonest) if lasted < STILL_AFTER else soonest)
     else:
         context = limits.context_of(coverage, estimate)
         unusual, overdue = deadlines(coverage, estimate, context, blinded, silence.excused)

@@ -50,6 +50,10 @@ class Suspects(Node):
         """Take a sign that is believed, with the estimates before and after it."""
         if self.coverage.home.residents == 1:
             self._find_abandoned(witness, after.company <= POSSIBLE_ABOVE, now)
+        if before.is_out and not self.coverage.home.pets:  # What has stayed on in an empty home has stuck.
+            for sensor in self.coverage.holders:
+                if sensor.on and sensor.value and sensor.changed < before.passed:
+                    sensor.distrust("stuck", now)
         if now // HOUR != self.hour:
             stayed_in = before.passage is None and before.gap < before.stirred > now - DAY
             is_alone = after.company <= PRESENT_ABOVE and after.passage is None
@@ -65,8 +69,8 @@ class Suspects(Node):
         could_rest = not room or before.hold or (coverage.rooms[room].rest and not coverage.mats(room))
         gone = now - before.stirred if until == now // HOUR and not could_rest else 0
         for name, sensor in coverage.named.items():
-            if sensor.health != "working":
-                continue
+            if sensor.health != "working" and not (sensor.health == "stuck" and sensor.profile.senses_motion):
+                continue  # One that stops in the middle of a pulse only seems stuck.
             changed, surprise, vanished = self.doubts.get(name, (0, 0.0, 0))
             if changed != sensor.changed:
                 changed, surprise, vanished = sensor.changed, 0.0, 0
