@@ -117,7 +117,8 @@ def test_carers_who_keep_calling_do_not_vouch_for_someone_who_never_gets_up(full
     told = days.play()
     assert told.share("Away", left, days.now) == 0
     assert told.share("Sleeping", left + HOUR, left + 5 * HOUR) > 0.99
-    assert told.hours_to("urgent", left) < 24
+    assert told.hours_to("urgent", left) < 17
+    assert told.cleared("NoSignOfLife") == told.cleared("UnusuallyQuiet") == []
 
 
 def test_with_two_residents_an_arrival_is_no_visit(motion):

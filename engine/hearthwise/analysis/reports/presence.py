@@ -57,9 +57,7 @@ def _grounds(presence: Presence) -> Iterator[str]:
 def _limits(presence: Presence) -> Iterator[str]:
     estimate, coverage = presence.estimate, presence.coverage
     context = limits.context_of(coverage, estimate)
-    warning, urgent = silence.deadlines(
-        coverage, estimate, context, presence.blinded, presence.silence.excused
-    )
+    warning, urgent = silence.deadlines(coverage, estimate, context, presence.blinded, presence.silence)
     lasted = roughly(presence.graph.now - estimate.stirred)
     yield f"silent for {lasted}; unusual from {_when(presence, warning)}"
     if silence.may_be_out(coverage, estimate):

@@ -14,6 +14,7 @@ from hearthwise.domain.time import DAY, MINUTE, minute_of_day
 
 TAKES_A_PERSON: Final = 0.8
 """A sign of this strength has no other likely explanation."""
+STEADY_ABOVE: Final = 0.72
 PROVED_AFTER: Final = 5
 """A sensor is in everyday use once it has changed in so many different hours."""
 
@@ -86,6 +87,10 @@ class Coverage(Node):
     def mats(self, room: str) -> list[SensorNode]:
         """Return those of them that stay on while someone is there."""
         return [s for s in self.furniture(room) if s.profile.keeps_resident]
+
+    def is_steady(self, sensor: SensorNode) -> bool:
+        """Say whether a mat or radar has proved that it does not stick."""
+        return self.calibration.steadiness(sensor) > STEADY_ABOVE
 
     def has_empty_furniture(self, room: str) -> bool:
         """Say whether steady mats show that nobody is on a room's beds and seats."""

@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import Final, NamedTuple
 
 from hearthwise.core.presence import outings
-from hearthwise.core.presence.coverage import TAKES_A_PERSON, Coverage
+from hearthwise.core.presence.coverage import Coverage
 from hearthwise.core.presence.outings import MARKS, Passage
 from hearthwise.core.presence.signs import NOTICED_ABOVE, SAME_PASSAGE, SETTLED_AFTER, Sign
 from hearthwise.core.sensing.sensor import SensorNode
@@ -24,8 +24,6 @@ OUT_ABOVE: Final = 0.7
 AT_FIRST: Final = 0.4
 ON_ARRIVAL: Final = 0.6
 """The mass on "in" before anything is seen, and after a passage that someone has probably stayed behind."""
-LIVELY: Final = 0.6
-"""Where pets are about and nothing in everyday use takes a person, signs of this strength must do."""
 FIRM_AFTER: Final = 15 * MINUTE
 """Sooner after a door than this, a sign is the less likely to be a stray one."""
 DOOR_SHUT_WITHIN: Final = 5 * MINUTE
@@ -98,12 +96,6 @@ class Estimate(NamedTuple):
         return self.door.time if self.door else -NEVER
 
 
-def is_going_through(estimate: Estimate, coverage: Coverage, sign: Sign) -> bool:
-    """Say whether a sign was made on the way through the door, and so shows nobody indoors."""
-    by_door = sign.room in coverage.halls and sign.strength < TAKES_A_PERSON
-    return estimate.passage is not None and sign.time < estimate.passed + SAME_PASSAGE * by_door
-
-
 def after_doorway(estimate: Estimate, sign: Sign) -> Estimate:
     """Take such a sign. In the doorway of an empty home, it is probably someone coming in."""
     passage = estimate.passage
@@ -111,25 +103,6 @@ def after_doorway(estimate: Estimate, sign: Sign) -> Estimate:
         passage = passage._replace(glimpsed=sign.sensor)
         return estimate._replace(passage=passage, door=passage)
     return estimate
-
-
-def may_have_stayed(estimate: Estimate, coverage: Coverage, sensor: SensorNode) -> bool:
-    """Say whether a mat or radar that stays on shows someone, and is not stuck."""
-    passage = estimate.passage
-    if passage is None or sensor.triggered > passage.time or coverage.home.residents > 1:
-        return True
-    return (
-        passage.origin == "company" or passage.company_after > PRESENT_ABOVE or _is_steady(coverage, sensor)
-    )
-
-
-def needed(estimate: Estimate, coverage: Coverage, now: int) -> float:
-    """Return the mass that signs must exceed to be taken for a person's."""
-    passage = estimate.passage
-    least = NOTICED_ABOVE
-    if coverage.home.pets and not (passage and passage.origin == "out" and not estimate.outside):
-        least = (TAKES_A_PERSON if coverage.has_everyday_signs() else LIVELY) - 0.001
-    return least if passage is None else max(least, _against(estimate, coverage, now))
 
 
 def after_sign(estimate: Estimate, coverage: Coverage, sign: Sign, mass: float, now: int) -> Estimate:
@@ -141,7 +114,7 @@ def after_sign(estimate: Estimate, coverage: Coverage, sign: Sign, mass: float, 
     elif company and time // MINUTE != estimate.stirred // MINUTE:
         company *= ONE_PERSON if time < estimate.stirred + NOBODY_STIRS else 0.5
         company *= company > POSSIBLE_ABOVE
-    inside = _with_sign(estimate.inside, _against(estimate, coverage, now), mass)
+    inside = _with_sign(estimate.inside, against(estimate, coverage, now), mass)
     if passage is None and sign.sensor == estimate.witness and time > estimate.stirred + FIRM_AFTER:
         inside = max(estimate.inside, mass)  # Whatever fooled a sensor once can do so again.
     elif (
@@ -163,13 +136,6 @@ def after_sign(estimate: Estimate, coverage: Coverage, sign: Sign, mass: float, 
     )
 
 
-def is_in_two_places(estimate: Estimate, coverage: Coverage, sign: Sign, *, reached: bool) -> bool:
-    """Say whether a sign in another room cannot be that of whoever was just seen, or is on a bed or seat."""
-    held = coverage.named.get(estimate.hold)
-    is_held = held is not None and bool(held.on) and _is_steady(coverage, held)
-    return is_held or (not reached and sign.time < estimate.stirred + MINUTE)
-
-
 def after_two_places(estimate: Estimate) -> Estimate:
     """Take signs in two places at once. They confirm a visitor only if one may have come in."""
     return estimate._replace(company=min(CAME_IN, estimate.company + (1.0 - estimate.company) * TWO_PLACES))
@@ -189,8 +155,10 @@ def after_release(estimate: Estimate, coverage: Coverage, room: str) -> Estimate
     return estimate
 
 
-def after_door(estimate: Estimate, coverage: Coverage, sensor: SensorNode, now: int) -> Estimate:
-    """Take the opening or shutting of the way out."""
+def after_door(
+    estimate: Estimate, coverage: Coverage, sensor: SensorNode, now: int, *, is_still: bool
+) -> Estimate:
+    """Take the opening or shutting of the way out. `is_still`: the resident is in, and unusually still."""
     passage, door, room = estimate.passage, estimate.door, sensor.sensor.room or ""
     is_open = passage is not None and passage.origin != "hall" and now < passage.time + DOOR_SHUT_WITHIN
     if door and (is_open or now < door.time + (MINUTE if sensor.on else ON_THE_WAY)):
@@ -205,7 +173,7 @@ def after_door(estimate: Estimate, coverage: Coverage, sensor: SensorNode, now: 
     elif estimate.is_out or estimate.stirred == -NEVER:
         door = Passage(now, sensor.sensor.id, "out" if estimate.is_out else "in", now, inward=True)
     else:
-        door = _passage(estimate, coverage, sensor, now)
+        door = _passage(estimate, coverage, sensor, now, is_still=is_still)
     is_visitors = door.company_after > PRESENT_ABOVE or door.origin == "company"
     return estimate._replace(
         inside=ON_ARRIVAL if door.origin in ("out", "company") else 0.0,
@@ -288,13 +256,15 @@ def holder(coverage: Coverage, room: str) -> str:
     return found
 
 
-def _passage(estimate: Estimate, coverage: Coverage, sensor: SensorNode, now: int) -> Passage:
+def _passage(
+    estimate: Estimate, coverage: Coverage, sensor: SensorNode, now: int, *, is_still: bool
+) -> Passage:
     """Judge which way a door was opened while someone was in, and what that says of company."""
     room, company, name = sensor.sensor.room or "", estimate.company, sensor.sensor.id
     holding = coverage.named.get(estimate.hold)
     is_held = False
     if holding and holding.on and holding.changed < now - SETTLED_AFTER:  # Unless it has stuck.
-        is_held = holding.triggered > estimate.stirred - ON_THE_WAY or _is_steady(coverage, holding)
+        is_held = holding.triggered > estimate.stirred - ON_THE_WAY or coverage.is_steady(holding)
     approached = now < max(estimate.stirred, holding.changed if holding else -NEVER) + ON_THE_WAY
     if room in coverage.watched:
         sensors = [s for s in coverage.working(room) if s.profile.watches_room]
@@ -306,12 +276,12 @@ def _passage(estimate: Estimate, coverage: Coverage, sensor: SensorNode, now: in
     is_sure = (
         estimate.passage is None and estimate.inside >= SURE_ABOVE and (room in coverage.watched or is_held)
     )
-    after = CAME_IN if inward and is_sure else LET_IN if inward or not company else 0.0
+    after = CAME_IN if inward and (is_sure or is_still) else LET_IN if inward or not company else 0.0
     origin: outings.Origin = "company" if company > PRESENT_ABOVE else "in"
     return Passage(now, name, origin, now, inward=inward, company_before=company, company_after=after)
 
 
-def _against(estimate: Estimate, coverage: Coverage, now: int) -> float:
+def against(estimate: Estimate, coverage: Coverage, now: int) -> float:
     """Return the mass on "out" that a sign contradicts. It contradicts none if one of two may have stayed."""
     passage, home = estimate.passage, coverage.home
     if passage is None or passage.origin == "hall" or home.residents > 1 or home.pets:
@@ -319,10 +289,6 @@ def _against(estimate: Estimate, coverage: Coverage, now: int) -> float:
     return (
         0.0 if passage.origin == "company" else estimate.outside * min(1.0, (now - passage.time) / FIRM_AFTER)
     )
-
-
-def _is_steady(coverage: Coverage, sensor: SensorNode) -> bool:
-    return coverage.calibration.steadiness(sensor) > SURE_ABOVE
 
 
 def _held_since(coverage: Coverage, name: str) -> int:

@@ -6,20 +6,16 @@ from collections.abc import Callable
 from typing import Final
 
 from hearthwise.core.matching.graph import Graph, Node
+from hearthwise.core.presence import credibility, limits, outings, rooms, signs, silence
 from hearthwise.core.presence import estimate as estimating
-from hearthwise.core.presence import limits, outings, rooms, signs, silence
-from hearthwise.core.presence.coverage import TAKES_A_PERSON, Coverage
-from hearthwise.core.presence.estimate import FIRM_AFTER, ON_THE_WAY, PRESENT_ABOVE, SURE_ABOVE, Estimate
+from hearthwise.core.presence.coverage import Coverage
+from hearthwise.core.presence.estimate import ON_THE_WAY, PRESENT_ABOVE, SURE_ABOVE, Estimate
 from hearthwise.core.presence.publisher import Publisher
 from hearthwise.core.presence.signs import NOTICED_ABOVE, Bout, Sign
 from hearthwise.core.presence.silence import Silence
 from hearthwise.core.sensing.sensor import TRIGGER_LASTS, SensorNode
 from hearthwise.domain.time import MINUTE, NEVER, SECOND
 
-UNREACHABLE: Final = 0.5
-"""What is left of a weak sign in a room that nobody could have reached without passing a working sensor."""
-UNSEEN: Final = 0.6
-"""What is left of a strong sign after the door, in a room whose motion sensor has seen nobody."""
 MOVED_AGAIN: Final = 10 * SECOND
 """A pulse that outlasts the hold time by this much shows a second movement."""
 TURNS_UP_WITHIN: Final = 90 * MINUTE
@@ -61,21 +57,19 @@ class Presence(Node):
             if before.passage is not None:
                 outings.learn(self.coverage, before.passage, now, was_outing=True)
             self.bout = Bout()
-            self._believe(estimating.after_door(before, self.coverage, sensor, now), sensor, now)
+            after = estimating.after_door(before, self.coverage, sensor, now, is_still=self.silence.is_still)
+            self._believe(after, sensor, now)
         elif profile.shows_person:
-            is_lone = now > before.stirred + ON_THE_WAY
-            if profile.ghosts_for and is_lone and sensor.sensor.id == before.hold:
-                return  # It had only lost someone who kept still.
-            if not (profile.ghosts_for and is_lone):
+            may_be_ghost = profile.ghosts_for and now > before.stirred + ON_THE_WAY  # Then it must stay on.
+            if not may_be_ghost:
                 self.weigh(sensor, signs.sign_of(sensor, now), now)
 
     def released(self, sensor: SensorNode, now: int) -> None:
         """Take the end of a sensor's use."""
         coverage, profile, room = self.coverage, sensor.profile, sensor.sensor.room
         if profile.senses_motion and profile.shows_person and sensor.on is False:
-            moved = coverage.calibration.last_movement(
-                sensor, sensor.last, coverage.calibration.hold_time(sensor)
-            )
+            calibration = coverage.calibration
+            moved = calibration.last_movement(sensor, sensor.last, calibration.hold_time(sensor))
             if moved >= max(sensor.triggered + MOVED_AGAIN, self.estimate.passed + signs.SAME_PASSAGE):
                 self._weigh_lasting(sensor, signs.sign_of(sensor, moved), now)
         elif sensor.sensor.id == self.estimate.hold:
@@ -93,28 +87,18 @@ class Presence(Node):
         if sensor.profile.senses_motion and coverage.is_disturbed():
             self.blinded = now
             return
-        if estimating.is_going_through(before, coverage, sign):
+        if credibility.is_going_through(before, coverage, sign):
             self.estimate = estimating.after_doorway(before, sign)
             return
-        has_risen = bool(before.hold) and coverage.named[before.hold].changed > now - ON_THE_WAY
-        is_overdue = "overdue_silence" in self.silence.verdict and sign.moves and not has_risen
-        is_weak, is_elsewhere = sign.strength < TAKES_A_PERSON, sign.room not in ("", before.room)
+        is_elsewhere, is_overdue = (
+            sign.room not in ("", before.room),
+            "overdue_silence" in self.silence.verdict,
+        )
         reached = not is_elsewhere or rooms.is_reachable(self.rooms, coverage, before.room, sign.room, now)
-        if is_weak and not reached and before.passage is None:
-            sign = sign._replace(strength=sign.strength * UNREACHABLE)
-        elif (
-            not is_weak
-            and (is_overdue or (before.passage and now < before.passed + FIRM_AFTER))
-            and rooms.is_unseen(coverage, sign.room, now)
-        ):
-            sign = sign._replace(strength=sign.strength * UNSEEN)
-        if sign.ceiling > NOTICED_ABOVE:  # Or else it may be a timer, which only delays an absence.
-            is_in = before.inside >= SURE_ABOVE and not coverage.home.pets and not is_overdue
-            self.bout = signs.with_sign(self.bout, sign, now, is_in=is_in)
-        mass, needed = min(sign.ceiling, signs.mass_of(self.bout)), estimating.needed(before, coverage, now)
-        if is_overdue:  # A stray pulse or two of one sensor is no all-clear.
-            needed = max(needed, SURE_ABOVE if len(self.bout.signs) > 1 else outings.SUREST)
-        if mass <= needed:
+        self.bout, mass = credibility.weighed(
+            self.bout, sign, before, coverage, now, reached=reached, is_overdue=is_overdue
+        )
+        if not mass:
             self.estimate = estimating.after_doubt(before, now)
             if coverage.home.pets and before.is_in and reached and sign.ceiling > NOTICED_ABOVE:
                 self._locate(sensor, before, now)  # It will do for activities, if not for a sign of life.
@@ -127,7 +111,7 @@ class Presence(Node):
                 self.turned_up = now
         elif is_elsewhere and before.room and coverage.home.residents == 1:
             rooms.learn_walk(coverage, before.room, sign.room, now)
-            if after.company and estimating.is_in_two_places(before, coverage, sign, reached=reached):
+            if after.company and credibility.is_in_two_places(before, coverage, sign, reached=reached):
                 after = estimating.after_two_places(after)
         if after.room in coverage.halls and not coverage.sees_door():
             after = estimating.by_the_way_out(after, after.witness, now)
@@ -183,8 +167,8 @@ class Presence(Node):
         coverage, heard = self.coverage, self.stopped == NEVER
         if heard:
             self._catch_up(now)
-            passage, is_left_behind = self.estimate.passage, "unusual_silence" in self.silence.verdict
-            if passage is not None and not (is_left_behind and passage.origin == "company"):
+            passage = self.estimate.passage
+            if passage is not None and not (self.silence.is_still and passage.origin == "company"):
                 self.estimate, again = estimating.after_silence(self.estimate, coverage, passage, now)
                 self.wake(again)
             if self.estimate.stirred != -NEVER:
@@ -213,9 +197,8 @@ class Presence(Node):
                 moved = coverage.calibration.last_movement(sensor, min(now, sensor.missing), hold)
                 self._weigh_lasting(sensor, signs.sign_of(sensor, moved), now)
             elif due == now and (estimate.inside < SURE_ABOVE or is_doubted):
-                self._weigh_lasting(
-                    sensor, signs.sign_of(sensor, now, moves=sensor.triggered > estimate.stirred), now
-                )
+                is_new = sensor.triggered > estimate.stirred
+                self._weigh_lasting(sensor, signs.sign_of(sensor, now, moves=is_new), now)
             self.wake(now + MINUTE if due == now else due)
         passage = self.estimate.passage
         if passage and passage.glimpsed and not any(each.on and each.value for each in coverage.exits):
@@ -234,7 +217,7 @@ class Presence(Node):
         if is_plain and sign.room == estimate.room and not self.coverage.is_disturbed():
             if sign.moves and sensor.sensor.id != estimate.hold:
                 self._stir(sign.time, estimating.holder(self.coverage, sign.room))
-        elif sign.moves or (not is_plain and estimating.may_have_stayed(estimate, self.coverage, sensor)):
+        elif sign.moves or (not is_plain and credibility.may_have_stayed(estimate, self.coverage, sensor)):
             self.weigh(sensor, sign, now)
 
     def _let_go(self, sensor: SensorNode, now: int) -> None:
@@ -280,23 +263,16 @@ class Presence(Node):
         if room := sensor.sensor.room:
             if strength := sensor.profile.locates * sensor.profile.reliability:
                 self.publisher.tags.sighted(room, now)
-                since = (
-                    sensor.triggered
-                    if sensor.profile.keeps_resident and sensor.triggered > before.stirred
-                    else now
-                )
+                is_late = sensor.profile.keeps_resident and sensor.triggered > before.stirred
+                since = sensor.triggered if is_late else now
                 self._move(rooms.after_sign(self.rooms, self.coverage, sensor, strength, now), since)
             self.on_sign(sensor, before, now)
 
     def _widen(self, now: int) -> None:
         """Spread the mass of each room whose stay has grown unlikely. After the door, no room is known."""
         coverage, estimate = self.coverage, self.estimate
-        if (
-            self.rooms
-            and estimate.passage
-            and not estimate.is_in
-            and not rooms.is_in_use(coverage, estimate.room)
-        ):
+        is_at_door = estimate.passage is not None and not estimate.is_in
+        if self.rooms and is_at_door and not rooms.is_in_use(coverage, estimate.room):
             self._move({}, now)
         for room in list(self.rooms):
             if now >= (due := rooms.unlikely_from(self.rooms, coverage, room)):

@@ -105,18 +105,14 @@ class Senses(Node):
         if sensor is None:
             hint = did_you_mean(reading.sensor, self.sensors)
             raise InputError(f"{self.home.name} has no sensor {reading.sensor!r}{hint}")
-        missing, busy_hours, is_motion = (
-            sensor.missing,
-            self.suspects.busy_hours,
-            sensor.profile.senses_motion,
-        )
+        missing, busy_hours, moved = sensor.missing, self.suspects.busy_hours, False
         if reading.value is not None:
             heartbeat.latest = now
             if missing != NEVER:
                 self._reconnect_with(sensor, now)
-            elif (is_motion or sensor.off_after != NEVER) and not reading.retained:
-                is_motion = bool(sensor.interpret(reading.value))
-                if self.calibration.is_heartbeat(sensor, is_motion, now):
+            elif sensor.profile.senses_motion and not reading.retained:
+                moved = bool(sensor.interpret(reading.value))
+                if self.calibration.is_heartbeat(sensor, moved, now):
                     heartbeat.beat(now)
                     return
         since, heard, was = sensor.changed, sensor.heard, sensor.on
@@ -125,7 +121,7 @@ class Senses(Node):
             self.calibration.changed(sensor, lasted, busy_hours - heard)
             if sensor.sensor.kind == "tracker":
                 self.presence.tracked(sensor, now)
-        elif reading.value is not None and missing == NEVER and not reading.retained and not is_motion:
+        elif reading.value is not None and missing == NEVER and not reading.retained and not moved:
             heartbeat.beat(now)
 
     def consider(self, opinion: Opinion) -> None:
@@ -177,11 +173,8 @@ class Senses(Node):
 
     def words(self) -> dict[str, str]:
         """Return the words for an alert's placeholders."""
-        return (
-            self.presence.publisher.words(self.presence.estimate, self.graph.now)
-            if self.presence.estimate.stirred != -NEVER
-            else {}
-        )
+        estimate = self.presence.estimate
+        return self.presence.publisher.words(estimate, self.graph.now) if estimate.stirred != -NEVER else {}
 
     def alerted(self, alert_id: str) -> None:
         """Take an alert about the present silence."""

@@ -24,7 +24,7 @@ ABSENCE_COST: Final = 1 / 20
 LEFT_BEHIND: Final = 15.0
 """A delay is so much worse if the resident surely had company, and may have stayed as that left."""
 LIE_IN: Final = 2 * HOUR
-"""The longest wait between a warning at the end of the quiet hours and the urgent alert."""
+"""The longest that the end of the quiet hours, or of a visit, is waited out."""
 AFTER_A_GAP: Final = 30 * MINUTE
 """After a time in which nothing could be seen, the person has this long to show themselves."""
 
@@ -46,6 +46,11 @@ class Silence(NamedTuple):
         """Whether it has outlasted a limit."""
         return self.verdict not in ((), ("still",))
 
+    @property
+    def is_still(self) -> bool:
+        """Whether it did so while the resident was surely in."""
+        return "unusual_silence" in self.verdict
+
 
 def waits(coverage: Coverage, context: Context, start: int, company: float = 0.0) -> tuple[int, int]:
     """Return how long a silence from `start` may last before a warning, and before an urgent alert."""
@@ -60,16 +65,17 @@ def waits(coverage: Coverage, context: Context, start: int, company: float = 0.0
 
 
 def deadlines(
-    coverage: Coverage, estimate: Estimate, context: Context, blinded: int, excused: int
+    coverage: Coverage, estimate: Estimate, context: Context, blinded: int, silence: Silence
 ) -> tuple[int, int]:
     """Return when the silence is unusual, and when it is overdue. A machine last moved about at `blinded`."""
     passage, is_alone = estimate.passage, estimate.company <= PRESENT_ABOVE
     start = max(passage.time, estimate.gap) if passage else estimate.seen if is_alone else estimate.stirred
     warning, urgent = waits(coverage, context, start, passage.company_before if passage else 0.0)
     # A visitor's signs vouch for nobody, but the resident may have made some of them.
+    grace = AFTER_A_GAP if silence.is_unusual else min(warning // 2, LIE_IN)
     due = max(
-        max(start, excused) + warning,
-        estimate.stirred + warning // 2,
+        max(start, silence.excused) + warning,
+        estimate.stirred + grace,
         max(estimate.gap, blinded) + AFTER_A_GAP,
     )
     return due, due + urgent - warning
@@ -97,7 +103,7 @@ def judged(
         again = start + (min(STILL_AFTER, soonest) if lasted < STILL_AFTER else soonest)
     else:
         context = limits.context_of(coverage, estimate)
-        unusual, overdue = deadlines(coverage, estimate, context, blinded, silence.excused)
+        unusual, overdue = deadlines(coverage, estimate, context, blinded, silence)
         if now >= overdue and not unsure:
             verdict = ("still", "unusual_silence", "overdue_silence")
         elif now < unusual or silence.is_unusual:
