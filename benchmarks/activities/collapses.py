@@ -27,7 +27,7 @@ from hearthwise.inputs.logs.labels import Label, read_labels
 from hearthwise.inputs.logs.reader import read_logs
 from hearthwise.knowledge.pipeline import Pipeline, build
 
-PATIENCES = (0.4, 0.6, 0.8, 1.0, 1.5, 2.0)
+PATIENCES = (0.6, 0.8, 1.0, 1.5, 2.0)
 CASES = 60
 FALLS_QUIET = ("motion", "pressure", "flow", "vibration", "presence")
 MARGINS = {"Away": 10 * MINUTE, "Sleeping": 0, "Relaxing": 0}
@@ -35,7 +35,8 @@ MARGINS = {"Away": 10 * MINUTE, "Sleeping": 0, "Relaxing": 0}
 
 
 def engine(home: Home, patience: float) -> Pipeline:
-    return Pipeline(home, replace(build(home).model, patience=patience))
+    model = build(home).model
+    return Pipeline(home, replace(model, home=replace(model.home, patience=patience)))
 
 
 def raised(events: Iterable[Event], severity: str) -> list[AlertEvent]:

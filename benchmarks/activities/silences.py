@@ -20,8 +20,8 @@ from benchmarks.datasets.packed import unpacked
 from scripts import rebuild_silence_curves as fitting
 
 COLUMNS = (
-    "urgent a month", "worst home", "warnings a month", "day, hours", "night, hours", "collapses never urgent",
-    "not back, hours to a warning",
+    "urgent a month", "worst home", "warnings a month", "day, hours", "night, hours",
+    "collapses never urgent", "not back, hours to a warning",
 )  # fmt: skip
 
 
