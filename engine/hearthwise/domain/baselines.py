@@ -53,6 +53,8 @@ class Baselines:
     """For each context and hour of the day, how many silences began."""
     silences: dict[str, Counts] = field(default_factory=dict)
     """How many of those outlasted each of `survival.LENGTHS`."""
+    misplaced: dict[str, Weight] = field(default_factory=dict)
+    """How many long silences were `observed` where nobody rests, and how many `expected` from other homes."""
     days: dict[str, int] = field(default_factory=dict)
     """The `count` of past days with a sign of life, the `latest` one begun, and their `passages`."""
     outings: dict[str, tuple[tuple[Weight, Weight], ...]] = field(default_factory=dict)

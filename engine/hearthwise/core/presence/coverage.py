@@ -22,7 +22,7 @@ PROVED_AFTER: Final = 5
 class Coverage(Node):
     """Answers from the sensors' health. It remembers only what is asked at every sign."""
 
-    memory = ("unwatched", "watched")
+    memory = ("moving", "sees_door", "unwatched", "watched")
 
     def __init__(
         self,
@@ -37,6 +37,10 @@ class Coverage(Node):
         self.calibration, self.learned = calibration, graph.learned
         self.named = {s.sensor.id: s for s in sensors}
         self.sensors = {room: [s for s in sensors if s.sensor.room == room] for room in home.rooms}
+        self._room_motion = {
+            room: [s for s in own if s.profile.watches_room and s.profile.senses_motion]
+            for room, own in self.sensors.items()
+        }
         self.neighbours = {
             room: [each for pair in home.adjacent if room in pair for each in pair if each != room]
             if home.adjacent
@@ -61,14 +65,19 @@ class Coverage(Node):
         }
         """The rooms that have the way out."""
         self.watched: tuple[str, ...] = ()
-        """The rooms in which someone who moves is seen."""
+        self.moving: tuple[str, ...] = ()
+        """The rooms in which someone is seen, and those of them in which each movement is."""
         self.unwatched: tuple[str, ...] = ()
         """The kinds of rest that someone could settle to unseen: `sit`, `sleep`, both or neither."""
+        self.sees_door = False
+        """Whether a sensor on the way out can be heard. One that seems dead may be a door in disuse."""
         self.review()
 
     def review(self) -> None:
         """Take a change in a sensor's health."""
         self.watched = tuple(r for r in self.rooms if any(s.profile.watches_room for s in self.working(r)))
+        self.moving = tuple(room for room in self.rooms if self.motion_sensors(room))
+        self.sees_door = any(s.health in ("working", "dead") for s in self.exits)
         hidden = [room for room in self.rooms if room not in self.watched and not self.furniture(room)]
         self.unwatched = tuple(sorted({*self.profile.unlisted, *(self.rooms[r].rest for r in hidden)} - {""}))
 
@@ -78,7 +87,7 @@ class Coverage(Node):
 
     def motion_sensors(self, room: str) -> list[SensorNode]:
         """Return the working motion sensors that watch the whole of a room."""
-        return [s for s in self.working(room) if s.profile.watches_room and s.profile.senses_motion]
+        return [s for s in self._room_motion[room] if s.health == "working"]
 
     def furniture(self, room: str) -> list[SensorNode]:
         """Return the working sensors of a room's beds and seats."""
@@ -107,10 +116,6 @@ class Coverage(Node):
         """Say whether someone could be in for hours, and set off nothing but the way out."""
         working = [s for s in (*self.bodily, *self.strong) if s.health == "working"]
         return len(working) < 2 and not any(s in self.bodily for s in working)
-
-    def sees_door(self) -> bool:
-        """Say whether a sensor on the way out can be heard. One that seems dead may be a door in disuse."""
-        return any(s.health in ("working", "dead") for s in self.exits)
 
     def would_see_leaving(self, room: str) -> bool:
         """Say whether someone who was last seen in `room` cannot have left unnoticed."""

@@ -52,7 +52,10 @@ def weighed(
         coverage, sign.room, now
     ):
         sign = sign._replace(strength=sign.strength * UNSEEN)
-    bout = signs.with_sign(bout, sign, now, is_in=estimate.inside >= SURE_ABOVE and not (pets or is_overdue))
+    is_in = estimate.inside >= SURE_ABOVE and not (estimate.outside or pets or is_overdue)
+    bout = signs.with_sign(bout, sign, now, is_in=is_in)
+    if is_in and passage is None and sign.strength > NOTICED_ABOVE:
+        return bout, sign.strength  # Nothing is in question, so the signs need not be added up.
     needed = max(NOTICED_ABOVE, against(estimate, coverage, now))
     if is_overdue:
         needed = SURE_ABOVE if len(bout.signs) > 1 else outings.SUREST
@@ -65,7 +68,7 @@ def weighed(
 def is_going_through(estimate: Estimate, coverage: Coverage, sign: Sign) -> bool:
     """Say whether a sign was made on the way through the door, and so shows nobody indoors."""
     by_door = sign.room in coverage.halls and sign.strength < TAKES_A_PERSON
-    return estimate.passage is not None and sign.time < estimate.passed + SAME_PASSAGE * by_door
+    return sign.time < estimate.passed + SAME_PASSAGE * by_door
 
 
 def may_have_stayed(estimate: Estimate, coverage: Coverage, sensor: SensorNode) -> bool:

@@ -114,7 +114,7 @@ def after_sign(estimate: Estimate, coverage: Coverage, sign: Sign, mass: float, 
     elif company and time // MINUTE != estimate.stirred // MINUTE:
         company *= ONE_PERSON if time < estimate.stirred + NOBODY_STIRS else 0.5
         company *= company > POSSIBLE_ABOVE
-    inside = _with_sign(estimate.inside, against(estimate, coverage, now), mass)
+    inside = _with_sign(estimate.inside, against(estimate, coverage, now) if passage else 0.0, mass)
     if passage is None and sign.sensor == estimate.witness and time > estimate.stirred + FIRM_AFTER:
         inside = max(estimate.inside, mass)  # Whatever fooled a sensor once can do so again.
     elif (

@@ -74,7 +74,7 @@ def context_of(coverage: Coverage, estimate: Estimate) -> Context:
     profile, rests, sees_motion = (
         coverage.rooms[room],
         coverage.unwatched,
-        bool(coverage.motion_sensors(room)),
+        room in coverage.moving,
     )
     shortest = profile.shortest_limit if sees_motion else round(profile.shortest_limit * UNSEEN)
     if hold and profile.rest:
@@ -90,9 +90,9 @@ def context_of(coverage: Coverage, estimate: Estimate) -> Context:
             max(shortest, round(usual / UNSEEN)),
         )
     is_empty = bool(profile.rest) and coverage.has_empty_furniture(room)
-    maybe_in = coverage.rooms if not is_alone else () if is_empty else (room,)
-    if unseen := {coverage.rooms[each].rest for each in maybe_in if not coverage.motion_sensors(each)} - {""}:
-        rests = tuple(sorted({*rests, *unseen}))
+    maybe_in = coverage.rooms if not is_alone else (room,) if profile.rest and not is_empty else ()
+    if unseen := [coverage.rooms[each].rest for each in maybe_in if each not in coverage.moving]:
+        rests = tuple(sorted({*rests, *unseen} - {""}))
     if rests:
         prior = "-".join(("unwatched", *rests))
     elif is_empty:
@@ -112,13 +112,20 @@ def learn(coverage: Coverage, name: str, start: int, end: int, weight: float = 1
     if end > start + DAY and name != OUT:
         return
     _note_day(learned, moment.toordinal())
-    room, _, detail = name.partition("/")
-    at_rest = detail[:1] not in ("", "#") or (room in coverage.rooms and coverage.rooms[room].rest == "sleep")
-    for each in (name,) if at_rest or name == OUT else (name, AWAKE):
-        key = f"{each}@{moment.hour}"
+    hour, is_long, (room, _, detail) = moment.hour, end - start > LENGTHS[0] // 2, name.partition("/")
+    profile = coverage.rooms.get(room)
+    at_rest = detail[:1] not in ("", "#") or (profile is not None and profile.rest == "sleep")
+    for key in (f"{name}@{hour}",) if at_rest or name == OUT else (f"{name}@{hour}", f"{AWAKE}@{hour}"):
         learned.signs[key] = max(0.0, learned.signs.get(key, 0.0) + weight)
-        if end - start > LENGTHS[0] // 2:
+        if is_long:
             learned.silences[key] = with_silence(learned.silences.get(key), end - start, weight)
+    if profile is not None and not profile.rest and weight > 0:
+        share = read_curves(profile.silences).get((detail[1:] or "plain", hour), NO_SILENCE)[0]
+        learned.misplaced["expected"] = learned.misplaced.get("expected", 0.0) + weight * share
+        if is_long:
+            learned.misplaced["observed"] = (
+                learned.misplaced.get("observed", 0.0) + with_silence(None, end - start)[0]
+            )
 
 
 def survival(coverage: Coverage, context: Context, start: int) -> Curve:
@@ -158,14 +165,9 @@ def miss_ratio(coverage: Coverage, time: int) -> float:
     It takes several misses: of the walk, of the settling, and of each stir. So this is the cube of observed /
     expected silences in the rooms where nobody rests. Mats lower it further.
     """
-    learned, observed, expected = coverage.learned, 1.0, 1.0
-    for room, profile in coverage.rooms.items():
-        for prior in ("plain", "after-sleep", "after-sit") if not profile.rest else ():
-            name, curves = room if prior == "plain" else f"{room}/#{prior}", read_curves(profile.silences)
-            for hour in range(24):
-                if signs := learned.signs.get(key := f"{name}@{hour}"):
-                    observed += learned.silences.get(key, NO_SILENCE)[0]
-                    expected += signs * curves.get((prior, hour), NO_SILENCE)[0]
+    observed, expected = (
+        1.0 + coverage.learned.misplaced.get(each, 0.0) for each in ("observed", "expected")
+    )
     ratio = min(1.0, TIDY_BELOW * observed / expected) ** 3
     resting = [room for room, profile in coverage.rooms.items() if profile.rest]
     mats = [coverage.mats(room) for room in [r for r in resting if coverage.quiet_for(r, time)] or resting]
@@ -188,6 +190,7 @@ def _note_day(learned: Baselines, day: int) -> None:
     if day > days.get("latest", 0):
         days.update(count=days.get("count", -1) + 1, latest=day)
         learned.signs = {key: round(each * FADING, 3) for key, each in learned.signs.items()}
+        learned.misplaced = {key: round(each * FADING, 3) for key, each in learned.misplaced.items()}
         learned.silences = {
             key: tuple(round(each * FADING, 3) for each in counts) for key, counts in learned.silences.items()
         }

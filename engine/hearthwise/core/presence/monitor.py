@@ -51,8 +51,7 @@ class Presence(Node):
 
     def fired(self, sensor: SensorNode, now: int) -> None:
         """Take the start of a sensor's use."""
-        before, profile = self.estimate, sensor.profile
-        self.graph.touch([self])
+        before, was, profile = self.estimate, self.silence, sensor.profile
         if profile.leads_outside:
             if before.passage is not None:
                 outings.learn(self.coverage, before.passage, now, was_outing=True)
@@ -63,10 +62,12 @@ class Presence(Node):
             may_be_ghost = profile.ghosts_for and now > before.stirred + ON_THE_WAY  # Then it must stay on.
             if not may_be_ghost:
                 self.weigh(sensor, signs.sign_of(sensor, now), now)
+        self._follow_up(before, was, is_believed=self.estimate.stirred == now)
 
     def released(self, sensor: SensorNode, now: int) -> None:
         """Take the end of a sensor's use."""
-        coverage, profile, room = self.coverage, sensor.profile, sensor.sensor.room
+        before, was, coverage = self.estimate, self.silence, self.coverage
+        profile, room = sensor.profile, sensor.sensor.room
         if profile.senses_motion and profile.shows_person and sensor.on is False:
             calibration = coverage.calibration
             moved = calibration.last_movement(sensor, sensor.last, calibration.hold_time(sensor))
@@ -77,9 +78,11 @@ class Presence(Node):
         if room and profile.locates:
             after = rooms.after_release(self.rooms, coverage, sensor, now)
             self._move(after, sensor.last if room in after and after[room].seen == NEVER else now)
-            if self.rooms and coverage.holders:
+            if coverage.holders and self.rooms:
                 self.estimate = estimating.after_release(self.estimate, coverage, next(reversed(self.rooms)))
-        self.graph.touch([self])
+            if room in self.rooms:
+                self.wake(max(now + 1, rooms.unlikely_from(self.rooms, coverage, room)))
+        self._follow_up(before, was, is_believed=True)
 
     def weigh(self, sensor: SensorNode, sign: Sign, now: int) -> None:
         """Believe a sign, if with those just before it outweighs what else could explain it."""
@@ -87,7 +90,7 @@ class Presence(Node):
         if sensor.profile.senses_motion and coverage.is_disturbed():
             self.blinded = now
             return
-        if credibility.is_going_through(before, coverage, sign):
+        if before.passage is not None and credibility.is_going_through(before, coverage, sign):
             self.estimate = estimating.after_doorway(before, sign)
             return
         is_elsewhere, is_overdue = (
@@ -113,7 +116,7 @@ class Presence(Node):
             rooms.learn_walk(coverage, before.room, sign.room, now)
             if after.company and credibility.is_in_two_places(before, coverage, sign, reached=reached):
                 after = estimating.after_two_places(after)
-        if after.room in coverage.halls and not coverage.sees_door():
+        if after.room in coverage.halls and not coverage.sees_door:
             after = estimating.by_the_way_out(after, after.witness, now)
         self._believe(after, sensor, now)
 
@@ -183,6 +186,22 @@ class Presence(Node):
         if lasting:
             self.wake(self.turned_up + TRIGGER_LASTS)
 
+    def _follow_up(self, before: Estimate, was: Silence, *, is_believed: bool) -> None:
+        """Most signs only show that someone who was up and about still is, which changes no state."""
+        after = self.estimate
+        if is_believed and not was.verdict and self._is_plain(before) and after.passage is None:
+            is_same = before.inside == after.inside and abs(before.company - after.company) < 0.05
+            if is_same and (before.company > PRESENT_ABOVE) == (after.company > PRESENT_ABOVE):
+                if before.hold != after.hold or self.graph.now >= before.stirred + silence.STILL_AFTER:
+                    self.publisher.publish_rest(after, True, self.graph.now)
+                self.wake(max(self.graph.now + 1, after.stirred + silence.STILL_AFTER))
+                return
+        self.graph.touch([self])
+
+    def _is_plain(self, estimate: Estimate) -> bool:
+        """Say whether someone is surely in, and every sign is a person's."""
+        return estimate.passage is None and estimate.inside >= SURE_ABOVE and not self.coverage.home.pets
+
     def _catch_up(self, now: int) -> None:
         """Take the signs of sensors that stay on, and of a wearer who is walking."""
         coverage = self.coverage
@@ -193,13 +212,18 @@ class Presence(Node):
             is_doubted = estimate.passage is None and sensor.triggered > estimate.stirred
             hold = signs.hold_time(coverage, sensor, is_doubted=is_doubted) if is_motion else 0
             due = signs.next_sign(sensor, hold, estimate.passed, now)
+            if (
+                is_motion and not is_doubted and self._is_plain(estimate)
+            ):  # It is enough to look now and then.
+                due = now if sensor.on and now > sensor.triggered + hold + signs.SAME_PASSAGE else NEVER
             if due == now and is_motion:
                 moved = coverage.calibration.last_movement(sensor, min(now, sensor.missing), hold)
                 self._weigh_lasting(sensor, signs.sign_of(sensor, moved), now)
             elif due == now and (estimate.inside < SURE_ABOVE or is_doubted):
                 is_new = sensor.triggered > estimate.stirred
                 self._weigh_lasting(sensor, signs.sign_of(sensor, now, moves=is_new), now)
-            self.wake(now + MINUTE if due == now else due)
+            if is_doubted or not self._is_plain(estimate):
+                self.wake(now + MINUTE if due == now else due)
         passage = self.estimate.passage
         if passage and passage.glimpsed and not any(each.on and each.value for each in coverage.exits):
             if now >= passage.time + signs.SAME_PASSAGE:
@@ -213,10 +237,10 @@ class Presence(Node):
         estimate = self.estimate
         if sign.time <= estimate.stirred:
             return
-        is_plain = estimate.passage is None and estimate.inside >= SURE_ABOVE and not self.coverage.home.pets
+        is_plain = self._is_plain(estimate)
         if is_plain and sign.room == estimate.room and not self.coverage.is_disturbed():
             if sign.moves and sensor.sensor.id != estimate.hold:
-                self._stir(sign.time, estimating.holder(self.coverage, sign.room))
+                self._stir(sign.time, estimating.holder(self.coverage, sign.room), since=sensor.triggered)
         elif sign.moves or (not is_plain and credibility.may_have_stayed(estimate, self.coverage, sensor)):
             self.weigh(sensor, sign, now)
 
@@ -231,18 +255,21 @@ class Presence(Node):
             self._stir(sensor.last)
         self.estimate = self.estimate._replace(hold=estimating.holder(coverage, self.estimate.room))
 
-    def _stir(self, time: int, hold: str | None = None) -> None:
+    def _stir(self, time: int, hold: str | None = None, since: int = NEVER) -> None:
         before = self.estimate
         if time > before.stirred:
             seen = time if before.company <= PRESENT_ABOVE else before.seen
-            self._advance(before._replace(stirred=time, seen=seen, hold=hold or before.hold))
+            self._advance(
+                before._replace(stirred=time, seen=seen, hold=hold or before.hold),
+                is_unbroken=since <= before.stirred,
+            )
 
     def _believe(self, after: Estimate, sensor: SensorNode, now: int) -> None:
         before = self.estimate
         self._advance(after)
         self._locate(sensor, before, now)
 
-    def _advance(self, after: Estimate) -> None:
+    def _advance(self, after: Estimate, *, is_unbroken: bool = False) -> None:
         """Go on to the next estimate. If anyone has stirred, a silence has ended, and is learned."""
         before, ended = self.estimate, self.silence
         self.estimate = after
@@ -250,7 +277,11 @@ class Presence(Node):
             return
         if (after.seen > before.seen or before.passage) and before.gap < before.stirred:
             context = ended.context or limits.context_of(self.coverage, before)
-            limits.learn(self.coverage, context.name, before.stirred, after.stirred)
+            if is_unbroken:  # Each minute of movement begins a silence, which ends at once.
+                minutes = after.stirred // MINUTE - before.stirred // MINUTE
+                limits.learn(self.coverage, context.name, before.stirred, before.stirred, float(minutes))
+            else:
+                limits.learn(self.coverage, context.name, before.stirred, after.stirred)
         if after.seen == before.seen and ended.is_unusual:
             self.silence = ended._replace(context=None)
             return
@@ -262,7 +293,8 @@ class Presence(Node):
     def _locate(self, sensor: SensorNode, before: Estimate, now: int) -> None:
         if room := sensor.sensor.room:
             if strength := sensor.profile.locates * sensor.profile.reliability:
-                self.publisher.tags.sighted(room, now)
+                if self.publisher.tags.masses:
+                    self.publisher.tags.sighted(room, now)
                 is_late = sensor.profile.keeps_resident and sensor.triggered > before.stirred
                 since = sensor.triggered if is_late else now
                 self._move(rooms.after_sign(self.rooms, self.coverage, sensor, strength, now), since)

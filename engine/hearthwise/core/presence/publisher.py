@@ -54,9 +54,7 @@ class Publisher:
         self.set(
             "unobserved", float(not is_out and (not is_in or estimate.inside < SURE_ABOVE)), "", now, now
         )
-        resting = is_in and self._is_resting(estimate, now)
-        self.set("at_rest", float(resting), witness, min(since, now), now)
-        self.set("up_and_about", float(is_in and not resting), witness, now, now)
+        self.publish_rest(estimate, is_in, now)
         if door is not None:
             visited = estimate.company > PRESENT_ABOVE and (
                 passage is None or passage.company_after > PRESENT_ABOVE
@@ -75,6 +73,12 @@ class Publisher:
         for state in SILENCES if heard else ():
             self.set(state, float(state in silence.verdict), witness, began, began)
 
+    def publish_rest(self, estimate: Estimate, is_in: bool, now: int) -> None:
+        """Say whether someone who is in is resting, or up."""
+        resting, since = is_in and self._is_resting(estimate, now), max(estimate.stirred, estimate.gap)
+        self.set("at_rest", float(resting), estimate.witness, min(since, now), now)
+        self.set("up_and_about", float(is_in and not resting), estimate.witness, now, now)
+
     def occupancy(self, rooms: Rooms) -> dict[str, float]:
         """Return the belief that a resident is in each room, by sensors and tags together."""
         sensed = {room: place.mass for room, place in rooms.items()}
@@ -86,9 +90,15 @@ class Publisher:
 
     def publish_rooms(self, rooms: Rooms, moved: int) -> None:
         """Bring the `Occupied` states up to date with a move that was made at `moved`."""
-        occupancy = self.occupancy(rooms)
+        combined = self.occupancy(rooms) if self.tags.masses else None
         for room, node in self.rooms.items():
-            belief = occupancy.get(room, 0.0)
+            belief = (
+                combined.get(room, 0.0)
+                if combined is not None
+                else rooms[room].mass
+                if room in rooms
+                else 0.0
+            )
             if belief <= OCCUPIED_ABOVE:
                 if node.value is not None:
                     node.drop(moved)

@@ -103,20 +103,23 @@ def learn_walk(coverage: Coverage, start: str, end: str, now: int) -> None:
         [] if end in neighbours[start] else [each for each in neighbours[start] if end in neighbours[each]]
     )
     for room in (start, *between) if len(between) == 1 else (start,):
-        if coverage.motion_sensors(room):
+        if room in coverage.moving:
             counts[room] = tallied(counts.get(room), not is_unseen(coverage, room, now), FADING)
 
 
 def is_reachable(rooms: Rooms, coverage: Coverage, last: str, room: str, now: int) -> bool:
     """Say whether someone who was `last` seen in one room could have walked to another, unseen."""
-    home, origins = coverage.home, {last, *(r for r, place in rooms.items() if place.seen != NEVER)}
-    if room in origins or not last or home.residents > 1:
+    home = coverage.home
+    if not last or home.residents > 1 or (room in rooms and rooms[room].seen != NEVER):
         return True
     # A sleeper seldom moves, so a stray pulse would be believed for hours. That needs no record.
     if is_unseen(coverage, last, now) and (
         home.pets or _sees_walks(coverage, last, 0 if coverage.quiet_for(last, now) else PROVED_AFTER)
     ):
         return False
+    if room in coverage.neighbours[last]:
+        return True
+    origins = {last, *(each for each, place in rooms.items() if place.seen != NEVER)}
     frontier, visited = [room], {room}
     while frontier:
         here = frontier.pop()

@@ -29,12 +29,18 @@ CONTRADICTED_AFTER: Final = 3
 class Suspects(Node):
     """Sets such sensors aside, until they change again."""
 
-    __slots__ = ("busy_hours", "contradictions", "coverage", "doubts", "hour", "used")
+    __slots__ = ("busy_hours", "contradictions", "coverage", "doubts", "hour", "left_on", "used")
     memory = ("busy_hours", "contradictions", "doubts", "hour", "used")
 
     def __init__(self, graph: Graph, coverage: Coverage) -> None:
         super().__init__(graph)
         self.coverage = coverage
+        self.left_on = [
+            (name, s)
+            for name, s in coverage.named.items()
+            if s.profile.needs_resident or s.profile.keeps_resident
+        ]
+        """The sensors that can be left on by mistake."""
         self.busy_hours = 0
         """Hours with a sign of life. Silence counts against a sensor only in these."""
         self.hour = -NEVER
@@ -50,7 +56,9 @@ class Suspects(Node):
         """Take a sign that is believed, with the estimates before and after it."""
         if self.coverage.home.residents == 1:
             self._find_abandoned(witness, after.company <= POSSIBLE_ABOVE, now)
-        if before.is_out and not self.coverage.home.pets:  # What has stayed on in an empty home has stuck.
+        if (
+            before.passage and before.is_out and not self.coverage.home.pets
+        ):  # What has stayed on in an empty home has stuck.
             for sensor in self.coverage.holders:
                 if sensor.on and sensor.value and sensor.changed < before.passed:
                     sensor.distrust("stuck", now)
@@ -106,7 +114,7 @@ class Suspects(Node):
     def _find_abandoned(self, witness: SensorNode, is_alone: bool, now: int) -> None:
         """A lone resident who is seen in one room is not using what has stayed on in another."""
         minute, is_alone = now // MINUTE, is_alone and not self.coverage.home.pets
-        for name, sensor in self.coverage.named.items():
+        for name, sensor in self.left_on:
             if not (sensor.on and sensor.value) or sensor.sensor.room == witness.sensor.room:
                 continue
             if sensor.health != "working" or now < sensor.changed + MINUTE:
