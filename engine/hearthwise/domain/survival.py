@@ -47,6 +47,10 @@ def with_silence(counts: Curve | None, length: int, weight: float = 1.0) -> Curv
     >>> with_silence(None, 30 * MINUTE)[:4]
     (0.948, 0.5, 0.052, 0.003)
     """
-    pairs = zip(counts or NO_SILENCE, LENGTHS, strict=True)
-    added = (count + weight * erfc(log(each / length) / SPREAD / sqrt(2)) / 2 for count, each in pairs)
-    return tuple(round(max(0.0, each), 3) for each in added)
+    pairs = zip(counts or NO_SILENCE, _spread(max(1, length // MINUTE)), strict=True)
+    return tuple([max(0.0, round(count + weight * share, 3)) if share else count for count, share in pairs])
+
+
+@lru_cache(1024)
+def _spread(minutes: int) -> Curve:
+    return tuple(round(erfc(log(each / minutes) / SPREAD / sqrt(2)) / 2, 3) for each in _MINUTES)

@@ -10,13 +10,14 @@ from hearthwise.core.sensing.calibration import Calibration
 from hearthwise.core.sensing.sensor import SensorNode
 from hearthwise.domain.compiled import CompiledModel
 from hearthwise.domain.home import Home
-from hearthwise.domain.time import DAY, MINUTE, minute_of_day
+from hearthwise.domain.time import DAY, MINUTE, local, minute_of_day
 
 TAKES_A_PERSON: Final = 0.8
 """A sign of this strength has no other likely explanation."""
 STEADY_ABOVE: Final = 0.72
 PROVED_AFTER: Final = 5
 """A sensor is in everyday use once it has changed in so many different hours."""
+_QUARTER: Final = 15 * MINUTE
 
 
 class Coverage(Node):
@@ -71,6 +72,7 @@ class Coverage(Node):
         """The kinds of rest that someone could settle to unseen: `sit`, `sleep`, both or neither."""
         self.sees_door = False
         """Whether a sensor on the way out can be heard. One that seems dead may be a door in disuse."""
+        self._clock = (-1, 0, 0)
         self.review()
 
     def review(self) -> None:
@@ -105,6 +107,13 @@ class Coverage(Node):
         """Say whether steady mats show that nobody is on a room's beds and seats."""
         mats = self.mats(room)
         return bool(mats) and all(map(self.calibration.is_vacant, mats))
+
+    def day_and_hour(self, time: int) -> tuple[int, int]:
+        """Return the ordinal of the home's day at a time, and its hour."""
+        if (quarter := time // _QUARTER) != self._clock[0]:  # Every zone is whole quarters from UTC.
+            moment = local(time, self.home.timezone)
+            self._clock = quarter, moment.toordinal(), moment.hour
+        return self._clock[1], self._clock[2]
 
     def quiet_for(self, room: str, time: int) -> int:
         """Return how long a room's quiet hours go on from a time in them, and 0 from any other."""

@@ -18,7 +18,7 @@ from hearthwise.core.presence.coverage import Coverage
 from hearthwise.core.presence.estimate import ON_THE_WAY, Estimate
 from hearthwise.domain.baselines import Baselines
 from hearthwise.domain.survival import LENGTHS, NO_SILENCE, Curve, read_curves, with_silence
-from hearthwise.domain.time import DAY, HOUR, local
+from hearthwise.domain.time import DAY, HOUR
 
 ANYWHERE: Final = "#anywhere"
 OUT: Final = "#out or in"
@@ -29,8 +29,8 @@ NEAR_HOURS = ((-2, 1 / 3), (-1, 2 / 3), (0, 1.0), (1, 2 / 3), (2, 1 / 3))
 """How much a silence counts that began so many hours from this one."""
 OTHER_ROOMS: Final = 0.1
 """How much one counts that began in another context."""
-FADING: Final = 0.99
-"""What is left of the home's record after a day."""
+FADING: Final = 0.93
+"""What is left of the home's record after a week."""
 CAUTION: Final = 0.9
 CAUTIOUS_DAYS: Final = 7
 """On the first day, the shortest limit is longer by that share. It comes down over so many days."""
@@ -38,6 +38,8 @@ HALF_LEARNED: Final = 4.5
 """The days after which a limit is half way from an ontology's `usualSilence` to what the curves say."""
 TIDY_BELOW: Final = 2.5
 """A home earns shorter limits once it has so many times fewer misplaced silences than others."""
+DOUBT: Final = 0.7
+"""It starts with so many, both observed and expected."""
 BESIDE_MATS: Final = 0.2
 """With `(1 - steadiness) ** 2`, the share of the walks to rest that mats still miss."""
 UNSEEN: Final = 1.5
@@ -108,11 +110,11 @@ def context_of(coverage: Coverage, estimate: Estimate) -> Context:
 
 def learn(coverage: Coverage, name: str, start: int, end: int, weight: float = 1.0) -> None:
     """Take a silence that has ended. One of over a day is worth a call however it ended, and is left out."""
-    learned, moment = coverage.learned, local(start, coverage.home.timezone)
+    learned, (day, hour) = coverage.learned, coverage.day_and_hour(start)
     if end > start + DAY and name != OUT:
         return
-    _note_day(learned, moment.toordinal())
-    hour, is_long, (room, _, detail) = moment.hour, end - start > LENGTHS[0] // 2, name.partition("/")
+    _note_day(learned, day)
+    is_long, (room, _, detail) = end - start > LENGTHS[0] // 2, name.partition("/")
     profile = coverage.rooms.get(room)
     at_rest = detail[:1] not in ("", "#") or (profile is not None and profile.rest == "sleep")
     for key in (f"{name}@{hour}",) if at_rest or name == OUT else (f"{name}@{hour}", f"{AWAKE}@{hour}"):
@@ -133,7 +135,7 @@ def survival(coverage: Coverage, context: Context, start: int) -> Curve:
 
     For an absence, it is the share of those that are long enough to be one.
     """
-    learned, hour = coverage.learned, local(start, coverage.home.timezone).hour
+    learned, hour = coverage.learned, coverage.day_and_hour(start)[1]
     ratio = miss_ratio(coverage, start) if context.is_misplaced else 1.0
     prior = _prior(coverage, context.room, context.prior, hour)
     total, counts = PRIOR_WEIGHT, [PRIOR_WEIGHT * ratio * share for share in prior]
@@ -165,8 +167,7 @@ def miss_ratio(coverage: Coverage, time: int) -> float:
     It takes several misses: of the walk, of the settling, and of each stir. So this is the cube of observed /
     expected silences in the rooms where nobody rests. Mats lower it further.
     """
-    observed, expected = (
-        1.0 + coverage.learned.misplaced.get(each, 0.0) for each in ("observed", "expected")
+    observed, expected = (DOUBT + coverage.learned.misplaced.get(each, 0.0) for each in ("observed", "expected")
     )
     ratio = min(1.0, TIDY_BELOW * observed / expected) ** 3
     resting = [room for room, profile in coverage.rooms.items() if profile.rest]
@@ -189,8 +190,8 @@ def _note_day(learned: Baselines, day: int) -> None:
     days = learned.days
     if day > days.get("latest", 0):
         days.update(count=days.get("count", -1) + 1, latest=day)
-        learned.signs = {key: round(each * FADING, 3) for key, each in learned.signs.items()}
-        learned.misplaced = {key: round(each * FADING, 3) for key, each in learned.misplaced.items()}
-        learned.silences = {
-            key: tuple(round(each * FADING, 3) for each in counts) for key, counts in learned.silences.items()
-        }
+        if days["count"] % 7 == 6:
+            for table in (learned.signs, learned.misplaced):
+                table.update({key: round(each * FADING, 3) for key, each in table.items()})
+            for key, counts in learned.silences.items():
+                learned.silences[key] = tuple([round(each * FADING, 3) for each in counts])

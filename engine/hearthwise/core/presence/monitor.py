@@ -21,6 +21,7 @@ MOVED_AGAIN: Final = 10 * SECOND
 TURNS_UP_WITHIN: Final = 90 * MINUTE
 """One of several residents who shows indoors later than this after the door was out."""
 WITHHELD_KEPT: Final = 50
+_BEGUN = Silence()
 
 
 class Presence(Node):
@@ -288,7 +289,7 @@ class Presence(Node):
         withheld = self.graph.learned.withheld
         for each in withheld.keys() & ended.alerts if ended.alerts else ():
             withheld[each] = (*withheld[each][:2], after.stirred)
-        self.silence = Silence()
+        self.silence = _BEGUN
 
     def _locate(self, sensor: SensorNode, before: Estimate, now: int) -> None:
         if room := sensor.sensor.room:

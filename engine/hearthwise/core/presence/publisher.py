@@ -61,7 +61,7 @@ class Publisher:
             )
             self.set("company", estimate.company * (visited and heard), door.sensor, door.time, passed)
             self.set("departed", float(not door.inward), door.sensor, door.time, now)
-        if silence.context is not None and not silence.verdict[1:]:
+        if silence.context is not None:
             self.set(
                 "walks_seen",
                 float(limits.miss_ratio(self.coverage, estimate.stirred) < FEW_MISSED),

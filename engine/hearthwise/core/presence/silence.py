@@ -99,10 +99,14 @@ def judged(
     verdict, context, again = silence.verdict, silence.context, NEVER
     if not silence.is_unusual:
         verdict = ("still",) if lasted >= STILL_AFTER and not unsure else ()
-    if lasted < (soonest := round(LENGTHS[0] * min(1.0, coverage.profile.patience))):
+    soonest = round(LENGTHS[0] * min(1.0, coverage.profile.patience))
+    if lasted >= soonest:
+        context = limits.context_of(coverage, estimate)
+        least = min(context.shortest, context.usual or NEVER) * min(1.0, coverage.profile.patience)
+        soonest = min(round(least * WARNING_AT / 2), AFTER_A_GAP if silence.is_unusual else LIE_IN)
+    if context is None or lasted < soonest:
         again = start + (min(STILL_AFTER, soonest) if lasted < STILL_AFTER else soonest)
     else:
-        context = limits.context_of(coverage, estimate)
         unusual, overdue = deadlines(coverage, estimate, context, blinded, silence)
         if now >= overdue and not unsure:
             verdict = ("still", "unusual_silence", "overdue_silence")

@@ -15,7 +15,7 @@ from hearthwise.core.presence.coverage import Coverage
 from hearthwise.core.presence.estimate import POSSIBLE_ABOVE, PRESENT_ABOVE, Estimate
 from hearthwise.core.sensing.sensor import SensorNode
 from hearthwise.domain.baselines import tallied
-from hearthwise.domain.time import DAY, HOUR, MINUTE, NEVER, local
+from hearthwise.domain.time import DAY, HOUR, MINUTE, NEVER
 
 SURPRISING: Final = 8.0
 VANISHED_AFTER: Final = 30 * MINUTE
@@ -96,7 +96,7 @@ class Suspects(Node):
     def _surprise(self, sensor: SensorNode, hour: int, hold: str) -> float:
         """Learn whether a sensor was set off in an hour, and return how surprising it is if it was not."""
         name, table = sensor.sensor.id, self.coverage.learned.hours
-        key = f"{name}@{local(hour * HOUR, self.coverage.home.timezone).hour}"
+        key = f"{name}@{self.coverage.day_and_hour(hour * HOUR)[1]}"
         used, (seen, unseen) = (
             name == hold or (hour == self.hour and name in self.used),
             table.get(key, (0.0, 0.0)),
