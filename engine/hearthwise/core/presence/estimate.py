@@ -46,6 +46,8 @@ TWO_PLACES: Final = 0.4
 """What a sign in one room lends to company, while someone is known to be in another."""
 ONE_PERSON: Final = 0.995
 """What is left of company after a minute with signs that one person could have made."""
+HALF_AS_LIKELY: Final = 6 * HOUR
+"""Where such signs are further apart, each weighs for the time since the last. They halve it in this."""
 NOBODY_STIRS: Final = 2 * HOUR
 """Company is half as likely after a silence of this length."""
 
@@ -112,7 +114,8 @@ def after_sign(estimate: Estimate, coverage: Coverage, sign: Sign, mass: float, 
         stayed = passage.origin == "hall" or now < passage.time + DOOR_SHUT_WITHIN or passage.inward
         company = passage.company_after if stayed else 0.0
     elif company and time // MINUTE != estimate.stirred // MINUTE:
-        company *= ONE_PERSON if time < estimate.stirred + NOBODY_STIRS else 0.5
+        quiet = time - estimate.stirred
+        company *= min(ONE_PERSON, 0.5 ** (quiet / HALF_AS_LIKELY)) if quiet < NOBODY_STIRS else 0.5
         company *= company > POSSIBLE_ABOVE
     inside = _with_sign(estimate.inside, against(estimate, coverage, now) if passage else 0.0, mass)
     if passage is None and sign.sensor == estimate.witness and time > estimate.stirred + FIRM_AFTER:

@@ -167,15 +167,14 @@ def miss_ratio(coverage: Coverage, time: int) -> float:
     It takes several misses: of the walk, of the settling, and of each stir. So this is the cube of observed /
     expected silences in the rooms where nobody rests. Mats lower it further.
     """
-    observed, expected = (DOUBT + coverage.learned.misplaced.get(each, 0.0) for each in ("observed", "expected")
-    )
+    counts = coverage.learned.misplaced
+    observed, expected = DOUBT + counts.get("observed", 0.0), DOUBT + counts.get("expected", 0.0)
     ratio = min(1.0, TIDY_BELOW * observed / expected) ** 3
     resting = [room for room, profile in coverage.rooms.items() if profile.rest]
     mats = [coverage.mats(room) for room in [r for r in resting if coverage.quiet_for(r, time)] or resting]
     if mats and all(mats):
-        ratio *= (
-            BESIDE_MATS * (1.0 - min(coverage.calibration.steadiness(s) for own in mats for s in own)) ** 2
-        )
+        steadiness = min(coverage.calibration.steadiness(mat) for own in mats for mat in own)
+        ratio *= BESIDE_MATS * (1.0 - steadiness) ** 2
     return ratio
 
 
