@@ -19,7 +19,11 @@ def morning(served: ServedHome) -> Notice:
     """Write the morning message. What is not known is said first, so that it never reads as good news."""
     (home, model), history = served.knowledge, served.history
     title, zone = f"Last night ({home.name})", home.timezone
-    lines = [f"The home is not being watched: {each.text}." for each in problems(served, ())]
+    lines = [
+        f"The home is not being watched: {each.text}."
+        for each in problems(served, ())
+        if each.kind != "undelivered"
+    ]
     if (period := history.period()) is None:
         return Notice(title, "\n".join([*lines, "No sensor has reported yet."]), "warning")
     first, now = period[0], max(period[1], served.now)
