@@ -142,7 +142,10 @@ actions:
                 else state_attr(attention, 'alerts')) or [] }}
           waiting: "{{ listed | rejectattr('acknowledged') | list }}"
           raised: "{{ waiting | rejectattr('id', 'in', before | map(attribute='id') | list) | list }}"
-          ended: "{{ before | rejectattr('id', 'in', waiting | map(attribute='id') | list) | list }}"
+          # A warning and the urgent alert that follows it are one incident, with one notification and one end.
+          ended: >-
+            {{ before | rejectattr('incident', 'in', waiting | map(attribute='incident') | list)
+               | sort(attribute='severity') | unique(attribute='incident') | list }}
           questions: >-
             {{ (raised + ended) | selectattr('severity', 'eq', 'warning') | selectattr('rule', 'in', ask_about)
                | list }}
@@ -164,7 +167,7 @@ actions:
                       title: "{{ home }}"
                       message: "{{ repeat.item.message }}"
                       data:
-                        tag: "hearthwise-{{ repeat.item.id }}"
+                        tag: "hearthwise-{{ repeat.item.incident }}"
                         actions: [{action: "{{ seen }}{{ repeat.item.id }}", title: Seen}]
                         # An urgent alert sounds on a silenced phone: these three for Android, and `push` for iOS.
                         priority: high
@@ -182,7 +185,7 @@ actions:
                           device_id: !input phone
                           continue_on_error: true
                           message: clear_notification
-                          data: {tag: "hearthwise-{{ repeat.item.id }}"}
+                          data: {tag: "hearthwise-{{ repeat.item.incident }}"}
                     # The notification stays, quietly, so that whoever looks later still learns of it.
                     - &tell_its_end
                       domain: mobile_app
@@ -194,7 +197,7 @@ actions:
                         {{ 'Seen' if repeat.item.id in (state_attr(attention, 'alerts') or []) | map(attribute='id')
                            else 'Over' }}: {{ repeat.item.message }}
                       data:
-                        tag: "hearthwise-{{ repeat.item.id }}"
+                        tag: "hearthwise-{{ repeat.item.incident }}"
                         alert_once: true
                         push: {interruption-level: passive}
 
@@ -206,7 +209,10 @@ actions:
                   unanswered: >-
                     {% set open = (state_attr(attention, 'alerts') or []) | rejectattr('acknowledged')
                        | map(attribute='id') | list %}
-                    {{ asked | selectattr('id', 'in', open) | list if has_value(attention) else asked }}
+                    {% set worse = (state_attr(attention, 'alerts') or []) | selectattr('severity', 'eq', 'urgent')
+                       | map(attribute='incident') | list if 'urgent' in severities else [] %}
+                    {{ asked | selectattr('id', 'in', open) | rejectattr('incident', 'in', worse) | list
+                       if has_value(attention) else asked }}
               - repeat:
                   for_each: "{{ unanswered }}"
                   sequence: [*tell]
@@ -214,8 +220,8 @@ actions:
                   for_each: "{{ unanswered }}"
                   sequence:
                     - wait_template: >-
-                        {{ repeat.item.id not in (state_attr(attention, 'alerts') or []) | rejectattr('acknowledged')
-                           | map(attribute='id') }}
+                        {{ repeat.item.incident not in (state_attr(attention, 'alerts') or [])
+                           | rejectattr('acknowledged') | map(attribute='incident') }}
                     # When Hearthwise is back from being offline, another run takes over.
                     - condition: "{{ has_value(attention) }}"
                     - *tell_its_end

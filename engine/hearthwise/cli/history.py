@@ -18,8 +18,8 @@ from hearthwise.domain.time import NEVER, iso, local
 if TYPE_CHECKING:
     from datetime import datetime
 
-    from hearthwise.domain.events import Event
-    from hearthwise.inputs.journal.history import History
+    from hearthwise.domain.events import AlertEvent, Event
+    from hearthwise.inputs.journal.history import Alert, History
 
 
 @click.command()
@@ -69,15 +69,27 @@ def history(
 def _events(
     record: History, since: int, until: int, activity: str | None, *, as_raised: bool = False
 ) -> Iterator[Event]:
-    from dataclasses import replace
-
     episodes: Iterator[tuple[datetime, Event]]
     episodes = ((e.start, e) for e in record.episodes(since, until) if not activity or e.is_a(activity))
     alerts: Iterator[tuple[datetime, Event]] = (
-        (each.raised, replace(each.latest, type="alert", at=each.raised) if as_raised else each.latest)
+        (each.raised, _as_raised(each) if as_raised else each.latest)
         for each in (() if activity else record.alerts(since, until))
     )
     return (event for _, event in merge(episodes, alerts, key=itemgetter(0)))
+
+
+def _as_raised(alert: Alert) -> AlertEvent:
+    """Return an alert at the time of its raising, with all that became of it in its message."""
+    from dataclasses import replace
+
+    from hearthwise.domain.wording import answered, message_at
+    from hearthwise.service.integrations.notifications.messages import when
+
+    raised, day = replace(alert.latest, type="alert", at=alert.raised), alert.raised.date()
+    story = [answered(each, when(each.at, day)) for each in raised.answers]
+    if alert.cleared and raised.reason == "gone":
+        story.append(f"Its cause was seen to be gone at {when(alert.cleared, day)}.")
+    return replace(raised, message=" ".join([message_at(raised, alert.raised), *story]))
 
 
 def _write_timeline(events: Iterator[Event], file: IO[str]) -> None:

@@ -9,10 +9,12 @@ from collections.abc import Iterable
 
 from hearthwise.core.belief.assessment import Belief
 from hearthwise.core.episodes.alerts import Alerter
+from hearthwise.core.episodes.causes import Causes
 from hearthwise.core.episodes.cues import Cues
 from hearthwise.core.episodes.episode import EpisodeTracker
-from hearthwise.core.episodes.held_over import HeldOver
+from hearthwise.core.episodes.incidents import Incidents
 from hearthwise.core.episodes.reporter import Reporter
+from hearthwise.core.episodes.reports import Reports
 from hearthwise.core.episodes.rules import RuleAlerter, StateAlerter
 from hearthwise.core.habits.watcher import HabitWatcher
 from hearthwise.core.matching import logic, timing
@@ -23,18 +25,21 @@ from hearthwise.core.matching.situations import HermitClass, SituationLookup, Ve
 from hearthwise.core.presence.senses import Senses
 from hearthwise.core.sensing.change import Change
 from hearthwise.domain.compiled import CompiledModel, NodeSpec
-from hearthwise.domain.events import Event
+from hearthwise.domain.events import Answer, Event, Found
 from hearthwise.domain.home import Home
 from hearthwise.domain.presence import SILENCES
 from hearthwise.domain.readings import (
     Acknowledgement,
+    Closing,
     HabitsReset,
     Input,
-    MarkedNormal,
     Opinion,
     Outage,
     Reading,
+    Reopening,
+    Reply,
 )
+from hearthwise.domain.time import local
 
 
 class InferenceGraph:
@@ -52,15 +57,19 @@ class InferenceGraph:
         self.alerters: list[Alerter] = []
         self._available: dict[str, Available] = {}
         self._outbox: list[Event] = []
-        self.nodes = [self._make(spec) for spec in model.nodes]
+        self._buttons = {name for name, each in home.sensors.items() if each.kind == "button"}
+        self._gauges = {name for name, each in home.sensors.items() if each.kind == "measurement"}
+        self._reports = Reports(self.graph, home)
+        self.nodes: list[Node] = []
         """The node of each of the model's specifications."""
+        self._causes = Causes(model, self.nodes, self.senses, self._reports)
+        self.nodes.extend([self._make(spec) for spec in model.nodes])
         self._wire()
         self.habits: HabitWatcher | None = None
         if rules := [rule for rule in model.activities.values() if rule.care.habit]:
             self.habits = HabitWatcher(self.graph, home, self._outbox, rules, self.trackers, self.senses)
             self.alerters.append(self.habits)
-        self.held_over = HeldOver(self.graph, home, self._outbox, self.alerters[:], self.senses)
-        self.alerters.append(self.held_over)
+        self.incidents = Incidents(self.graph, self.senses, self._reports, self._outbox, self.alerters)
 
     def run(self, readings: Iterable[Input], until: int | None = None) -> list[Event]:
         """Take readings, then let time pass to `until`. A reading from the past is applied now."""
@@ -68,15 +77,25 @@ class InferenceGraph:
         for reading in readings:
             graph.advance(reading.time)
             if isinstance(reading, Reading):
-                read(reading, graph.now)
+                if reading.sensor in self._buttons and reading.value is not None:
+                    self._press(reading)
+                else:
+                    read(reading, graph.now)
+                if reading.sensor in self._gauges and not isinstance(reading.value, bool | None):
+                    self.incidents.measured(reading.sensor, reading.value)
                 if reading.sensor in available:
                     available[reading.sensor].hear(is_missing=reading.value is None)
             elif isinstance(reading, Opinion):
                 self.senses.consider(reading._replace(time=graph.now))
+                if reading.masses:
+                    self._reports.opined[reading.source] = graph.now
             elif isinstance(reading, Outage):
                 self._start_afresh(reading.until)
+            elif isinstance(reading, HabitsReset):
+                self._forget_habits()
             else:
                 self._heed(reading)
+            self.incidents.look_again()
             if graph.dirty or graph.observer:
                 graph.settle()
         if until is not None:
@@ -88,6 +107,14 @@ class InferenceGraph:
         self._cut_short()
         return self._collect()
 
+    def _press(self, reading: Reading) -> None:
+        """A press is an instant, so the next "on" is another. One of unknown age is none."""
+        sensor = self.senses.sensors[reading.sensor]
+        if reading.value is not None and sensor.interpret(reading.value) and not reading.retained:
+            self.senses.read(reading, self.graph.now)
+            self.graph.settle()
+        self.senses.read(reading._replace(value=sensor.sensor.invert), self.graph.now)
+
     def _cut_short(self) -> None:
         for tracker in self.trackers.values():
             tracker.cut_short(self.graph.now)
@@ -97,32 +124,58 @@ class InferenceGraph:
     def _start_afresh(self, time: int) -> None:
         """Forget the present, since any sensor may have changed unheard. Habits and open alerts are kept."""
         self._cut_short()
-        alerts = [alert for alerter in self.alerters for alert in alerter.open.values()]
+        alerts = [alert for _, _, alert in self.incidents.placed()]
         fresh = InferenceGraph(self.home, self.model)
         if fresh.habits and self.habits:
             fresh.habits.profile = self.habits.profile
+        fresh.incidents.closed = self.incidents.closed
         fresh.senses.learned.adopt(self.senses.learned)
         if time >= (stopped := self.graph.now):
             fresh.senses.carry_on_from(self.senses)
         self.graph.restore(fresh.graph.snapshot())
         self.senses.resume(stopped, time)
-        self.held_over.take(alerts)
+        self.incidents.carry_on(alerts)
 
-    def _heed(self, word: Acknowledgement | MarkedNormal | HabitsReset) -> None:
+    def _heed(self, word: Reply) -> None:
+        incidents, name, at = self.incidents, word.alert_id, local(self.graph.now, self.home.timezone)
         if isinstance(word, Acknowledgement):
-            for alerter in self.alerters:
-                alerter.acknowledge(word.alert_id)
-        elif isinstance(word, MarkedNormal):
-            anomalies = self.habits.profile["unusual"] if self.habits else {}
-            if word.alert_id in anomalies or word.alert_id in self.senses.learned.withheld:
-                self.held_over.clear(word.alert_id)
-            self.senses.mark_normal(word.alert_id)
-            if self.habits:
-                self.habits.mark_normal(word.alert_id)
-        else:
-            self.senses.forget_learned()
-            if self.habits:
-                self.habits.reset()
+            incidents.acknowledge(name, Answer(act="acknowledged", at=at, by=word.by, note=word.note))
+        elif isinstance(word, Reopening):
+            for each in incidents.reopen(name, Answer(act="reopened", at=at, by=word.by, note=word.note)):
+                self._unlearn(each)
+        elif isinstance(word, Closing) or self._is_anomaly(name):
+            found: Found = word.found if isinstance(word, Closing) else "false_alarm"
+            closed = incidents.close(
+                name, Answer(act="closed", at=at, by=word.by, note=word.note, found=found)
+            )
+            if found == "false_alarm":
+                for each in closed if isinstance(word, Closing) else [name, *closed]:
+                    self._learn_as_normal(each)
+
+    def _learn_as_normal(self, alert_id: str) -> None:
+        self.senses.mark_normal(alert_id)
+        if self.habits and alert_id in (before := self.habits.profile)["unusual"]:
+            self.habits.mark_normal(alert_id)
+            self.incidents.habits_before = alert_id, before, self.habits.profile
+
+    def _unlearn(self, alert_id: str) -> None:
+        """Habits can be put back only until they have learned anything else."""
+        self.senses.unmark_normal(alert_id)
+        known = self.incidents.habits_before
+        if self.habits and known and (known[0], known[2]) == (alert_id, self.habits.profile):
+            self.habits.profile = known[1]
+
+    def _is_anomaly(self, alert_id: str) -> bool:
+        is_habit = self.habits is not None and alert_id in self.habits.profile["unusual"]
+        return is_habit or alert_id in self.senses.learned.withheld
+
+    def _forget_habits(self) -> None:
+        if self.habits:
+            at = local(self.graph.now, self.home.timezone)
+            for alert in list(self.habits.open.values()):
+                self.incidents.close(alert.id, Answer(act="closed", at=at, note="The habits were reset."))
+            self.habits.reset()
+        self.senses.forget_learned()
 
     def _end_episodes(self, unheard_since: int) -> None:
         """End what was going on when the home was last heard. Its evidence must lapse to count again."""
@@ -173,9 +226,9 @@ class InferenceGraph:
             case "alerter":
                 rule, followed = activities[spec.name], self.trackers.get(spec.name)
                 self.alerters.append(
-                    RuleAlerter(graph, self.senses, self._outbox, rule, followed)
+                    RuleAlerter(graph, self.senses, self._causes, self._outbox, rule, followed)
                     if followed
-                    else StateAlerter(graph, self.senses, self._outbox, rule)
+                    else StateAlerter(graph, self.senses, self._causes, self._outbox, rule)
                 )
                 return self.alerters[-1]
             case "reporter":

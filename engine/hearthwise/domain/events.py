@@ -14,6 +14,12 @@ from hearthwise.domain.time import iso
 EventType = Literal["started", "updated", "paused", "resumed", "ended", "retracted"]
 AlertType = Literal["alert", "acknowledged", "cleared"]
 Severity = Literal["info", "warning", "urgent"]
+SEVERITIES: tuple[Severity, ...] = get_args(Severity)
+"""From the least to the most pressing."""
+Act = Literal["acknowledged", "closed", "reopened"]
+Found = Literal["false_alarm", "all_right", "needed_help"]
+"""What a person found: nothing to warn of; something real that did no harm; or that help was needed."""
+Ending = Literal["gone", "closed"]
 StepState = Literal["seen", "skipped", "next", "unknown"]
 
 
@@ -104,8 +110,23 @@ class ActivityEvent:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Answer:
+    """What a person did about an alert."""
+
+    act: Act
+    at: datetime
+    by: str = ""
+    note: str = ""
+    found: Found | None = None
+
+    def to_dict(self) -> dict[str, object]:
+        """Return it as it is in JSON."""
+        return {"act": self.act, "at": iso(self.at), "by": self.by, "note": self.note, "found": self.found}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class AlertEvent:
-    """News of one alert: it is raised, someone has seen it, or its cause is gone. All share its `id`."""
+    """News of one alert: it is raised, someone has seen it, or it is over. All share its `id`."""
 
     type: AlertType
     id: str
@@ -120,6 +141,16 @@ class AlertEvent:
     acknowledged: bool = False
     steps: tuple[Step, ...] = ()
     """If the rule is about an unfinished or misordered activity: its steps, when the alert was raised."""
+    reason: Ending | None = None
+    """Why it cleared: its cause was seen to be `gone`, or a person `closed` it."""
+    incident: str = ""
+    """The same for alerts about one cause, such as a warning and the urgent alert that follows it."""
+    answers: tuple[Answer, ...] = ()
+    """What people have done about it, oldest first."""
+    template: str = ""
+    """The message with its placeholders, so that it can be worded again at a later time."""
+    values: tuple[tuple[str, str], ...] = ()
+    """What fills the placeholders, but for lengths of time. `lastSeen` is a time in ISO 8601."""
 
     def to_json(self) -> str:
         """Write the event as one line of JSON."""
@@ -134,6 +165,10 @@ class AlertEvent:
                 "severity": self.severity,
                 "message": self.message,
                 "acknowledged": self.acknowledged,
+                **({"reason": self.reason} if self.reason else {}),
+                "incident": self.incident or self.id,
+                "answers": [each.to_dict() for each in self.answers],
+                **({"template": self.template, "values": dict(self.values)} if self.template else {}),
                 "evidence": [_written(each) for each in self.evidence],
                 **_written_steps(self.steps),
             },
@@ -168,6 +203,11 @@ def event_from_json(text: str | bytes) -> Event:
                 severity=fields["severity"],
                 message=str(fields["message"]),
                 acknowledged=bool(fields.get("acknowledged")),
+                reason=fields["reason"] if fields.get("reason") in get_args(Ending) else None,
+                incident=str(fields.get("incident") or fields["id"]),
+                answers=tuple(map(_read_answer, fields.get("answers", ()))),
+                template=str(fields.get("template", "")),
+                values=tuple((str(name), str(text)) for name, text in dict(fields.get("values", {})).items()),
             )
         return ActivityEvent(
             **shared,
@@ -205,6 +245,11 @@ def _read_evidence(fields: dict[str, Any]) -> Evidence:
         sensors=tuple(map(str, fields["sensors"])),
         mass=(true, false, unknown),
     )
+
+
+def _read_answer(fields: dict[str, Any]) -> Answer:
+    at, by, note = datetime.fromisoformat(fields["at"]), str(fields["by"]), str(fields["note"])
+    return Answer(act=fields["act"], at=at, by=by, note=note, found=fields["found"])
 
 
 def _written_steps(steps: tuple[Step, ...]) -> dict[str, object]:

@@ -14,7 +14,7 @@ from hearthwise.domain.time import HOUR, MINUTE
 
 Kind = Literal[
     "motion", "presence", "contact", "pressure", "flow", "power", "vibration", "item", "switch",
-    "measurement", "tracker",
+    "measurement", "tracker", "alarm", "button",
 ]  # fmt: skip
 Rule = Literal["murphy", "dempster", "yager"]
 Position = Literal["waist", "pocket", "thigh", "wrist"]

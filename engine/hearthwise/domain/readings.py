@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from hearthwise.domain.events import Found
+
 Value = bool | float | None
 """On or off as the device says it (before `invert`), a measurement, or `None` for "unavailable"."""
 
@@ -35,6 +37,27 @@ class Acknowledgement(NamedTuple):
 
     time: int
     alert_id: str
+    by: str = ""
+    note: str = ""
+
+
+class Closing(NamedTuple):
+    """Someone ends an open alert and the rest of its incident. A false alarm is also `MarkedNormal`."""
+
+    time: int
+    alert_id: str
+    found: Found
+    by: str = ""
+    note: str = ""
+
+
+class Reopening(NamedTuple):
+    """Someone takes back the recent closing of an alert."""
+
+    time: int
+    alert_id: str
+    by: str = ""
+    note: str = ""
 
 
 class MarkedNormal(NamedTuple):
@@ -42,6 +65,8 @@ class MarkedNormal(NamedTuple):
 
     time: int
     alert_id: str
+    by: str = ""
+    note: str = ""
 
 
 class HabitsReset(NamedTuple):
@@ -60,4 +85,6 @@ class Outage(NamedTuple):
     until: int
 
 
-Input = Reading | Opinion | Acknowledgement | MarkedNormal | HabitsReset | Outage
+Reply = Acknowledgement | Closing | Reopening | MarkedNormal
+"""What a person says of an alert."""
+Input = Reading | Opinion | Reply | HabitsReset | Outage

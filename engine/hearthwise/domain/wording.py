@@ -2,10 +2,19 @@
 
 from __future__ import annotations
 
-from datetime import UTC
+import re
+from contextlib import suppress
+from datetime import UTC, datetime
 
-from hearthwise.domain.events import ActivityEvent
+from hearthwise.domain.events import ActivityEvent, AlertEvent, Answer
 from hearthwise.domain.time import MINUTE, format_duration, instant
+
+PLACEHOLDER = re.compile(r"{(\w+)}")
+FINDINGS = {
+    "false_alarm": "a false alarm",
+    "all_right": "real, and all is right now",
+    "needed_help": "help was needed",
+}
 
 
 def printable(text: str) -> str:
@@ -33,6 +42,35 @@ def roughly(duration: int) -> str:
     ('45 min', '40 s')
     """
     return format_duration(duration if duration < MINUTE else round(duration / MINUTE) * MINUTE)
+
+
+def message_at(alert: AlertEvent, now: datetime) -> str:
+    """Word an alert as it stands at `now`. Once it has cleared, its lengths of time stay as they were."""
+    if not alert.template:
+        return alert.message
+    now = alert.at if alert.type == "cleared" else now
+
+    def length(since: datetime) -> str:
+        return roughly(max(0, instant(now, UTC) - instant(since, UTC)))
+
+    def clock(moment: datetime) -> str:
+        days = (now.date() - moment.date()).days
+        day = "" if days < 1 else f" on {moment:%A}" if days < 7 else f" on {moment.day} {moment:%B}"
+        return f"{moment:%H:%M}{day}"
+
+    words = {**dict(alert.values), "duration": length(alert.since), "since": clock(alert.since)}
+    with suppress(KeyError, ValueError):
+        seen = datetime.fromisoformat(words["lastSeen"])
+        words |= {"lastSeen": clock(seen), "silence": length(seen)}
+    return PLACEHOLDER.sub(lambda match: words.get(match[1], match[0]), alert.template)
+
+
+def answered(answer: Answer, when: str) -> str:
+    """Say who did what about an alert. `when` is the answer's time, in words."""
+    verb = {"acknowledged": "answered", "closed": "closed it", "reopened": "opened it again"}[answer.act]
+    found = f": {FINDINGS[answer.found]}" if answer.found else ""
+    note = f' Note: "{answer.note}"' if answer.note else ""
+    return f"{answer.by or 'Someone'} {verb} at {when}{found}.{note}"
 
 
 def reason(event: ActivityEvent) -> str:

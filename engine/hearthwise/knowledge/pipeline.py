@@ -93,7 +93,8 @@ class Pipeline:
 
     def hold_over(self, alerts: Iterable[AlertEvent]) -> list[Event]:
         """Take over another engine's open alerts, and return the events of those that clear at once."""
-        self.network.held_over.take(alerts)
+        self.network.incidents.carry_on(alerts)
+        self.network.graph.settle()
         return self.network.run([])
 
     def follow(self, readings: Iterable[Input]) -> Iterator[Event]:
@@ -114,8 +115,18 @@ class Pipeline:
 
     def alerts(self) -> list[AlertEvent]:
         """Return the alerts that are open, oldest first."""
-        alerts = [alert for alerter in self.network.alerters for alert in alerter.open.values()]
+        alerts = [alert for _, _, alert in self.network.incidents.placed() if alert.type != "cleared"]
         return sorted(alerts, key=lambda alert: alert.at)
+
+    def standing(self) -> list[AlertEvent]:
+        """Return the urgent alerts that a person has closed, though their cause was not seen to be gone."""
+        alerts = [alert for _, _, alert in self.network.incidents.placed() if alert.type == "cleared"]
+        return [alert for alert in alerts if alert.severity == "urgent"]
+
+    def unverified(self) -> frozenset[str]:
+        """Return the ids of the alerts whose cause the engine can neither see, nor see to be gone."""
+        is_unheard, placed = self.network.senses.is_unknown(()), self.network.incidents.placed()
+        return frozenset(alert.id for each, key, alert in placed if is_unheard or key in each.unverified)
 
     def rooms(self) -> dict[str, float]:
         """Return the belief that a resident is in each room, most likely first."""

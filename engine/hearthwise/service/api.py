@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, Any, Literal
 from hearthwise.domain.errors import HearthwiseError, InputError, did_you_mean
 from hearthwise.domain.events import ActivityEvent, AlertEvent, Event
 from hearthwise.domain.following import Told, by_class
-from hearthwise.domain.readings import Acknowledgement, HabitsReset, MarkedNormal, Opinion, Reading
+from hearthwise.domain.readings import Acknowledgement, Closing, HabitsReset, MarkedNormal, Opinion, Reading
 from hearthwise.domain.time import MINUTE, NEVER, iso, local
 from hearthwise.inputs.config.home_file import read_home
 from hearthwise.knowledge.pipeline import Pipeline, build
 from hearthwise.recognisers.fusion.labels import BELIEF, labels_of, masses_of
 from hearthwise.service import arguments
 from hearthwise.service.arguments import Table
+from hearthwise.service.replies import finding, signed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -121,9 +122,17 @@ class Engine:
         """Let time pass with no reading, and return the events that the silence brings."""
         return self._deliver(self._running().process([], self._instant(to)))
 
-    def acknowledge(self, alert_id: str, *, at: datetime) -> list[Event]:
-        """Mark an open alert as seen. It stays open until its cause is gone."""
-        return self._deliver(self._running().process([Acknowledgement(self._instant(at), alert_id)]))
+    def acknowledge(self, alert_id: str, *, at: datetime, by: str = "", note: str = "") -> list[Event]:
+        """Mark an open alert as seen. It stays open until its cause is gone, or someone closes it."""
+        said = signed({"by": by, "note": note})
+        return self._deliver(self._running().process([Acknowledgement(self._instant(at), alert_id, **said)]))
+
+    def close_alert(
+        self, alert_id: str, *, at: datetime, found: str, by: str = "", note: str = ""
+    ) -> list[Event]:
+        """End an open alert. `found` is `all_right`, `needed_help` or `false_alarm`, which is learned."""
+        word = Closing(self._instant(at), alert_id, finding(found), **signed({"by": by, "note": note}))
+        return self._deliver(self._running().process([word]))
 
     def mark_normal(self, alert_id: str, *, at: datetime) -> list[Event]:
         """Say that what a recent anomaly reported was normal, so that its like is not reported again."""

@@ -18,7 +18,7 @@ from hearthwise.domain.errors import InputError, did_you_mean
 from hearthwise.domain.home import Home
 from hearthwise.domain.readings import Input, Reading, Value
 from hearthwise.domain.time import instant
-from hearthwise.inputs.files.values import parse_time, parse_value
+from hearthwise.inputs.files.values import meaning_in, parse_time, parse_value
 from hearthwise.inputs.logs.labels import Label, read_labels
 from hearthwise.inputs.logs.reader import read_logs
 
@@ -46,7 +46,9 @@ def value_of(home: Home, sensor: str, value: Any) -> Value:
         raise InputError(f"{home.name} has no sensor {sensor!r}{did_you_mean(str(sensor), home.sensors)}")
     try:
         plain = value.item() if hasattr(value, "item") else value
-        read: Value = parse_value(plain, kind=home.sensors[sensor].kind) if isinstance(plain, str) else plain
+        kind, words = home.sensors[sensor].kind, home.sensors[sensor].words
+        is_worded = isinstance(plain, str) or meaning_in(words or {}, str(plain))
+        read: Value = parse_value(str(plain), kind=kind, words=words) if is_worded else plain
         if read is not None and not isfinite(read):
             raise ValueError(f"{read} is not a finite number")
     except (ValueError, TypeError, OverflowError) as error:

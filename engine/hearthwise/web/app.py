@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from datetime import date
 from typing import Any
+from urllib.parse import parse_qs
 
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
@@ -21,8 +22,9 @@ from hearthwise.service.integrations.target import Target
 from hearthwise.service.queries.home import NotFoundError
 from hearthwise.service.queries.registry import HomeDirectory
 from hearthwise.service.queries.tokens import PREFIX, Access
+from hearthwise.service.replies import LONGEST
 from hearthwise.web import metrics, overview, page
-from hearthwise.web.answering import answer_page
+from hearthwise.web.answering import answer_page, cannot_tell_page
 from hearthwise.web.guard import ACCESS, Guard, refusal
 
 API = "/api/v1"
@@ -86,6 +88,24 @@ def routes(directory: HomeDirectory, only: str | None, *, webhook: bool, setup: 
 
         return endpoint
 
+    def replying(action: str) -> Callable[[Request], Awaitable[Response]]:
+        def reply(request: Request, fields: object) -> None:
+            if (name := signer(request)) and isinstance(fields, dict):
+                fields = {**fields, "by": name[: LONGEST["by"]]}
+            ask(request, action, request.path_params["id"], fields)
+
+        async def endpoint(request: Request) -> Response:
+            body = await _body(request, LARGEST_BODY)
+            await run_in_threadpool(reply, request, _json(body) if body.strip() else {})
+            return Response(status_code=204)
+
+        return endpoint
+
+    def signer(request: Request) -> str | None:
+        """A home's own token says whose it is, and its holder cannot answer under another name."""
+        token = request.headers.get("authorization", "").partition(" ")[2].strip()
+        return None if request.scope[ACCESS] == "all" else str(ask(request, "holder", token) or "")
+
     def health(_: Request) -> Response:
         described = overview.health(directory.status())
         return JSONResponse(described, 200 if described["status"] == "online" else 503)
@@ -93,11 +113,17 @@ def routes(directory: HomeDirectory, only: str | None, *, webhook: bool, setup: 
     def describe(request: Request) -> Response:
         return JSONResponse({**ask(request, "home"), "access": request.scope[ACCESS], "setup": setup})
 
-    def answer(request: Request) -> Response:
+    async def answer(request: Request) -> Response:
+        form = parse_qs((await _body(request, 2 * LARGEST_BODY)).decode(errors="replace"))
+        asked = (
+            request.path_params["key"],
+            request.method == "POST",
+            form.get("note", [""])[0][: LONGEST["note"]],
+        )
         try:
-            return answer_page(ask(request, "linked", request.path_params["key"], request.method == "POST"))
-        except NotFoundError:
-            return answer_page(None)
+            return answer_page(await run_in_threadpool(ask, request, "linked", *asked))
+        except HearthwiseError:  # The home is starting, or is not served. That says nothing of its alerts.
+            return cannot_tell_page()
 
     def labels(request: Request) -> Response:
         attachment = {"Content-Disposition": 'attachment; filename="labels.csv"'}
@@ -117,8 +143,12 @@ def routes(directory: HomeDirectory, only: str | None, *, webhook: bool, setup: 
         *(Route(f"{api}/{each}", answering(each)) for each in ("now", "trends", "sensors")),
         Route(f"{api}/days/{{date}}", lambda request: JSONResponse(ask(request, "day", _date(request)))),
         Route(f"{api}/labels.csv", labels),
-        Route(f"{api}/alerts/{{id}}/acknowledge", acting("acknowledge"), methods=["POST"]),
-        Route(f"{api}/alerts/{{id}}/normal", acting("mark_normal"), methods=["POST"]),
+        Route(f"{api}/alerts/{{id}}/acknowledge", replying("acknowledge"), methods=["POST"]),
+        Route(f"{api}/alerts/{{id}}/normal", replying("mark_normal"), methods=["POST"]),
+        *(
+            Route(f"{api}/alerts/{{id}}/{each}", replying(each), methods=["POST"])
+            for each in ("close", "reopen")
+        ),
         Route(f"{api}/corrections", correct, methods=["POST"]),
         Route(f"{api}/corrections/{{id}}", acting("take_back"), methods=["DELETE"]),
     ]
@@ -149,10 +179,18 @@ def _date(request: Request) -> date:
 
 async def json_body(request: Request, limit: int = LARGEST_BODY) -> object:
     """Read a request's JSON."""
+    return _json(await _body(request, limit))
+
+
+async def _body(request: Request, limit: int) -> bytes:
     body = b""
     async for chunk in request.stream():
         if len(body := body + chunk) > limit:
             raise HTTPException(413, f"the body is longer than {limit} bytes")
+    return body
+
+
+def _json(body: bytes) -> object:
     try:
         return parse_json(body.decode())
     except ValueError as error:

@@ -14,8 +14,8 @@ from hearthwise.service.queries.view import Json
 _STYLES = ("base", "parts")
 _COMMON = ("dom", "words", "source", "sign-in")
 _SCRIPTS = (
-    *_COMMON, "state", "headline", "alerts", "present", "timeline", "day", "evidence", "correcting",
-    "trends", "sensors", "main",
+    *_COMMON, "state", "headline", "answering", "alerts", "present", "timeline", "day", "evidence",
+    "correcting", "trends", "sensors", "main",
 )  # fmt: skip
 """JavaScript modules, each after those that it needs as it loads. They share one scope once joined."""
 _NO_SCRIPT = '<noscript><p class="card">This page needs JavaScript.</p></noscript>'

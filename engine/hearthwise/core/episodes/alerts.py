@@ -1,8 +1,7 @@
-"""Alerts: each is raised once, may be acknowledged, and clears when its cause is gone."""
+"""An alert's life. It ends when its cause is seen to be gone, or when a person closes it."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import ClassVar
@@ -14,24 +13,25 @@ from hearthwise.domain.compiled import Activity
 from hearthwise.domain.events import AlertEvent, Event, Step
 from hearthwise.domain.home import Home
 from hearthwise.domain.time import local
-from hearthwise.domain.wording import roughly
-
-_PLACEHOLDER = re.compile(r"{\w+}")
+from hearthwise.domain.wording import PLACEHOLDER, message_at
 
 
 class Alerter(Node):
-    """Keeps the open alerts of one source, each under a key of the subclass's choosing."""
+    """Keeps the alerts of one source, each under a key of the subclass's choosing."""
 
-    __slots__ = ("home", "open", "outbox", "reclaim")
-    memory: ClassVar[tuple[str, ...]] = ("open",)
+    __slots__ = ("complete", "home", "open", "outbox", "unverified")
+    memory: ClassVar[tuple[str, ...]] = ("open", "unverified")
 
     def __init__(self, graph: Graph, home: Home, outbox: list[Event]) -> None:
         super().__init__(graph)
         self.home = home
         self.outbox = outbox
         self.open: dict[str, AlertEvent] = {}
-        self.reclaim: Callable[[AlertEvent], AlertEvent | None] = lambda _new: None
-        """Hands back an alert that was told before an outage, if a new one has the same cause."""
+        """The latest event of each. One that a person closed stays, as `cleared`, while its cause lasts."""
+        self.unverified: dict[str, int] = {}
+        """For those whose cause the engine has lost sight of: since when."""
+        self.complete: Callable[[AlertEvent], AlertEvent] = lambda new: new
+        """Gives a new alert its incident, or returns the alert that has already been told for its cause."""
 
     def raise_alert(
         self,
@@ -42,45 +42,65 @@ class Alerter(Node):
         further: Mapping[str, str] | None = None,
         steps: tuple[Step, ...] = (),
     ) -> None:
-        """Raise an alert, unless the one under `key` is open. `further` fills more of its placeholders."""
+        """Raise an alert, unless there is one under `key`. `further` fills more of its placeholders."""
         if key in self.open:
             return
         assert rule.severity is not None
         now, zone = self.graph.now, self.home.timezone
         seen = [each for each in findings if each.state == "seen"]
-        words = {
-            "{duration}": roughly(now - since),
-            "{since}": f"{local(since, zone):%H:%M}",
-            "{sensors}": ", ".join(dict.fromkeys(sensor for each in seen for sensor in each.sensors)),
-            "{finding}": "; ".join(each.action for each in seen),
-            **(further or {}),
+        sensors = list(dict.fromkeys(sensor for each in seen for sensor in each.sensors))
+        values = {
+            "sensors": ", ".join(sensors),
+            "finding": "; ".join(each.action for each in seen),
+            **{name.strip("{}"): text for name, text in (further or {}).items()},
         }
+        used = {"lastSeen" if name == "silence" else name for name in PLACEHOLDER.findall(rule.message)}
+        name = event_id(self.home.name, rule.name, key, now)
         alert = AlertEvent(
             type="alert",
-            id=event_id(self.home.name, rule.name, key, now),
+            id=name,
             home=self.home.name,
             at=local(now, zone),
             since=local(since, zone),
             rule=rule.name,
             severity=rule.severity,
-            message=_PLACEHOLDER.sub(lambda match: words.get(match[0], match[0]), rule.message),
+            message="",
             evidence=tuple(map(evidence_of, findings)),
             steps=steps,
+            incident=name,
+            template=rule.message,
+            values=tuple(each for each in values.items() if each[0] in used),
         )
-        self.open[key] = self.reclaim(alert) or alert
-        if self.open[key] is alert:
-            self.outbox.append(alert)
+        self.open[key] = alert = self.complete(alert)
+        if alert.id == name:
+            self.tell(key, alert)
         self.graph.touch(self.users)
 
-    def clear(self, key: str) -> None:
-        """Clear the alert under `key`, if it is open."""
-        if alert := self.open.pop(key, None):
-            self.outbox.append(replace(alert, type="cleared", at=local(self.graph.now, self.home.timezone)))
+    def tell(self, key: str, alert: AlertEvent) -> None:
+        """Send out news of an alert, worded as of now."""
+        at = local(self.graph.now, self.home.timezone)
+        alert = replace(alert, at=at)
+        self.open[key] = alert = replace(alert, message=message_at(alert, at))
+        self.outbox.append(alert)
 
-    def acknowledge(self, alert_id: str) -> None:
-        """Mark an open alert as seen by someone. It stays open until its cause is gone."""
-        for key, alert in self.open.items():
-            if alert.id == alert_id and not alert.acknowledged:
-                self.open[key] = replace(alert, acknowledged=True)
-                at = local(self.graph.now, self.home.timezone)
-                self.outbox.append(replace(self.open[key], type="acknowledged", at=at))
+    def clear(self, key: str) -> None:
+        """Take it that the cause under `key` is gone."""
+        if (alert := self.open.get(key)) is not None:
+            if alert.type != "cleared":
+                self.tell(key, replace(alert, type="cleared", reason="gone"))
+            self.forget(key)
+
+    def forget(self, key: str) -> None:
+        """Let go of an alert without a word."""
+        del self.open[key]
+        self.unverified.pop(key, None)
+
+    def take(self, key: str, alert: AlertEvent) -> None:
+        """Go on with an alert that has been told, of whose cause nothing is known just now."""
+        self.open[key], self.unverified[key] = alert, self.graph.now
+        self.graph.touch([self])
+
+
+def sensors_behind(alert: AlertEvent) -> list[str]:
+    """Return the sensors that showed an alert's cause."""
+    return [sensor for each in alert.evidence if each.state == "seen" for sensor in each.sensors]

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from hearthwise.core.belief.assessment import Finding
-from hearthwise.core.episodes.alerts import Alerter
+from hearthwise.core.episodes.alerts import Alerter, sensors_behind
+from hearthwise.core.episodes.causes import Causes
 from hearthwise.core.episodes.episode import Episode, EpisodeTracker
 from hearthwise.core.episodes.routine import Occasions
 from hearthwise.core.matching.availability import Available
@@ -15,23 +16,29 @@ from hearthwise.core.presence.senses import Senses
 from hearthwise.domain.compiled import Activity
 from hearthwise.domain.events import AlertEvent, Event
 from hearthwise.domain.masses import UNCERTAIN, active
-from hearthwise.domain.time import NEVER
+from hearthwise.domain.time import MINUTE, NEVER, iso, local
 
 
 class RuleAlerter(Alerter):
     """The alerts of a care rule. It is weighed like an activity, and each episode is one alert."""
 
     __slots__ = (
-        "about_silence", "absent", "attempts", "blind", "judged", "lasting", "occasions", "rule", "senses",
+        "about_silence", "absent", "attempts", "causes", "judged", "lasting", "occasions", "rule", "senses",
         "tracker",
     )  # fmt: skip
-    memory = (*Alerter.memory, "blind", "judged", "lasting")
+    memory = (*Alerter.memory, "judged", "lasting")
 
     def __init__(
-        self, graph: Graph, senses: Senses, outbox: list[Event], rule: Activity, tracker: EpisodeTracker
+        self,
+        graph: Graph,
+        senses: Senses,
+        causes: Causes,
+        outbox: list[Event],
+        rule: Activity,
+        tracker: EpisodeTracker,
     ) -> None:
         super().__init__(graph, senses.home, outbox)
-        self.senses = senses
+        self.senses, self.causes = senses, causes
         self.rule = rule
         self.tracker = tracker
         self.occasions = Occasions(rule, senses.learned, senses.home.timezone)
@@ -45,18 +52,22 @@ class RuleAlerter(Alerter):
         """The latest episode that has been raised."""
         self.lasting = NEVER
         """When the present cause began, whether it is routine or not."""
-        self.blind = False
-        """Whether the open alert's episode ended when its sensors were unknown."""
 
     def update(self, now: int) -> None:
         episode, belief, senses = self.tracker.episode, self.tracker.belief, self.senses
         for key, alert in list(self.open.items()):
-            if episode is not None and (self.blind or episode.opened == self.judged):
-                self.judged, self.blind = episode.opened, False
-            elif not belief.stopper and self._cannot_tell(alert):
-                self.blind = True
+            if episode is not None and (key in self.unverified or episode.opened == self.judged):
+                self.judged = episode.opened
+                if (
+                    self.unverified.pop(key, None) is not None
+                    and self.about_silence
+                    and alert.type != "cleared"
+                ):
+                    senses.alerted(alert.id)
+            elif key in self.unverified or (not belief.stopper and self._cannot_tell(alert)):
+                self.unverified.setdefault(key, now)
+                self._look_for_end(key, now)
             else:
-                self.blind = False
                 self.clear(key)
         if self.lasting != NEVER and (episode is None or episode.start != self.lasting):
             self.occasions.note("", self.lasting, now)
@@ -75,11 +86,24 @@ class RuleAlerter(Alerter):
             senses.alerted(self.open[key].id)
 
     def _cannot_tell(self, alert: AlertEvent) -> bool:
-        sensors = [] if self.about_silence else _sensors(alert)
-        return self.senses.is_unknown(sensors) or any(each.is_blind for each in self.attempts)
+        sensors = [] if self.about_silence else sensors_behind(alert)
+        known = self.senses.sensors
+        is_faulty = any(known[name].health != "working" for name in sensors if name in known)
+        return is_faulty or self.senses.is_unknown(sensors) or any(each.is_blind for each in self.attempts)
+
+    def _look_for_end(self, key: str, now: int) -> None:
+        """Clear an alert whose cause has been out of sight, if readings now show it to be gone."""
+        gap, causes = self.unverified[key], self.causes
+        due = causes.gone(self.rule, gap)
+        if self.senses.is_unknown(()) or (self.about_silence and causes.seen(gap) == NEVER):
+            due = NEVER
+        if due <= now:
+            self.clear(key)
+        else:
+            self.wake(min(due, now + MINUTE))  # A condition may also come to hold by lasting.
 
     def _raise(self, key: str, episode: Episode, since: int) -> None:
-        rule, findings, words = self.rule, episode.peak.findings, self.senses.words()
+        rule, findings, words = self.rule, episode.peak.findings, _words(self.senses)
         lost = [each for each in self.absent if each.value is None or each.value.since > episode.start]
         if names := tuple(each.sensor.sensor.id for each in lost):
             rule = replace(rule, message=f"{rule.message} (This may be wrong. Unwatched: {{unwatched}}.)")
@@ -96,12 +120,14 @@ class RuleAlerter(Alerter):
 class StateAlerter(Alerter):
     """The alerts of a rule with `forEach`: one for each sensor. Its inputs are the states that set it off."""
 
-    __slots__ = ("lapsed", "lasting", "occasions", "rule", "senses")
+    __slots__ = ("causes", "lapsed", "lasting", "occasions", "rule", "senses")
     memory = (*Alerter.memory, "lapsed", "lasting")
 
-    def __init__(self, graph: Graph, senses: Senses, outbox: list[Event], rule: Activity) -> None:
+    def __init__(
+        self, graph: Graph, senses: Senses, causes: Causes, outbox: list[Event], rule: Activity
+    ) -> None:
         super().__init__(graph, senses.home, outbox)
-        self.senses = senses
+        self.senses, self.causes = senses, causes
         self.rule = rule
         self.occasions = Occasions(rule, senses.learned, senses.home.timezone)
         self.lapsed: dict[str, int] = {}
@@ -115,6 +141,9 @@ class StateAlerter(Alerter):
             return  # That is one cause, and has one alert.
         for support in filter(None, (node.value for node in self.inputs)):
             present.add(key := ",".join(support.sensors))
+            self.unverified.pop(key, None)
+            if key in self.lapsed and key in self.open:
+                self._call_again(key)
             due = support.since + timing.at_least
             if now >= due:
                 self.lasting[key] = support.since
@@ -123,19 +152,44 @@ class StateAlerter(Alerter):
                 self.wake(due)
             elif key not in self.open:
                 finding = Finding(self.rule.label, "seen", support.sensors, active(support.mass))
-                self.raise_alert(key, self._rule_for(key), support.since, [finding], senses.words())
+                self.raise_alert(key, self._rule_for(key), support.since, [finding], _words(senses))
         for key in self.open.keys() | self.lasting.keys():
-            if key not in present and senses.is_unknown(key.split(",")):
+            if key not in present and self._cannot_tell(key, now):
                 present.add(key)
         for key in [key for key in self.lasting if key not in present]:
             self.occasions.note(key, self.lasting.pop(key), now)
         self.lapsed = {key: self.lapsed.get(key, now) for key in self.open if key not in present}
         for key, lapsed in list(self.lapsed.items()):
-            if now < lapsed + timing.pause:
+            is_open = self.open[key].type != "cleared"
+            if is_open and now < lapsed + timing.pause:
                 self.wake(lapsed + timing.pause)
+            elif is_open and self._is_alarm(key) and senses.last_seen <= lapsed:
+                self.wake(now + MINUTE)
             else:
                 del self.lapsed[key]
                 self.clear(key)
+
+    def _is_alarm(self, key: str) -> bool:
+        """An alarm also falls silent when it is destroyed, so someone must be seen about afterwards."""
+        sensor = self.home.sensors.get(key)
+        return sensor is not None and sensor.kind == "alarm" and self.open[key].severity == "urgent"
+
+    def _call_again(self, key: str) -> None:
+        """An emergency that had stopped is back, and whoever answered it does not know that."""
+        alert = self.open[key]
+        if alert.severity == "urgent" and alert.type == "acknowledged":
+            self.tell(key, replace(alert, type="alert", acknowledged=False))
+
+    def _cannot_tell(self, key: str, now: int) -> bool:
+        sources, gap = key.split(","), self.unverified.get(key)
+        is_unknown = self.senses.is_unknown(sources) or (
+            gap is not None and any(self.causes.heard(each, gap) == NEVER for each in sources if each)
+        )
+        if is_unknown and key in self.open:
+            self.unverified.setdefault(key, now)
+        else:
+            self.unverified.pop(key, None)
+        return is_unknown
 
     def _rule_for(self, key: str) -> Activity:
         sensor, severity = self.senses.sensors.get(key), self.rule.care.minor_severity
@@ -146,5 +200,9 @@ class StateAlerter(Alerter):
         )
 
 
-def _sensors(alert: AlertEvent) -> list[str]:
-    return [sensor for each in alert.evidence if each.state == "seen" for sensor in each.sensors]
+def _words(senses: Senses) -> dict[str, str]:
+    """Return the words of presence, with a time in place of those that would go out of date."""
+    words = senses.words()
+    return (
+        {**words, "{lastSeen}": iso(local(senses.whereabouts().seen, senses.home.timezone))} if words else {}
+    )

@@ -217,7 +217,11 @@ def after_silence(estimate: Estimate, coverage: Coverage, passage: Passage, now:
     """Weigh the silence since a passage. Also return when to weigh it again."""
     pets, lately = coverage.home.pets, passage.time + SAME_PASSAGE
     stuck = passage.time + (SETTLED_AFTER if pets else STUCK_AFTER)
-    if now < stuck and not estimate.outside and any(s.on and s.value and s.value.since <= lately for s in coverage.bodily):
+    if (
+        now < stuck
+        and not estimate.outside
+        and any(s.on and s.value and s.value.since <= lately for s in coverage.bodily)
+    ):
         return estimate, stuck  # Whoever set it off may still be there.
     mark, outside = passage.mark, estimate.outside
     while mark < len(MARKS) and now >= passage.quiet + MARKS[mark]:

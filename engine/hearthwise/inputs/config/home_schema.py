@@ -187,6 +187,10 @@ class SensorSection(_Section):
             raise ValueError(f"`below` ({self.below:g}) must not be more than `above` ({self.above:g})")
         if self.kind == "tracker" and (self.room or self.object):
             raise ValueError("a tracker goes about with a person, so it has no `room` or `object`")
+        if self.kind == "alarm" and not self.object:
+            raise ValueError(
+                "an alarm needs an `object` that says what it warns of, such as SmokeAlarm, or else Alarm"
+            )
         if self.dialect and not self.topic:
             raise ValueError("`dialect` needs a `topic`")
         return self

@@ -8,7 +8,12 @@ from collections.abc import Sequence
 from hearthwise.domain.home import Home, Sensor
 from hearthwise.inputs.files.names import folded
 
-_ONLY_FOR = {"person": ("tracker",), "device_tracker": ("tracker",), "vacuum": ("switch", "power")}
+_ONLY_FOR = {
+    "person": ("tracker",),
+    "device_tracker": ("tracker",),
+    "vacuum": ("switch", "power"),
+    "event": ("button",),
+}
 """Such an entity often shares its name with a sensor of another kind, and is not taken for that."""
 DOMAINS = (
     "binary_sensor",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from hearthwise.domain.errors import InputError, did_you_mean
@@ -13,6 +13,7 @@ from hearthwise.inputs.devices.dialects import DIALECTS, PLAIN, is_online, recog
 from hearthwise.inputs.devices.dialects.espresense import EsPresense
 from hearthwise.inputs.devices.dialects.plain import Dialect, MissingValueError, follow
 from hearthwise.inputs.devices.nearest_room import NearestRoom
+from hearthwise.inputs.devices.presses import NO_PRESS, PRESS, Presses
 from hearthwise.inputs.devices.routes import any_parent
 from hearthwise.inputs.devices.sharing import Senders, is_meant
 from hearthwise.inputs.files.values import parse_json, parse_number, scalar_text
@@ -41,6 +42,7 @@ class Router:
         self._offline: dict[str, set[str]] = defaultdict(set)  # By sensor, the topics that say so.
         self._gateways: dict[str, dict[str, bool]] = defaultdict(dict)  # Who is online, under each filter.
         self._senders: dict[str, Senders] = {}
+        self._presses = Presses()
         self._latest: dict[str, Value] = {}
         self._interrupted: set[str] = set()
         for sensor in home.sensors.values():
@@ -160,7 +162,7 @@ class Router:
             try:
                 if sensor.topic and not sensor.where:
                     self._senders[topic].check(content)
-                values = dialect.values(sensor, content)
+                values = self._values(sensor, dialect, content, retained, now)
                 on_arrival = dialect.zoneless and self._arrival_is_true
                 time = now if on_arrival else dialect.time(sensor, content, self._home.timezone, now)
             except ValueError as error:
@@ -171,6 +173,23 @@ class Router:
                 self._interrupted.discard(sensor.id)
                 self._latest[sensor.id] = value
         return readings, problems
+
+    def _values(
+        self, sensor: Sensor, dialect: Dialect, content: object, retained: bool, now: int
+    ) -> Sequence[Value]:
+        """Return a sensor's values in a message, but for a press that is not new."""
+        state = content.get("value") if isinstance(content, dict) else content
+        if (
+            isinstance(state, str)
+            and not sensor.path
+            and (read := self._presses.of_event(sensor, state, now))
+        ):
+            return NO_PRESS if retained else read
+        values = dialect.values(sensor, content)
+        if tuple(values) != PRESS:
+            return values
+        is_resent = self._presses.is_resent(sensor.id, content, dialect.press_count(content), now)
+        return NO_PRESS if retained or is_resent else values
 
     def _gateway(self, gateways: str, topic: str, online: bool, retained: bool, now: int) -> list[Reading]:
         """Nothing says which gateway serves a sensor, and a renamed one leaves its will. So any will do."""
@@ -184,6 +203,8 @@ class Router:
         if online:
             for sensor in sensors:
                 self._offline[sensor].discard(topic)
+                if not retained and sensor in self._interrupted:
+                    self._presses.reconnected(sensor, now)
             # A bridge that comes back may resend nothing, so the last values hold again.
             back = [s for s in dict.fromkeys(sensors) if s in self._interrupted and not self._offline[s]]
             self._interrupted.difference_update(back)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from rdflib import Graph
 
 from hearthwise.domain.errors import InputError
+from hearthwise.domain.home import Kind
 from hearthwise.inputs.config.home_schema import VERSION
 from hearthwise.inputs.drafting.clues import STATED, Clues, usual_language
 from hearthwise.inputs.drafting.finding import Finding
@@ -84,13 +85,23 @@ def _sorted_out(
     verdicts = [(clues, guess(clues)) for clues in every]
     sure = [(clues, each) for clues, each in verdicts if isinstance(each, Guesses) and not each.doubt]
     metered = {_device(clues) for clues, each in sure if each.kind.value == "power"}
-    ungauged = {_device(clues): each for clues, each in reversed(sure) if not each.roams}
+    ungauged = {
+        _device(clues): each
+        for clues, each in reversed(sure)
+        if not each.roams or each.kind.value == "button"
+    }
+    charged = {_device(each) for each in every if each.of("Gauge", sources=[STATED]) and not _is_binary(each)}
     sensors, others = [], []
     for clues, verdict in verdicts:
         device, gauges = _device(clues), clues.of("Gauge", sources=[STATED])
-        if gauges and clues.finding.domain != "binary_sensor" and (sensor := ungauged.pop(device, None)):
+        if (
+            gauges
+            and not (_is_binary(clues) and device in charged)
+            and (sensor := ungauged.pop(device, None))
+        ):
             gauge = Guess(gauges[0].meaning.drafted_as, "")
-            verdict = Guesses(Guess("measurement", ""), gauge, room=sensor.room, near=sensor.near)
+            kind: Guess[Kind] = Guess("alarm" if _is_binary(clues) else "measurement", "")
+            verdict = Guesses(kind, gauge, room=sensor.room, near=sensor.near, roams=sensor.roams)
         elif device in metered and clues.of("Relay") and not clues.of("Lamp"):
             verdict = Omission("its meter says more than its switch")
         if isinstance(verdict, Guesses) and not verdict.doubt:
@@ -98,6 +109,10 @@ def _sorted_out(
         else:
             others.append((clues.finding, verdict))
     return sensors, others
+
+
+def _is_binary(clues: Clues) -> bool:
+    return clues.finding.domain == "binary_sensor"
 
 
 def _device(clues: Clues) -> object:

@@ -18,10 +18,14 @@ from hearthwise.inputs.drafting.omissions import (
     mistakable,
     no_sensor,
     not_of_the_home,
+    unbearable,
+    unsound,
     vague,
 )
 
 T = TypeVar("T", covariant=True)
+_FOR_SAFETY = ("Alarm", "HelpButton", "Temperature")
+"""These raise alerts by themselves, so they are never taken for the object of some other sensor."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +60,10 @@ def guess(clues: Clues) -> Guesses | Omission:
     if roaming := _roaming(clues):
         return roaming
     quantity = _quantity(clues)
+    if button := _button(clues):
+        return button
+    if quantity and quantity.meaning.is_a(*_FOR_SAFETY) and not quantity.meaning.is_a("Water"):
+        return no_sensor(clues, None) or _for_safety(clues, quantity)
     if omission := no_sensor(clues, quantity):
         return omission
     kind = Guess(quantity.meaning.kind, quantity.reason) if quantity and quantity.meaning.kind else None
@@ -117,6 +125,41 @@ def _roaming(clues: Clues) -> Guesses | Omission | None:
     return Guesses(Guess("tracker", trackers[0].reason), roams=True, doubt=doubt)
 
 
+def _things(clues: Clues) -> list[Clue]:
+    return [each for each in clues.of("Object") if not each.meaning.is_a(*_FOR_SAFETY)]
+
+
+def _button(clues: Clues) -> Guesses | Omission | None:
+    """Settle what reports presses, and whatever is named as a call for help."""
+    finding, presses, calls = clues.finding, clues.of("Press", sources=[STATED]), clues.of("HelpButton")
+    is_plain = finding.domain in (None, "binary_sensor") and not (finding.device_class or finding.measures)
+    others = clues.of("Ours", "Unrelated") or clues.of("Diagnostic", "NoSensor", sources=OWN_NAMES)
+    if others or finding.category or finding.domain == "button" or not (presses or (calls and is_plain)):
+        return None
+    kind: Guess[Kind] = Guess("button", (presses or calls)[0].reason)
+    if calls:
+        doubt = f'"{clues.unknown}" may make it something else' if clues.unknown and not presses else ""
+        return Guesses(kind, Guess(calls[0].meaning.drafted_as, calls[0].reason), roams=True, doubt=doubt)
+    if thing := clues.head(each for each in _things(clues) if "button" in each.meaning.other_kinds):
+        on = Guess(thing.meaning.drafted_as, thing.reason)
+        return Guesses(kind, on, room=clues.head(clues.of("Room")), near=thing)
+    return Omission("it is a button; if it calls for help, give it object: HelpButton", True, "button")
+
+
+def _for_safety(clues: Clues, quantity: Clue) -> Guesses | Omission:
+    """Settle an alarm or a room's thermometer."""
+    meaning, things, room = quantity.meaning, _things(clues), clues.head(clues.of("Room"))
+    place = clues.head(clues.of("Room", sources=[AREA])) or room
+    is_alarm = meaning.is_a("Alarm")
+    kind: Guess[Kind] = Guess("alarm" if is_alarm else "measurement", quantity.reason)
+    if omission := unsound(clues, quantity, things, place) if is_alarm else unbearable(clues, things, place):
+        return omission
+    near = next((each for each in things if each.meaning.usual_room), None)
+    is_vague = clues.unknown and (quantity.source != STATED or not is_alarm)
+    doubt = f'"{clues.unknown}" may make it something else' if is_vague else ""
+    return Guesses(kind, Guess(meaning.drafted_as, quantity.reason), room=room, near=near, doubt=doubt)
+
+
 def _quantity(clues: Clues) -> Clue | None:
     """Find what it senses: what its hub states, or else the last that its name mentions."""
     stated = clues.of("Quantity", sources=[STATED])
@@ -131,7 +174,7 @@ def _quantity(clues: Clues) -> Clue | None:
 
 def _room_and_things(clues: Clues, kind: Kind | None) -> tuple[Clue | None, list[Clue]]:
     """Settle words such as "toilet", which name both a room and what is in it."""
-    rooms, things = clues.of("Room"), clues.of("Object")
+    rooms, things = clues.of("Room"), _things(clues)
     # Many hubs give any contact the device class "door".
     things = [each for each in things if each.source != STATED or each.meaning.precedence >= 0] or things
     spots = {each.phrase for each in things if not each.only_in_usual_room}

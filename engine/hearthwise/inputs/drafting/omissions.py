@@ -22,6 +22,7 @@ STANDBY = 10
 """In watts: just over what most things draw when they are not in use."""
 WATCHING = ("motion", "presence", "measurement")
 """The kinds that may sense a whole room."""
+_HOTTEST_ROOM = 45
 _NUMERIC = ("power", "flow", "pressure", "measurement")
 
 
@@ -129,6 +130,47 @@ def vague(clues: Clues, kind: Kind, thing: Clue | None, things: Sequence[Clue], 
     if not placed and (kind == "measurement" or (kind == "presence" and not clues.of("Radar"))):
         return "nothing says which room it is in"
     return ""
+
+
+def unsound(clues: Clues, alarm: Clue, things: Sequence[Clue], room: Clue | None) -> Omission | None:
+    """Leave out what is named after an alarm, but does not say whether that sounds."""
+    finding = clues.finding
+    if finding.measures or finding.unit:
+        return Omission("it measures something else")
+    is_other = finding.domain not in (None, "binary_sensor", "sensor") or (
+        finding.device_class and alarm.source != STATED
+    )
+    if is_other or (finding.domain == "sensor" and not finding.states):
+        return Omission("it does not say whether the alarm sounds")
+    if not alarm.meaning.is_a("Leak"):
+        return None
+    suspects = [*things, *([room] if room and alarm.source != STATED else [])]
+    if any(each.meaning.is_a("Wet") for each in suspects):
+        return _omission(alarm)
+    outdoors = [
+        each
+        for each in clues.of("Outdoors", "Unrelated", sources=ANYWHERE)
+        if not each.meaning.is_a("Garage")
+    ]
+    return _omission(outdoors[0]) if outdoors else None
+
+
+def unbearable(clues: Clues, things: Sequence[Clue], room: Clue | None) -> Omission | None:
+    """Leave out a temperature that is not that of a room where people stay, in degrees Celsius."""
+    finding = clues.finding
+    if (
+        things
+        or clues.of("Appliance", "Unrelated", "Power", "Relay", "Water", "Diagnostic")
+        or finding.states
+    ):
+        return Omission("it measures something other than the air of a room")
+    if outdoors := clues.of("Outdoors", sources=ANYWHERE):
+        return Omission(f"it seems to be outdoors ({outdoors[0].reason})")
+    if finding.unit not in (None, "°C") or (finding.highest or 0) > _HOTTEST_ROOM:
+        return Omission("it is not a room's temperature in degrees Celsius")
+    if not (room and room.meaning.is_a("LivedIn")):
+        return Omission("it may not be in a room where people stay", in_doubt=True, kind="measurement")
+    return None
 
 
 def _senses_its_door(clues: Clues, lock: Clue) -> bool:

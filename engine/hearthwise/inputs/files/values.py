@@ -36,6 +36,10 @@ _WORDS: dict[str, Value] = {
 _PRESENCE = {"present": True, "absent": False, "no present": False, "not present": False}
 # A radar says these of someone who is there and does not move.
 _STILL = ("motionless", "stationary", "static", "still", "peaceful")
+_PRESSED = re.compile(
+    r"(?:single|double|triple|long|short)(?: (?:press|push|click))?|press|pushed|hold|held|sos|emergency"
+)
+_ALARM = {"alarm": True, "smoke": True, "gas": True, "leak": True, "low": True, "normal": False, "ok": False}
 _AT_HOME = ("home", "on", "true", "yes", "present", "1", "1.0")
 
 _PLAIN_NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
@@ -112,6 +116,10 @@ def parse_value(
         return False
     if word in _STILL and kind in ("presence", "motion", "vibration"):
         return kind == "presence"
+    if kind == "button" and _PRESSED.fullmatch(word):
+        return True
+    if kind == "alarm" and word in _ALARM:
+        return _ALARM[word]
     if word in _WORDS:
         return _WORDS[word]
     if word in _PRESENCE:

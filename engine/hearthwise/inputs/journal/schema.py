@@ -51,6 +51,9 @@ MIGRATIONS: tuple[str, ...] = (
     );
     INSERT INTO alert_events (id, event) SELECT id, event FROM alerts ORDER BY began;
     """,
+    """
+    SELECT 1;  -- No table changes. Inputs have new kinds, which an earlier release takes for damage.
+    """,
 )
 """The script at place n takes a journal from version n to n + 1. One that was released never changes."""
 

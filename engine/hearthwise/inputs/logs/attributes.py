@@ -16,6 +16,8 @@ OF_KIND: Mapping[Kind, tuple[str, ...]] = {
     "vibration": ("vibration", "acceleration"),
     "item": ("contact", "vibration", "acceleration"),
     "switch": ("switch", "power"),
+    "alarm": ("smoke", "carbonmonoxide", "gas", "waterleak", "leak", "water", "alarm"),
+    "button": ("action", "button", "pushed"),
     "tracker": ("presence",),
 }
 """What a sensor of each kind reads: the first that its device has."""

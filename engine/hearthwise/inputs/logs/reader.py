@@ -14,6 +14,7 @@ from hearthwise.domain.readings import Input, Reading, Value
 from hearthwise.inputs.devices.dialects import is_housekeeping, recognise
 from hearthwise.inputs.devices.entities import Matcher, without_domain
 from hearthwise.inputs.devices.nearest_room import TIMEOUT
+from hearthwise.inputs.devices.presses import PRESSED_KINDS, Presses
 from hearthwise.inputs.devices.router import Router
 from hearthwise.inputs.files.names import folded
 from hearthwise.inputs.files.report import Report
@@ -161,7 +162,7 @@ class _Reader:
     def _from_records(self, source: Source, records: Iterable[Record]) -> Iterator[Fields]:
         sensors: dict[str, Sequence[Sensor] | None] = {**self._by_position(source)}
         meanings: dict[tuple[str, str], list[tuple[str, Value]]] = {}
-        see, file = self.gaps.see, source.file.name
+        see, file, presses = self.gaps.see, source.file.name, Presses()
         for line, time, name, text in records:
             meaning = meanings.get((name, text))
             if meaning is None:
@@ -173,11 +174,15 @@ class _Reader:
                     )
                     continue
                 try:
-                    meaning = [(each.id, _value(source, text, each)) for each in own]
+                    meaning = [
+                        (each.id, value)
+                        for each in own
+                        for value in presses.of_event(each, text, time) or [_value(source, text, each)]
+                    ]
                 except ValueError as error:
                     source.skip(line, f"{name.strip()}: {error}")
                     continue
-                if len(meanings) < _MAX_REMEMBERED:
+                if len(meanings) < _MAX_REMEMBERED and not any(each.kind in PRESSED_KINDS for each in own):
                     meanings[name, text] = meaning
             see(time, file, line)
             for sensor, value in meaning:

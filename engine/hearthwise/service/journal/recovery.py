@@ -11,8 +11,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import UTC
 
-from hearthwise.domain.events import ActivityEvent, AlertEvent, Event
-from hearthwise.domain.readings import HabitsReset, Input, MarkedNormal, Outage, Reading
+from hearthwise.core.episodes.alerts import sensors_behind
+from hearthwise.domain.events import ActivityEvent, AlertEvent, Answer, Event
+from hearthwise.domain.readings import HabitsReset, Input, Outage, Reading, Reply
 from hearthwise.domain.time import DAY, HOUR, NEVER, instant, local
 from hearthwise.inputs.journal.history import History
 from hearthwise.knowledge.pipeline import Pipeline
@@ -69,7 +70,7 @@ class JournalledEngine:
             self._now = self.pipeline.now
             self._journal.note("now", self._now)
         self._keep_habits()
-        amended = any(isinstance(each, MarkedNormal | HabitsReset) for each in inputs)
+        amended = any(isinstance(each, Reply | HabitsReset) for each in inputs)
         if (
             amended
             or any(isinstance(e, AlertEvent) for e in events)
@@ -167,14 +168,23 @@ class JournalledEngine:
         return events
 
     def _reconcile_alerts(self, told: dict[str, AlertEvent], now: int) -> list[Event]:
+        """Every alert that was told goes on under its id, unless an edit has removed what it was about."""
         pipeline, at = self.pipeline, local(now, self.pipeline.home.timezone)
-        current = {each.id: each for each in pipeline.alerts()}
-        lost = [each for each in told.values() if each.id not in current]
-        return [
-            *(replace(each, type="cleared", at=at) for each in lost if each.rule not in pipeline.rules),
-            *pipeline.hold_over([each for each in lost if each.rule in pipeline.rules]),
-            *(replace(each, at=at) for each in current.values() if each.id not in told),
+        answer = Answer(act="closed", at=at, note="Its rule or sensor was removed from the home.")
+        removed = [each for each in told.values() if _is_removed(each, pipeline)]
+        events: list[Event] = [
+            replace(each, type="cleared", at=at, reason="closed", answers=(*each.answers, answer))
+            for each in removed
         ]
+        events += pipeline.hold_over([each for each in told.values() if each not in removed])
+        fresh = [each for each in pipeline.alerts() if each.id not in told and each not in events]
+        return [*events, *(replace(each, at=at) for each in fresh)]
+
+
+def _is_removed(alert: AlertEvent, pipeline: Pipeline) -> bool:
+    home, sensors = pipeline.home, sensors_behind(alert)
+    known = {*home.sensors, *home.tags, *home.wearables}
+    return alert.rule not in pipeline.rules or (bool(sensors) and known.isdisjoint(sensors))
 
 
 def rehearse(pipeline: Pipeline, history: History, now: int) -> None:

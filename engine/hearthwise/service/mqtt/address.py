@@ -38,6 +38,8 @@ class Tls:
             context = ssl.create_default_context(cafile=self.ca)
         except (OSError, ValueError) as error:
             raise BrokerError(f"{self.ca}: cannot read the authority's certificate: {error}") from None
+        if self.ca:  # From Python 3.13 the default refuses a plain home-made authority.
+            context.verify_flags &= ~ssl.VERIFY_X509_STRICT
         if self.cert:
             try:
                 context.load_cert_chain(self.cert, self.key, password="")  # OpenSSL must not prompt.

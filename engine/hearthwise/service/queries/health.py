@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from time import monotonic
 from typing import Literal, NamedTuple
 
+from hearthwise.domain.time import NEVER
 from hearthwise.domain.wording import roughly
 from hearthwise.service.mqtt.broker import wall_clock
 from hearthwise.service.runtime.served_home import ServedHome
@@ -39,3 +40,37 @@ def problems(served: ServedHome, undelivered: Iterable[Problem]) -> list[Problem
     if refusal := served.unpublished():
         found.append(Problem("undelivered", refusal))
     return [*found, *undelivered]
+
+
+class Outlook(NamedTuple):
+    """Whether all is known to be well. The headline and the overview both go by this."""
+
+    state: Literal["well", "alert", "unsure", "unwatched"]
+    text: str = ""
+    """Why it is `unsure` or `unwatched`."""
+
+
+def outlook(served: ServedHome, found: Iterable[Problem]) -> Outlook:
+    """A home is well if it is watched, nothing is open, and the person was seen within the usual time."""
+    present, model = served.present, served.knowledge[1]
+    if critical := next((each for each in found if each.critical), None):
+        return Outlook("unwatched", critical.text)
+    if served.processor.last_heard is None and present.whereabouts.seen == -NEVER:
+        return Outlook("unwatched", "no sensor has reported yet")
+    watching = [name for name, each in model.profiles.items() if each.shows_person and not each.minor]
+    for group in (watching, [name for name in watching if model.profiles[name].watches_room]):
+        down = sum(present.health.get(name, "working") != "working" for name in group)
+        if down > len(group) / 2:
+            return Outlook("unwatched", "most of the sensors that would see a person are not working")
+    for alert in present.alerts:
+        rule = model.activities.get(alert.rule)
+        if alert.severity == "urgent" or not (rule and rule.care.about_sensors):
+            return Outlook("alert")
+    if present.standing:
+        rule = model.activities.get(name := present.standing[0].rule)
+        return Outlook("unsure", f"{rule.label if rule else name} was closed, but has not been seen to end")
+    if present.whereabouts.seen == -NEVER:
+        return Outlook("unsure", "nobody has been seen yet")
+    if not present.whereabouts.is_usual:
+        return Outlook("unsure", "nobody has been seen lately")
+    return Outlook("well")

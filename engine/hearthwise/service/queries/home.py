@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from concurrent.futures import Future
 from datetime import date, timedelta, tzinfo
 from itertools import count
@@ -11,9 +12,12 @@ from typing import Any
 from hearthwise.analysis.evaluation.spans import Span
 from hearthwise.analysis.reports.summaries import Summaries, summarise
 from hearthwise.domain.errors import HearthwiseError, InputError, did_you_mean
-from hearthwise.domain.readings import MarkedNormal
+from hearthwise.domain.events import SEVERITIES, AlertEvent
+from hearthwise.domain.readings import Acknowledgement, Closing, MarkedNormal, Reopening, Reply
 from hearthwise.domain.time import DAY, MINUTE, NEVER, instant, iso, local
+from hearthwise.domain.wording import answered
 from hearthwise.inputs.files.values import parse_time
+from hearthwise.service.integrations.notifications.messages import when
 from hearthwise.service.integrations.notifications.notifier import Notifier
 from hearthwise.service.integrations.webhook import Webhook
 from hearthwise.service.queries import corrections, health, view
@@ -21,6 +25,7 @@ from hearthwise.service.queries.corrections import Correction, Corrections
 from hearthwise.service.queries.health import Problem
 from hearthwise.service.queries.tokens import Access, Tokens
 from hearthwise.service.queries.view import Json
+from hearthwise.service.replies import finding, signed
 from hearthwise.service.runtime.served_home import ServedHome
 from hearthwise.service.runtime.state import alert_summary
 
@@ -62,12 +67,13 @@ class HomeQueries:
         described = view.now(served.present, alerts, history.habits(), period, self._zone, self._unusual())
         last = history.last_reading()
         heard = None if last is None else iso(local(last, self._zone))
-        problems = [each._asdict() for each in self.problems()]
+        problems = self.problems()
         return {
             **described,
             "heard": heard,
             "online": served.online,
-            "problems": problems,
+            "problems": [each._asdict() for each in problems],
+            "outlook": health.outlook(served, problems)._asdict(),
             "revision": revision,
         }
 
@@ -80,17 +86,31 @@ class HomeQueries:
         """Return what one of the home's own tokens allows."""
         return Tokens(self._history.path.parent).access(token)
 
-    def linked(self, key: str, answering: bool) -> Json | None:
-        """Describe the open alert that a notification's link is for. If `answering`, acknowledge it first."""
-        linked = self._notifier and self._notifier.linked(key, answering=answering)
-        alert = next((each for each in self.served.present.alerts if linked and each.id == linked.id), None)
-        if alert is None:
+    def holder(self, token: str) -> str | None:
+        """Return whom one of the home's own tokens was made for."""
+        return Tokens(self._history.path.parent).holder(token)
+
+    def linked(self, key: str, answering: bool, note: str = "") -> Json | None:
+        """Describe the open incident that a notification's link is for. If `answering`, answer it first."""
+        if not (linked := self._notifier and self._notifier.linked(key)):
             return None
-        if answering and not alert.acknowledged:
-            self._await(self.served.acknowledge(alert.id))
-        rule = self.served.knowledge[1].activities.get(alert.rule)
-        summary = {**alert_summary(alert), "acknowledged": answering or alert.acknowledged}
-        return {**summary, "home": alert.home, "label": rule.label if rule else alert.rule}
+        incident, contact = linked
+        if answering and (alert := self._worst_of(incident)):
+            said = signed({"note": note})["note"]
+            self._await(self.served.submit(Acknowledgement(-NEVER, alert.id, contact, said)))
+        if (alert := self._worst_of(incident)) is None:
+            return None
+        rule, now = self.served.knowledge[1].activities.get(alert.rule), self.served.now
+        raised = next((e.raised for e in self._history.alerts(NEVER) if e.latest.id == alert.id), alert.at)
+        today = local(max(now, instant(raised, self._zone)), self._zone).date()
+        return {
+            **alert_summary(alert, now),
+            "home": alert.home,
+            "label": rule.label if rule else alert.rule,
+            "raised": when(raised, today),
+            "answers": [answered(each, when(each.at, today)) for each in alert.answers],
+            "unverified": alert.id in self.served.present.unverified or not self.served.online,
+        }
 
     def day(self, day: date) -> Json:
         """Describe a day, with its corrections."""
@@ -99,7 +119,9 @@ class HomeQueries:
         episodes, alerts = list(history.episodes(start, end)), history.alerts(start, end)
         shown = {each.id for each in episodes}
         return {
-            **view.day(day, zone, episodes, alerts, history.outages(start, end), self._unusual()),
+            **view.day(
+                day, zone, episodes, alerts, history.outages(start, end), self._unusual(), self.served.now
+            ),
             "corrections": [
                 self._described(key, each)
                 for key, each in self._corrections.all().items()
@@ -132,17 +154,30 @@ class HomeQueries:
         """Return how many events wait for the webhook, if there is one."""
         return self._webhook.waiting() if self._webhook else None
 
-    def acknowledge(self, alert_id: str) -> None:
-        """Say that someone has seen an open alert."""
-        if all(each.id != alert_id for each in self.served.present.alerts):
-            raise NotFoundError("that alert is not open")
-        self._await(self.served.acknowledge(alert_id))
+    def acknowledge(self, alert_id: str, fields: object = None) -> None:
+        """Say that someone has seen an open alert. `fields` may have `by` and `note`, here and below."""
+        word = Acknowledgement(-NEVER, alert_id, **signed(fields))
+        self._reply(word, self.served.present.alerts, "that alert is not open")
 
-    def mark_normal(self, alert_id: str) -> None:
+    def close(self, alert_id: str, fields: object) -> None:
+        """End an open alert. `fields` says what was `found`."""
+        said = signed(fields, "found")
+        found = finding(fields.get("found") if isinstance(fields, dict) else None)
+        self._reply(
+            Closing(-NEVER, alert_id, found, **said), self.served.present.alerts, "that alert is not open"
+        )
+
+    def reopen(self, alert_id: str, fields: object = None) -> None:
+        """Take back the closing of an alert."""
+        word = Reopening(-NEVER, alert_id, **signed(fields))
+        self._reply(word, self.served.present.closed, "that alert was not closed lately, or has a successor")
+
+    def mark_normal(self, alert_id: str, fields: object = None) -> None:
         """Say that what an anomaly reported was normal."""
+        word = MarkedNormal(-NEVER, alert_id, **signed(fields))
         if alert_id not in self._unusual():
             raise NotFoundError("that is not a recent anomaly, or has been called normal already")
-        self._await(self.served.submit(MarkedNormal(-NEVER, alert_id)))
+        self._await(self.served.submit(word))
 
     def correct(self, fields: Any) -> Json:
         """Store a correction of the episode `id` or, without one, add what was missed."""
@@ -176,6 +211,15 @@ class HomeQueries:
     @property
     def _zone(self) -> tzinfo:
         return self.served.knowledge[0].timezone
+
+    def _reply(self, word: Reply, among: Iterable[AlertEvent], otherwise: str) -> None:
+        if all(each.id != word.alert_id for each in among):
+            raise NotFoundError(otherwise)
+        self._await(self.served.submit(word))
+
+    def _worst_of(self, incident: str) -> AlertEvent | None:
+        alerts = [each for each in self.served.present.alerts if each.incident == incident]
+        return max(alerts, key=lambda e: (SEVERITIES.index(e.severity), not e.acknowledged), default=None)
 
     def _span_of(self, key: str) -> Span:
         if episode := self._history.episode(key):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 from hearthwise.service.integrations.notifications.notifier import Notifier
 from hearthwise.service.integrations.webhook import Webhook
-from hearthwise.service.queries.health import Problem
+from hearthwise.service.queries.health import Outlook, Problem, outlook
 from hearthwise.service.queries.home import HomeQueries, NotFoundError
 from hearthwise.service.runtime.served_home import ServedHome
 from hearthwise.service.runtime.state import HomeState
@@ -26,6 +26,8 @@ class HomeStatus(NamedTuple):
     refusal: str | None
     """Why its latest edit is not in force."""
     problems: list[Problem]
+    outlook: Outlook
+    now: int
 
 
 class ServiceStatus(NamedTuple):
@@ -78,8 +80,18 @@ class HomeRegistry:
                 for each in present.activities
                 if each.activity in known
             }
+            found = queries.problems()
             homes.append(
-                HomeStatus(present, labels, served.online, *served.counts, served.refusal, queries.problems())
+                HomeStatus(
+                    present,
+                    labels,
+                    served.online,
+                    *served.counts,
+                    served.refusal,
+                    found,
+                    outlook(served, found),
+                    served.now,
+                )
             )
         return ServiceStatus(self.is_online(), homes, self.problems())
 

@@ -52,10 +52,15 @@ class Tokens:
 
     def access(self, token: str) -> Access | None:
         """Return what a token allows here."""
+        return next((grant.access for _, grant in self._matching(token)), None)
+
+    def holder(self, token: str) -> str | None:
+        """Return whom a token was made for."""
+        return next((name for name, _ in self._matching(token)), None)
+
+    def _matching(self, token: str) -> list[tuple[str, Grant]]:
         digest = _digest(token).encode()
-        return next(
-            (g.access for g in self.all().values() if compare_digest(g.digest.encode(), digest)), None
-        )
+        return [each for each in self.all().items() if compare_digest(each[1].digest.encode(), digest)]
 
     def _write(self, grants: dict[str, Grant]) -> None:
         self._file.write(tokens={name: each._asdict() for name, each in grants.items()})

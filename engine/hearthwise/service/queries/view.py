@@ -15,7 +15,7 @@ from hearthwise.domain.home import Home
 from hearthwise.domain.time import NEVER, instant, iso, local
 from hearthwise.inputs.journal.history import Alert
 from hearthwise.inputs.logs.labels import Label
-from hearthwise.service.runtime.state import HomeState
+from hearthwise.service.runtime.state import HomeState, worded
 
 Json = dict[str, Any]
 _MARK_EVERY_H = 3
@@ -56,13 +56,25 @@ def now(
 ) -> Json:
     """Describe the present. `period` runs from the first reading on record up to it."""
     state, room, seen, *_ = present.whereabouts
+    moment, live = period[1] if period else -NEVER, {each.id: each for each in present.alerts}
+    # The engine's own copy has the latest measurement.
+    alerts = [each._replace(latest=live.get(each.latest.id, each.latest)) for each in alerts]
     return {
         "first": period and _iso(period[0], zone),
         "time": period and _iso(period[1], zone),
         "activities": [*map(_episode, present.activities)],
         "paused": [*map(_episode, present.paused)],
-        "alerts": [_alert(each, unusual) for each in alerts],
-        "whereabouts": {"state": state, "room": room, "seen": None if seen == -NEVER else _iso(seen, zone)},
+        "alerts": [
+            {**_alert(each, unusual, moment), "unverified": each.latest.id in present.unverified}
+            for each in alerts
+        ],
+        "closed": [json.loads(each.to_json()) for each in present.closed],
+        "whereabouts": {
+            "state": state,
+            "room": room,
+            "seen": None if seen == -NEVER else _iso(seen, zone),
+            "usual": present.whereabouts.is_usual,
+        },
         "room": present.room,
         "rooms": present.rooms,
         "health": present.health,
@@ -84,6 +96,7 @@ def day(
     alerts: Iterable[Alert],
     outages: Iterable[Span],
     unusual: Container[str],
+    now: int = -NEVER,
 ) -> Json:
     """Describe one day. `unusual` has the ids of the alerts that can be called normal."""
     start, end = bounds(day, zone)
@@ -95,7 +108,7 @@ def day(
         "marks": [_iso(instant(each, zone), zone) for each in hours],
         "outages": [{"start": _iso(first, zone), "end": _iso(last, zone)} for first, last in outages],
         "episodes": [*map(_episode, episodes)],
-        "alerts": [_alert(each, unusual) for each in alerts],
+        "alerts": [_alert(each, unusual, now) for each in alerts],
     }
 
 
@@ -116,9 +129,10 @@ def _episode(event: ActivityEvent) -> Json:
     return dict(json.loads(event.to_json()))
 
 
-def _alert(alert: Alert, unusual: Container[str]) -> Json:
+def _alert(alert: Alert, unusual: Container[str], now: int) -> Json:
     return {
         **json.loads(alert.latest.to_json()),
+        "message": worded(alert.latest, now),
         "raised": iso(alert.raised),
         "cleared": alert.cleared and iso(alert.cleared),
         "can_be_normal": alert.latest.id in unusual,

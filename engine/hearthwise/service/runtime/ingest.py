@@ -74,6 +74,10 @@ class Ingest:
             return []
         return self._place([r for r in readings if not self._repeats.is_repeated(r)], wall, now)
 
+    def warn(self, message: Message, problem: str) -> None:
+        """Log what is wrong with a message, unless its topic has been warned of just now."""
+        self._warnings.add(message.topic, problem, message.received)
+
     def heard(self, wall: int, now: int) -> list[Input]:
         """Return the inputs that follow from there being no more messages up to `wall`."""
         outages = self._clock.heard(wall)

@@ -6,6 +6,7 @@ import logging
 from collections.abc import Callable, Sequence
 from time import monotonic
 
+from hearthwise.domain.errors import InputError
 from hearthwise.domain.events import Event
 from hearthwise.domain.following import Told
 from hearthwise.domain.readings import Acknowledgement, Input, Opinion, Outage, Reading
@@ -15,6 +16,7 @@ from hearthwise.service.journal.recovery import JournalledEngine
 from hearthwise.service.journal.writer import Journal
 from hearthwise.service.mqtt.inbox import Message
 from hearthwise.service.mqtt.topics import Topics
+from hearthwise.service.replies import from_payload
 from hearthwise.service.runtime.clocks import Clock
 from hearthwise.service.runtime.deduplication import Deduplicator
 from hearthwise.service.runtime.ingest import Ingest
@@ -195,9 +197,18 @@ class HomeProcessor:
             self._engine.checkpoint()
 
     def _acknowledgement(self, message: Message) -> list[Input]:
-        alert_id = message.payload[:100].decode(errors="replace").strip().strip('"')
-        is_news = any(alert.id == alert_id and not alert.acknowledged for alert in self.present.alerts)
-        return [Acknowledgement(-NEVER, alert_id)] if is_news else []
+        try:
+            word = from_payload(message.payload)
+        except InputError as error:
+            self.ingest.warn(message, f"set aside an answer: {error}")
+            return []
+        alert = next((each for each in self.present.alerts if each.id == word.alert_id), None)
+        if alert is None:
+            return []
+        is_noted = not word.note or any(
+            (word.by, word.note) == (each.by, each.note) for each in alert.answers
+        )
+        return [] if isinstance(word, Acknowledgement) and alert.acknowledged and is_noted else [word]
 
 
 def _is_report(item: Input) -> bool:

@@ -15,7 +15,7 @@ from hearthwise.domain.compiled import CompiledModel
 from hearthwise.domain.errors import HearthwiseError, InputError
 from hearthwise.domain.events import Event
 from hearthwise.domain.home import Home
-from hearthwise.domain.readings import Acknowledgement, HabitsReset, MarkedNormal, Opinion
+from hearthwise.domain.readings import Acknowledgement, HabitsReset, Opinion, Reply
 from hearthwise.domain.time import NEVER
 from hearthwise.knowledge.pipeline import Pipeline
 from hearthwise.recognisers.fusion.feeds import feeds_of
@@ -27,7 +27,7 @@ from hearthwise.service.runtime.processor import HomeProcessor
 from hearthwise.service.runtime.source import Source
 from hearthwise.service.runtime.state import HomeState
 
-Word = Opinion | Acknowledgement | MarkedNormal | HabitsReset
+Word = Opinion | Reply | HabitsReset
 """An input that does not come from the broker."""
 Words = list[tuple[Word, Future[None]]]
 

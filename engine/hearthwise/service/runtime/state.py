@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from datetime import UTC
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hearthwise.domain.events import ActivityEvent, AlertEvent
 from hearthwise.domain.presence import Whereabouts
-from hearthwise.domain.time import iso
+from hearthwise.domain.time import NEVER, instant, iso, local
+from hearthwise.domain.wording import message_at
 
 if TYPE_CHECKING:
     from hearthwise.knowledge.pipeline import Pipeline
@@ -27,6 +29,12 @@ class HomeState(NamedTuple):
     paused: tuple[ActivityEvent, ...] = ()
     """The episodes whose evidence has stopped. They are not among `activities`."""
     whereabouts: Whereabouts = Whereabouts()
+    standing: tuple[AlertEvent, ...] = ()
+    """Urgent alerts that a person has closed, though their cause was not seen to be gone."""
+    closed: tuple[AlertEvent, ...] = ()
+    """The closed alerts that can be opened again."""
+    unverified: frozenset[str] = frozenset()
+    """The ids of the alerts whose cause the engine can neither see, nor see to be gone."""
 
     @classmethod
     def of(cls, pipeline: Pipeline) -> HomeState:
@@ -36,7 +44,17 @@ class HomeState(NamedTuple):
         paused = tuple(each for each in current if each.type == "paused")
         rooms, where = pipeline.rooms(), pipeline.network.senses.whereabouts()
         return cls(
-            pipeline.home.name, going, alerts, rooms, pipeline.health(), pipeline.tags(), paused, where
+            pipeline.home.name,
+            going,
+            alerts,
+            rooms,
+            pipeline.health(),
+            pipeline.tags(),
+            paused,
+            where,
+            tuple(pipeline.standing()),
+            tuple(pipeline.network.incidents.reopenable()),
+            pipeline.unverified(),
         )
 
     @property
@@ -57,16 +75,22 @@ class HomeState(NamedTuple):
         }
 
 
-def alert_summary(alert: AlertEvent) -> dict[str, Any]:
-    """Return an open alert as JSON, without its evidence."""
+def alert_summary(alert: AlertEvent, now: int = -NEVER) -> dict[str, Any]:
+    """Return an open alert as JSON, without its evidence. It is worded as of `now`, if that is given."""
     return {
         "id": alert.id,
         "rule": alert.rule,
         "severity": alert.severity,
-        "message": alert.message,
+        "message": worded(alert, now),
         "since": iso(alert.since),
         "acknowledged": alert.acknowledged,
+        "incident": alert.incident or alert.id,
     }
+
+
+def worded(alert: AlertEvent, now: int) -> str:
+    """Return an alert's message as of an instant, or as of its latest event if that is later."""
+    return message_at(alert, local(max(now, instant(alert.at, UTC)), alert.at.tzinfo or UTC))
 
 
 def _episode_summary(event: ActivityEvent) -> dict[str, Any]:

@@ -1,30 +1,37 @@
-// "Is all well?" in one line. It is green only while the home is being watched.
+// "Is all well?" in one line. It is green only if the service says so, and the page is in touch with it.
 
 import { h } from "./dom.js";
 import { isAboutPerson, isFresh, labelOf, roomWords, state, today } from "./state.js";
-import { between, SEVERITIES, sentence, when } from "./words.js";
+import { between, incidents, sentence, when } from "./words.js";
 
 const STATES = { in: "in", out: "out", unsure: "seen", unheard: "seen" };
 const JUST_NOW = 60_000;
 
 export function headline() {
-  const { alerts, problems = [], whereabouts } = state.now;
-  const order = Object.keys(SEVERITIES);
-  const [worst, ...others] = alerts
-    .filter(isAboutPerson)
-    .sort((a, b) => order.indexOf(a.severity) - order.indexOf(b.severity));
-  const isBlind = !isFresh() || problems.some((each) => each.kind !== "undelivered");
-  const where = place(isBlind ? { ...whereabouts, state: "unheard" } : whereabouts);
+  const { alerts, problems, outlook, whereabouts } = state.now;
+  const [[worst] = [], ...others] = incidents(alerts.filter(isAboutPerson));
+  const critical = problems.filter((each) => each.critical);
+  const isMute = isFresh() && critical.length > 0 && critical.every((each) => each.kind === "undelivered");
+  const isBlind = !isFresh() || (outlook.state === "unwatched" && !isMute);
+  const isUnsure = outlook.state === "unsure";
+  const isPast = isBlind || (!whereabouts.usual && whereabouts.state === "in");
+  const where = place(isPast ? { ...whereabouts, state: "unheard" } : whereabouts);
+  const fault = isBlind ? "not watched" : isMute && "alerts cannot be sent";
+  const doubt = whereabouts.usual ? "closed, not over" : "not seen since";
   const parts = worst
-    ? [labelOf(worst.rule) + (others.length ? ` +${others.length}` : ""), where]
+    ? [labelOf(worst.rule) + (others.length ? ` +${others.length}` : ""), fault || where]
     : isBlind
-      ? ["not watched", whereabouts.seen && where]
-      : [where, problems.length ? "alerts cannot be sent" : "no alerts"];
-  const isGood = !isBlind && !problems.length && ["in", "out"].includes(whereabouts.state);
-  const tone = isBlind || problems.length ? "warning" : isGood ? "good" : "plain";
+      ? [fault, whereabouts.seen && where]
+      : [where, fault || (!isUnsure ? "no alerts" : whereabouts.seen && doubt)];
+  const tone = fault || (isUnsure && whereabouts.usual) ? "warning" : outlook.state === "well" ? "good" : "plain";
+  const isAlert = worst && (worst.severity === "urgent" || !fault);
   return h(
     "p.card.headline",
-    { key: "headline", ...(worst ? { "data-severity": worst.severity } : { "data-tone": tone }) },
+    {
+      key: "headline",
+      ...(isAlert ? { "data-severity": worst.severity } : { "data-tone": tone }),
+      onclick: () => scrollTo(0, 0),
+    },
     h("span", sentence(parts.filter(Boolean).join(" · "))),
   );
 }

@@ -10,16 +10,18 @@ import { signIn } from "./sign-in.js";
 import { isAmongMany, isReport } from "./source.js";
 import { isFresh, mayCorrect, refresh, state } from "./state.js";
 import { glanceCard, trendsView } from "./trends.js";
-import { clock, sentence } from "./words.js";
+import { clock, incidents, sentence } from "./words.js";
 
 const TABS = { day: "Day", trends: "Trends", sensors: "Sensors" };
 const POLL = { visible: 1000, hidden: 15_000 };
 
 const isLocked = () => state.failure?.status === 401;
 
+const isUnseen = (alerts) => alerts.some((alert) => !alert.acknowledged);
+
 function draw() {
   const ready = state.now && !isLocked();
-  const unseen = ready && !isReport ? state.now.alerts.filter((alert) => !alert.acknowledged).length : 0;
+  const unseen = ready && !isReport ? incidents(state.now.alerts).filter(isUnseen).length : 0;
   document.title = ready ? `${unseen ? `(${unseen}) ` : ""}${state.home.name} · Hearthwise` : "Hearthwise";
   patch(document.getElementById("top"), ready ? heading() : h("h1", "Hearthwise"));
   patch(
@@ -44,7 +46,7 @@ function heading() {
       "div.title",
       isAmongMany && mayCorrect() && h("a.back", { href: "../../" }, "‹ All homes"),
       h("h1", sentence(state.home.name)),
-      h("p.quiet", { "data-tone": isReport ? "plain" : isFresh() ? "good" : "warning" }, status),
+      h("p.quiet", { "data-tone": !isReport && !isFresh() ? "warning" : state.now.outlook?.state === "well" ? "good" : "plain" }, status),
     ),
     h("nav.switch", Object.entries(TABS).map(tab)),
   ];

@@ -3,7 +3,7 @@
 import { h, patch } from "./dom.js";
 import { signIn } from "./sign-in.js";
 import { ask } from "./source.js";
-import { counted, SEVERITIES, sentence, spoken, when } from "./words.js";
+import { counted, incidents, SEVERITIES, sentence, spoken, when } from "./words.js";
 
 const POLL = { visible: 3000, hidden: 15_000 };
 const MOST_SHOWN = 200;
@@ -12,8 +12,9 @@ const GROUPS = {
   unwatched: ["Not being watched", "urgent"],
   warning: [SEVERITIES.warning, "warning"],
   seen: ["Seen, still open", "warning"],
+  unsure: ["No open alerts, but not known to be well", "info"],
   upkeep: ["When there is time", "info"],
-  nothing: ["No open alerts", null],
+  nothing: ["Watched, and no open alerts", null],
 };
 
 const known = { answer: null, failure: null, search: "" };
@@ -34,6 +35,7 @@ function draw() {
   const homes = (!isLocked() && known.answer?.homes) || [];
   const pressing = homes.filter(isPressing).length;
   const isLive = !known.failure && known.answer?.online;
+  const isCalm = homes.every((home) => home.outlook.state === "well");
   const status = `Live · ${counted(homes.length, "home")} · ${pressing} to look at`;
   document.title = `${pressing ? `(${pressing}) ` : ""}All homes · Hearthwise`;
   patch(
@@ -41,7 +43,7 @@ function draw() {
     h(
       "div.title",
       h("h1", "All homes"),
-      !isLocked() && h("p.quiet", { "data-tone": isLive ? "good" : "warning" }, isLive ? status : "Not live"),
+      !isLocked() && h("p.quiet", { "data-tone": !isLive || pressing ? "warning" : isCalm ? "good" : "plain" }, isLive ? status : "Not live"),
     ),
     homes.length > 1 && h("input", { type: "search", "aria-label": "Find a home", placeholder: "Find a home" }),
   );
@@ -74,7 +76,16 @@ function groups(homes) {
 
 function line(home) {
   const doing = home.activities.map((each) => each.label).join(", ");
-  const alert = (each) => h("p", each.message, h("span.quiet", ` ${when(each.since)}`));
+  const seen = ({ acknowledged, answers }) =>
+    acknowledged ? `seen by ${answers.at(-1)?.by || "someone"}` : "not seen yet";
+  const alert = ([each]) =>
+    h(
+      "p",
+      h("strong", `${SEVERITIES[each.severity]}, ${seen(each)}: `),
+      each.message,
+      h("span.quiet", ` ${when(each.since)}`),
+    );
+  const reasons = new Set([home.served && home.outlook.text, ...home.problems.map((each) => each.text)]);
   return h(
     "li",
     { key: `${home.served} ${home.name}` },
@@ -83,9 +94,9 @@ function line(home) {
       : h("span.what", home.name),
     h(
       "div",
-      home.alerts.map(alert),
+      incidents(home.alerts).map(alert),
       home.problem && h("p", home.served ? `An edit was refused: ${home.problem}` : home.problem),
-      home.problems.map((each) => h("p", `${sentence(each.text)}.`)),
+      [...reasons].filter(Boolean).map((text) => h("p", `${sentence(text).replace(/\.+$/, "")}.`)),
       home.faulty.length > 0 && h("p.quiet", `Not working: ${home.faulty.join(", ")}`),
     ),
     h("p.quiet", sentence([doing, home.room && spoken(home.room)].filter(Boolean).join(" · "))),

@@ -31,7 +31,14 @@ export function warnings() {
         "It has no connection to the home's MQTT broker, so what you see may be old and no new alerts can be raised.",
       ),
     !failure &&
-      now.problems?.map(({ kind, text }) => kind in PROBLEMS && banner(PROBLEMS[kind], `${sentence(text)}.`)),
+      now.problems?.map(
+        ({ kind, text, critical }) =>
+          kind in PROBLEMS && banner(critical ? PROBLEMS[kind] : "When there is time:", `${sentence(text)}.`),
+      ),
+    !failure &&
+      now.outlook?.state === "unwatched" &&
+      !now.problems.some((each) => each.critical) &&
+      banner(PROBLEMS.stalled, `${sentence(now.outlook.text)}.`),
     !failure && trouble && banner("Part of this page may be out of date.", `${sentence(trouble.message)}.`),
   );
 }

@@ -27,6 +27,12 @@ function remembered(use) {
   }
 }
 
+const NAME_KEY = "hearthwise name";
+
+/** What the reader last called themselves, in answering an alert. */
+export const ownName = () => remembered((storage) => storage.getItem(NAME_KEY)) ?? "";
+export const setOwnName = (name) => remembered((storage) => storage.setItem(NAME_KEY, name));
+
 export const hasToken = () => Boolean(token);
 
 export function setToken(text) {

@@ -74,9 +74,9 @@ async function load(name, path, occasion) {
 }
 
 /** Tell the home something, and say how it went. */
-export async function act(path, method, thanks) {
+export async function act(path, method, thanks, body = undefined) {
   try {
-    await request(path, method);
+    await request(path, method, body);
     toast(thanks);
   } catch (error) {
     toast(`That was not saved: ${error.message}.`);

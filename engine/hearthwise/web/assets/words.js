@@ -49,6 +49,21 @@ export function sureness(belief) {
 
 export const SEVERITIES = { urgent: "Urgent", warning: "Worth a look", info: "For your information" };
 
+export const FINDINGS = {
+  all_right: "It was real, and all is right now",
+  needed_help: "Help was needed",
+  false_alarm: "A false alarm",
+};
+
+/** Group alerts by incident. The most pressing comes first, in each and of all. */
+export function incidents(alerts) {
+  const rank = (alert) => 2 * Object.keys(SEVERITIES).indexOf(alert.severity) + alert.acknowledged;
+  const groups = new Map();
+  for (const alert of [...alerts].sort((a, b) => rank(a) - rank(b)))
+    groups.set(alert.incident, [...(groups.get(alert.incident) ?? []), alert]);
+  return [...groups.values()];
+}
+
 export const HEALTHS = {
   working: "Working",
   unavailable: "Cannot be reached",

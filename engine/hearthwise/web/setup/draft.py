@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, FiniteFloat
 
 from hearthwise.domain.errors import InputError
 from hearthwise.domain.home import Home, Kind, Sensor
+from hearthwise.domain.time import SECOND
 from hearthwise.inputs.config.home_file import read_home
 from hearthwise.inputs.config.home_schema import Name, SensorSection, check_name
 from hearthwise.inputs.config.yaml_file import MAX_SIZE, Key
@@ -168,11 +169,14 @@ def _left_out_text(sensors: list[Sensor], text: str) -> str:
 
 
 def _origin(sensor: Sensor) -> object:
-    return (sensor.topic, sensor.path) if sensor.topic else sensor.entity or sensor.id
+    source = (sensor.topic, sensor.path) if sensor.topic else sensor.entity or sensor.id
+    return source, frozenset((sensor.where or {}).items())
 
 
 def _keys(sensor: Sensor | None) -> dict[str, Any]:
     values = {key: getattr(sensor, key, None) for key in _KEYS}
+    if sensor and sensor.off_after:
+        values["off_after"] = f"{sensor.off_after / SECOND:.3f}".rstrip("0").rstrip(".") + " s"
     return {key: value for key, value in values.items() if value is not None and value is not False}
 
 

@@ -131,6 +131,10 @@ class Dialect:
             payload = payload["value"]
         return (value_of(sensor, payload),)
 
+    def press_count(self, payload: object) -> object:
+        """Return the number of the press in a payload, if the device counts them."""
+        return None
+
     def time(self, sensor: Sensor, payload: object, zone: tzinfo, now: int) -> int:
         """Return the time that the payload carries, or else `now`."""
         if isinstance(payload, dict) and (time := payload.get(self.time_key)) is not None:

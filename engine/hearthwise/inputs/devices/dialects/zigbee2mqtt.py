@@ -21,7 +21,10 @@ from hearthwise.inputs.devices.dialects.plain import (
 from hearthwise.inputs.devices.facts import Facts, Fields, objects_in, text_at
 from hearthwise.inputs.files.values import meaning_in
 
-_DRAFTED = ("contact", "presence", "occupancy", "vibration", "water_leak", "power", "state", "humidity")
+_DRAFTED = (
+    "contact", "presence", "occupancy", "vibration", "water_leak", "power", "state", "humidity",
+    "temperature", "smoke", "carbon_monoxide", "gas", "action",
+)  # fmt: skip
 _CHANNEL = re.compile(r"_(?:l?\d|left|right|center)$")
 _DOMAINS = ("light", "switch", "lock", "cover", "fan", "climate")
 """The types in a device's definition that Home Assistant has too."""
@@ -47,8 +50,15 @@ class Zigbee2Mqtt(Dialect):
         "switch": ("state", "action"),
         "measurement": ("humidity", "temperature", "illuminance"),
         "tracker": ("presence", "state"),
+        "alarm": ("smoke", "carbon_monoxide", "gas", "water_leak", "alarm"),
+        "button": ("action",),
     }
     """The properties that a sensor without a `path` reads: the first that the device has."""
+    _BY_OBJECT: ClassVar[Mapping[Kind, tuple[str, ...]]] = {
+        "measurement": (*PROPERTIES["measurement"], "battery", "battery_low"),
+        "alarm": ("smoke", "carbon_monoxide", "gas", "water_leak", "battery_low"),
+    }
+    """If a sensor's object is named after any of these, it reads no others."""
 
     def suits(self, sensor: Sensor, topic: str) -> bool:
         return True
@@ -63,7 +73,7 @@ class Zigbee2Mqtt(Dialect):
     def values(self, sensor: Sensor, payload: object) -> Sequence[Value]:
         if not isinstance(payload, dict):
             return self._property(sensor, (sensor.topic or "").rpartition("/")[2], payload)
-        names = (sensor.path,) if sensor.path else (*self.PROPERTIES[sensor.kind], "value")
+        names = (sensor.path,) if sensor.path else (*self._usual(sensor), "value")
         name = next((each for each in names if each in payload), names[0])
         if is_switched_off(sensor, payload, name):
             return (0.0,)
@@ -78,6 +88,11 @@ class Zigbee2Mqtt(Dialect):
         if takes_action and True not in values and True in self._action(sensor, payload.get("action")):
             return (True, False)
         return values
+
+    def _usual(self, sensor: Sensor) -> tuple[str, ...]:
+        words = {each.lower() for each in re.findall("[A-Z][a-z]+", sensor.object or "")} - {"water", "low"}
+        named = tuple(each for each in self._BY_OBJECT.get(sensor.kind, ()) if words & {*each.split("_")})
+        return named or self.PROPERTIES[sensor.kind]
 
     def _action(self, sensor: Sensor, action: object) -> Sequence[Value]:
         """An event, not a state: each one counts, unless the sensor's `words` say otherwise."""
@@ -123,9 +138,13 @@ class Zigbee2Mqtt(Dialect):
         by_class = [(text_at(each, "name") or text_at(each, "property"), each) for each in exposes]
         redundant = "occupancy" if "presence" in dict(by_class) else None
         useful = [each for each in by_class if each[0] in _DRAFTED and each[0] != redundant]
+        # Many devices also give their own warmth, or an event, beside what they are for.
+        sensing = [each for each in useful if each[0] not in ("temperature", "action")]
+        is_climate = all(each[0] == "humidity" for each in sensing)
+        useful = [e for e in useful if e in sensing or (is_climate if e[0] == "temperature" else not sensing)]
         gauges = [each for each in by_class if each[0] == "battery" and useful]
         # The one sensor of a device has the device's name. A plug's meter counts before its switch.
-        main = [each for each in useful if each[0] != "state"] or useful
+        main = [each for each in sensing if each[0] != "state"] or sensing or useful
         found = []
         for each in useful + gauges:
             device_class, key = each[0], text_at(each[1], "property")

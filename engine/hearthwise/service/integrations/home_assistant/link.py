@@ -10,7 +10,7 @@ from typing import Self
 
 from hearthwise.domain.errors import HearthwiseError
 from hearthwise.domain.home import Home
-from hearthwise.domain.readings import HabitsReset, MarkedNormal
+from hearthwise.domain.readings import Closing, HabitsReset, MarkedNormal
 from hearthwise.domain.time import DAY
 from hearthwise.knowledge.pipeline import Pipeline
 from hearthwise.service.integrations.home_assistant.client import Server, connected
@@ -104,7 +104,7 @@ class Link:
         history = self._served.history
         if (period := history.period()) and period[0] < wall_clock() - DAY:
             return False
-        return not any(isinstance(each, HabitsReset | MarkedNormal) for each in history.inputs())
+        return not any(isinstance(each, HabitsReset | MarkedNormal | Closing) for each in history.inputs())
 
     def _warm_up(self) -> None:
         """Run the history through an engine of its own, whose events nobody hears."""

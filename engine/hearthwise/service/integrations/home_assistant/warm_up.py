@@ -9,6 +9,7 @@ from contextlib import suppress
 from hearthwise.domain.home import Home
 from hearthwise.domain.readings import Outage, Reading, Value
 from hearthwise.domain.time import MINUTE, NEVER
+from hearthwise.inputs.devices.presses import Presses
 from hearthwise.inputs.files.values import parse_value
 from hearthwise.service.integrations.home_assistant.history import Day, Row
 from hearthwise.service.integrations.home_assistant.source import NO_VALUE, STARTS_WITHIN, sensors_by_entity
@@ -26,15 +27,20 @@ def recorded_inputs(home: Home, days: Iterable[Day]) -> Iterator[Reading | Outag
     """
     sensors = sensors_by_entity(home)
     states: dict[str, str] = {}
+    presses = Presses()
     heard = starting = -NEVER
 
     def readings(time: int, entity: str, state: str, *, retained: bool) -> Iterator[Reading]:
         states[entity] = state
         for sensor in sensors[entity]:
-            value: Value = None
+            values: Sequence[Value] = (None,)
             with suppress(ValueError):
-                value = parse_value(state, kind=sensor.kind)
-            yield Reading(time, sensor.id, value, retained)
+                values = presses.of_event(sensor, state, time) or [
+                    parse_value(state, kind=sensor.kind, words=sensor.words)
+                ]
+            yield from (
+                Reading(time, sensor.id, value, retained) for value in (values[-1:] if retained else values)
+            )
 
     def absentees(time: int) -> Iterator[Reading]:
         present = {sensor.id for entity in states for sensor in sensors[entity]}

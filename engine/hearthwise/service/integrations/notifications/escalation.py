@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
-from hearthwise.domain.events import AlertEvent
+from hearthwise.domain.events import SEVERITIES, AlertEvent
 from hearthwise.domain.home import Contact, Notifications
 from hearthwise.domain.time import DAY
 
@@ -51,7 +51,6 @@ class Case:
     lost: bool = False
     restored: bool = False
     """It is open only by a journal that has been put back, so it may be over."""
-    answered_by: str | None = None
     calls: dict[str, Call] = field(default_factory=dict)
 
     @property
@@ -90,6 +89,22 @@ class Case:
             return self.is_urgent or not is_quiet(contact, minute)
         wait = settings.repeat_after * min(2 ** (call.times - 1), SLOWEST_REPEAT)
         return self.is_urgent and self.stage == "alert" and abs(now - call.told_at) >= wait
+
+    def speaker(self, contact: str, cases: Iterable[Case]) -> Case | None:
+        """Return the case whose messages tell a contact of this one too, since they are one incident."""
+        for other in cases:
+            is_alike = (other.event.incident, other.stage) == (self.event.incident, self.stage)
+            if is_alike and contact in other.calls and other._rank > self._rank:
+                return other
+        return None
+
+    def awaits(self, cases: Iterable[Case]) -> bool:
+        """Say whether news of its end must wait, because its incident goes on."""
+        return self.is_over and any(e.event.incident == self.event.incident and not e.is_over for e in cases)
+
+    @property
+    def _rank(self) -> tuple[int, float, str]:
+        return SEVERITIES.index(self.event.severity), -self.raised.timestamp(), self.event.id
 
     def precedence(self, contact: str) -> tuple[bool, float]:
         """Order a contact's messages: emergencies first, and so that one which fails holds up no other."""

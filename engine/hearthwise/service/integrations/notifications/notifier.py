@@ -98,16 +98,14 @@ class Notifier:
                 self._thread.start()
         self._woken.set()
 
-    def linked(self, key: str, *, answering: bool = False) -> AlertEvent | None:
-        """Return the open alert that a link's key is for. If `answering`, note whose link it is."""
+    def linked(self, key: str) -> tuple[str, str] | None:
+        """Return the incident that a link's key is for, and whose link it is."""
         with self._lock:
             contacts = {each.name for each in self._home.notifications.contacts}
             for case in self._outbox.cases.values() if self._outbox else ():
-                for name in () if case.is_over else contacts & case.calls.keys():
+                for name in contacts & case.calls.keys():
                     if compare_digest(link_key(case, name).encode(), key.encode(errors="replace")):
-                        if answering and case.stage == "alert":
-                            case.answered_by = name
-                        return case.event
+                        return case.event.incident, name
         return None
 
     def _opened(self) -> Outbox:
@@ -195,11 +193,17 @@ class Notifier:
                 raise
             for channel in self._channels.values():
                 channel.retry = 0.0
-        for name, case in [*outbox.cases.items()]:
+        cases = [*outbox.cases.values()]
+        for case in cases:
             case.call(settings, now, minute, failing)
+            if case.awaits(outbox.cases.values()):
+                continue
+            for contact in case.untold(settings) if case.is_over else ():
+                if (speaker := case.speaker(contact, cases)) and speaker.calls[contact].told == case.stage:
+                    case.calls[contact].deliver(case.stage, now)
             untold = case.untold(settings)
             if case.is_over and (not untold or now > case.changed + GIVEN_UP_AFTER):
-                del outbox.cases[name]
+                del outbox.cases[case.event.id]
                 if untold:
                     _log.error("gave up telling %s of %s", ", ".join(untold), case.event.rule)
 
@@ -212,7 +216,13 @@ class Notifier:
         """Yield a contact's messages, the most pressing first."""
         settings, now, zone = self._home.notifications, wall_clock(), self._home.timezone
         minute, today = minute_of_day(now, zone), local(now, zone).date()
-        cases = [each for each in outbox.cases.values() if each.is_owed(contact, settings, now, minute)]
+        every = outbox.cases.values()
+        cases = [
+            each
+            for each in every
+            if each.is_owed(contact, settings, now, minute)
+            and not (each.awaits(every) or each.speaker(contact.name, every))
+        ]
         for case in sorted(cases, key=partial(Case.precedence, contact=contact.name)):
             yield self._news_of(case, contact.name, today)
         if (
@@ -227,7 +237,9 @@ class Notifier:
         rule = self._served.knowledge[1].activities.get(case.event.rule)
         call, stage = case.calls[contact], case.stage
         link = self._links and self._links + link_key(case, contact)
-        notice = messages.about(case, contact, rule.label if rule else case.event.rule, link, today)
+        notice = messages.about(
+            case, contact, rule.label if rule else case.event.rule, link, today, self._served.now
+        )
         is_emergency = notice.severity == "urgent" and stage == "alert"
         return Owed(
             key=(case.event.id, stage, notice.severity),

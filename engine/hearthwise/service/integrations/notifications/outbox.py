@@ -16,7 +16,7 @@ from secrets import token_hex
 from typing import Any
 
 from hearthwise.domain.errors import InputError
-from hearthwise.domain.events import AlertEvent, event_from_json
+from hearthwise.domain.events import AlertEvent, Answer, event_from_json
 from hearthwise.domain.time import NEVER, iso
 from hearthwise.inputs.journal.history import History
 from hearthwise.service.integrations.notifications.escalation import Call, Case
@@ -56,7 +56,6 @@ class Outbox:
             self._place = Bookmark(number, key_of(event))
             if event.type == "alert" or event.id in self.cases:
                 yield self._note(event, event.at, now)
-        self._join_renewed(now)
 
     def save(self) -> None:
         """Store what has changed."""
@@ -83,21 +82,13 @@ class Outbox:
             if not alert.latest.acknowledged and alert.latest.id not in self.cases:
                 self._note(alert.latest, alert.raised, now).restored = restored
 
-    def _join_renewed(self, now: int) -> None:
-        """An alert that was held over an outage clears when its like is raised. That is no all-clear."""
-        raised = {(each.event.rule, each.raised): each for each in self.cases.values() if not each.is_over}
-        for name, case in [*self.cases.items()]:
-            if case.stage == "cleared" and (heir := raised.get((case.event.rule, case.event.at))):
-                heir.calls = {contact: Call(now) for contact in case.calls} | heir.calls
-                del self.cases[name]
-
 
 def _written(case: Case) -> dict[str, Any]:
     return {
         "event": json.loads(case.event.to_json()),
         "raised": iso(case.raised),
         "calls": {name: {key: getattr(each, key) for key in _CALL} for name, each in case.calls.items()},
-        **{name: getattr(case, name) for name in ("key", "changed", "lost", "restored", "answered_by")},
+        **{name: getattr(case, name) for name in ("key", "changed", "lost", "restored")},
     }
 
 
@@ -114,11 +105,13 @@ def _case(fields: dict[str, Any]) -> Case:
         raise ValueError(error) from None
     if not isinstance(event, AlertEvent):
         raise ValueError("not an alert")
+    if fields.get("answered_by") and event.type == "acknowledged":  # From before events said who answered.
+        event = replace(
+            event, answers=(Answer(act="acknowledged", at=event.at, by=str(fields["answered_by"])),)
+        )
     calls = {
         name: Call(int(each["since"]), each["told"], int(each["told_at"]), int(each["times"]))
         for name, each in dict(fields["calls"]).items()
     }
     raised, flags = datetime.fromisoformat(fields["raised"]), (bool(fields["lost"]), bool(fields["restored"]))
-    return Case(
-        event, raised, str(fields["key"]), int(fields["changed"]), *flags, fields["answered_by"], calls
-    )
+    return Case(event, raised, str(fields["key"]), int(fields["changed"]), *flags, calls)

@@ -17,6 +17,8 @@ export const KINDS = {
   vibration: ["Vibration sensor", "Moving", "Still"],
   item: ["Item that is picked up", "Taken", "In its place"],
   measurement: ["Measurement, such as humidity", "High", "Low"],
+  alarm: ["Alarm, such as smoke or a leak", "Sounding", "Quiet"],
+  button: ["Button", "Pressed", "Not pressed"],
   tracker: ["Someone's phone or tag", "At home", "Away"],
 };
 
