@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Final
 
 from hearthwise.core.matching.graph import Graph, Node
+from hearthwise.core.presence import credibility, limits, outings, rooms, signs, silence
 from hearthwise.core.presence import estimate as estimating
-from hearthwise.core.presence import limits, outings, rooms, signs, silence
-from hearthwise.core.presence.coverage import TAKES_A_PERSON, Coverage
+from hearthwise.core.presence.coverage import Coverage
 from hearthwise.core.presence.estimate import ON_THE_WAY, PRESENT_ABOVE, SURE_ABOVE, Estimate
 from hearthwise.core.presence.publisher import Publisher
 from hearthwise.core.presence.signs import NOTICED_ABOVE, Bout, Sign
@@ -16,10 +16,6 @@ from hearthwise.core.presence.silence import Silence
 from hearthwise.core.sensing.sensor import TRIGGER_LASTS, SensorNode
 from hearthwise.domain.time import MINUTE, NEVER, SECOND
 
-UNREACHABLE: Final = 0.5
-"""What is left of a weak sign in a room that nobody could have reached without passing a working sensor."""
-UNSEEN: Final = 0.6
-"""What is left of a strong sign after the door, in a room whose motion sensor has seen nobody."""
 MOVED_AGAIN: Final = 10 * SECOND
 """A pulse that outlasts the hold time by this much shows a second movement."""
 TURNS_UP_WITHIN: Final = 90 * MINUTE
@@ -61,27 +57,26 @@ class Presence(Node):
             if before.passage is not None:
                 outings.learn(self.coverage, before.passage, now, was_outing=True)
             self.bout = Bout()
-            self._believe(estimating.after_door(before, self.coverage, sensor, now), sensor, now)
+            after = estimating.after_door(before, self.coverage, sensor, now, is_still=self.silence.is_still)
+            self._believe(after, sensor, now)
         elif profile.shows_person:
-            is_lone = now > before.stirred + ON_THE_WAY
-            if profile.ghosts_for and is_lone and sensor.sensor.id == before.hold:
-                return  # It had only lost someone who kept still.
-            if not (profile.ghosts_for and is_lone):
+            may_be_ghost = profile.ghosts_for and now > before.stirred + ON_THE_WAY  # Then it must stay on.
+            if not may_be_ghost:
                 self.weigh(sensor, signs.sign_of(sensor, now), now)
 
     def released(self, sensor: SensorNode, now: int) -> None:
         """Take the end of a sensor's use."""
         coverage, profile, room = self.coverage, sensor.profile, sensor.sensor.room
         if profile.senses_motion and profile.shows_person and sensor.on is False:
-            moved = coverage.calibration.last_movement(
-                sensor, sensor.last, coverage.calibration.hold_time(sensor)
-            )
+            calibration = coverage.calibration
+            moved = calibration.last_movement(sensor, sensor.last, calibration.hold_time(sensor))
             if moved >= max(sensor.triggered + MOVED_AGAIN, self.estimate.passed + signs.SAME_PASSAGE):
                 self._weigh_lasting(sensor, signs.sign_of(sensor, moved), now)
         elif sensor.sensor.id == self.estimate.hold:
             self._let_go(sensor, now)
         if room and profile.locates:
-            self._move(rooms.after_release(self.rooms, coverage, sensor, now), now)
+            after = rooms.after_release(self.rooms, coverage, sensor, now)
+            self._move(after, sensor.last if room in after and after[room].seen == NEVER else now)
             if self.rooms and coverage.holders:
                 self.estimate = estimating.after_release(self.estimate, coverage, next(reversed(self.rooms)))
         self.graph.touch([self])
@@ -92,22 +87,18 @@ class Presence(Node):
         if sensor.profile.senses_motion and coverage.is_disturbed():
             self.blinded = now
             return
-        if estimating.is_going_through(before, coverage, sign):
+        if credibility.is_going_through(before, coverage, sign):
+            self.estimate = estimating.after_doorway(before, sign)
             return
-        is_overdue = "overdue_silence" in self.silence.verdict and sign.moves
-        is_weak, is_elsewhere = sign.strength < TAKES_A_PERSON, sign.room not in ("", before.room)
+        is_elsewhere, is_overdue = (
+            sign.room not in ("", before.room),
+            "overdue_silence" in self.silence.verdict,
+        )
         reached = not is_elsewhere or rooms.is_reachable(self.rooms, coverage, before.room, sign.room, now)
-        if is_weak and not reached and before.passage is None:
-            sign = sign._replace(strength=sign.strength * UNREACHABLE)
-        elif not is_weak and (before.passage or is_overdue) and rooms.is_unseen(coverage, sign.room, now):
-            sign = sign._replace(strength=sign.strength * UNSEEN)
-        if sign.ceiling > NOTICED_ABOVE:  # Or else it may be a timer, which only delays an absence.
-            is_in = before.inside >= SURE_ABOVE and not coverage.home.pets and not is_overdue
-            self.bout = signs.with_sign(self.bout, sign, now, is_in=is_in)
-        mass, needed = min(sign.ceiling, signs.mass_of(self.bout)), estimating.needed(before, coverage, now)
-        if is_overdue:  # A stray pulse or two of one sensor is no all-clear.
-            needed = max(needed, SURE_ABOVE if len(self.bout.signs) > 1 else outings.SUREST)
-        if mass <= needed:
+        self.bout, mass = credibility.weighed(
+            self.bout, sign, before, coverage, now, reached=reached, is_overdue=is_overdue
+        )
+        if not mass:
             self.estimate = estimating.after_doubt(before, now)
             if coverage.home.pets and before.is_in and reached and sign.ceiling > NOTICED_ABOVE:
                 self._locate(sensor, before, now)  # It will do for activities, if not for a sign of life.
@@ -120,7 +111,7 @@ class Presence(Node):
                 self.turned_up = now
         elif is_elsewhere and before.room and coverage.home.residents == 1:
             rooms.learn_walk(coverage, before.room, sign.room, now)
-            if after.company and not reached and now < before.stirred + MINUTE:
+            if after.company and credibility.is_in_two_places(before, coverage, sign, reached=reached):
                 after = estimating.after_two_places(after)
         if after.room in coverage.halls and not coverage.sees_door():
             after = estimating.by_the_way_out(after, after.witness, now)
@@ -176,17 +167,14 @@ class Presence(Node):
         coverage, heard = self.coverage, self.stopped == NEVER
         if heard:
             self._catch_up(now)
-            if (passage := self.estimate.passage) is not None:
+            passage = self.estimate.passage
+            if passage is not None and not (self.silence.is_still and passage.origin == "company"):
                 self.estimate, again = estimating.after_silence(self.estimate, coverage, passage, now)
                 self.wake(again)
             if self.estimate.stirred != -NEVER:
                 self.silence, again = silence.judged(self.silence, coverage, self.estimate, self.blinded, now)
                 self.wake(again)
-            if (
-                self.silence.is_unusual
-                and self.estimate.passage is None
-                and self.estimate.inside < SURE_ABOVE
-            ):
+            if self.silence.verdict == ("unexplained_silence",) and self.estimate.is_doubtful:
                 self.estimate = estimating.not_borne_out(self.estimate)
             self._widen(now)
         self.publisher.publish(self.estimate, self.silence, heard, now)
@@ -208,13 +196,15 @@ class Presence(Node):
             if due == now and is_motion:
                 moved = coverage.calibration.last_movement(sensor, min(now, sensor.missing), hold)
                 self._weigh_lasting(sensor, signs.sign_of(sensor, moved), now)
-            elif due == now and (
-                estimate.passage or estimate.inside < SURE_ABOVE or sensor.profile.ghosts_for
-            ):
-                self._weigh_lasting(
-                    sensor, signs.sign_of(sensor, now, moves=sensor.triggered > estimate.stirred), now
-                )
+            elif due == now and (estimate.inside < SURE_ABOVE or is_doubted):
+                is_new = sensor.triggered > estimate.stirred
+                self._weigh_lasting(sensor, signs.sign_of(sensor, now, moves=is_new), now)
             self.wake(now + MINUTE if due == now else due)
+        passage = self.estimate.passage
+        if passage and passage.glimpsed and not any(each.on and each.value for each in coverage.exits):
+            if now >= passage.time + signs.SAME_PASSAGE:
+                self._believe(self.estimate._replace(passage=None), coverage.named[passage.glimpsed], now)
+            self.wake(passage.time + signs.SAME_PASSAGE if self.estimate.passage else NEVER)
         if self.lively and self.estimate.passage is None:
             self._stir(max(now if node.value else node.last for node in self.lively))
 
@@ -227,7 +217,7 @@ class Presence(Node):
         if is_plain and sign.room == estimate.room and not self.coverage.is_disturbed():
             if sign.moves and sensor.sensor.id != estimate.hold:
                 self._stir(sign.time, estimating.holder(self.coverage, sign.room))
-        elif sign.moves or (not is_plain and estimating.may_have_stayed(estimate, self.coverage, sensor)):
+        elif sign.moves or (not is_plain and credibility.may_have_stayed(estimate, self.coverage, sensor)):
             self.weigh(sensor, sign, now)
 
     def _let_go(self, sensor: SensorNode, now: int) -> None:
@@ -273,18 +263,16 @@ class Presence(Node):
         if room := sensor.sensor.room:
             if strength := sensor.profile.locates * sensor.profile.reliability:
                 self.publisher.tags.sighted(room, now)
-                self._move(rooms.after_sign(self.rooms, self.coverage, sensor, strength, now), now)
+                is_late = sensor.profile.keeps_resident and sensor.triggered > before.stirred
+                since = sensor.triggered if is_late else now
+                self._move(rooms.after_sign(self.rooms, self.coverage, sensor, strength, now), since)
             self.on_sign(sensor, before, now)
 
     def _widen(self, now: int) -> None:
         """Spread the mass of each room whose stay has grown unlikely. After the door, no room is known."""
         coverage, estimate = self.coverage, self.estimate
-        if (
-            self.rooms
-            and estimate.passage
-            and not estimate.is_in
-            and not rooms.is_in_use(coverage, estimate.room)
-        ):
+        is_at_door = estimate.passage is not None and not estimate.is_in
+        if self.rooms and is_at_door and not rooms.is_in_use(coverage, estimate.room):
             self._move({}, now)
         for room in list(self.rooms):
             if now >= (due := rooms.unlikely_from(self.rooms, coverage, room)):
