@@ -27,7 +27,7 @@ class Alerter(Node):
         self.home = home
         self.outbox = outbox
         self.open: dict[str, AlertEvent] = {}
-        """The latest event of each. One that a person closed stays, as `cleared`, while its cause lasts."""
+        """One that a person closed stays, as `cleared`, while its cause lasts."""
         self.unverified: dict[str, int] = {}
         """For those whose cause the engine has lost sight of: since when."""
         self.complete: Callable[[AlertEvent], AlertEvent] = lambda new: new

@@ -94,8 +94,9 @@ class Incidents(Alerter):
         for alerter, key, alert in incident:
             is_news = not alert.acknowledged or (bool(answer.note) and alert.id == alert_id)
             if is_news and SEVERITIES.index(alert.severity) <= rank:
-                answers = (*alert.answers, answer)
-                alerter.tell(key, replace(alert, type="acknowledged", acknowledged=True, answers=answers))
+                seen = replace(alert, acknowledged=True, answers=(*alert.answers, answer))
+                alerter.tell(key, replace(seen, type="acknowledged"))
+                alerter.open[key] = seen
 
     def close(self, alert_id: str, answer: Answer) -> list[str]:
         """End an alert with the rest of its incident, and return their ids."""

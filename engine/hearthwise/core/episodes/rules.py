@@ -177,8 +177,8 @@ class StateAlerter(Alerter):
     def _call_again(self, key: str) -> None:
         """An emergency that had stopped is back, and whoever answered it does not know that."""
         alert = self.open[key]
-        if alert.severity == "urgent" and alert.type == "acknowledged":
-            self.tell(key, replace(alert, type="alert", acknowledged=False))
+        if alert.severity == "urgent" and alert.type == "alert" and alert.acknowledged:
+            self.tell(key, replace(alert, acknowledged=False))
 
     def _cannot_tell(self, key: str, now: int) -> bool:
         sources, gap = key.split(","), self.unverified.get(key)

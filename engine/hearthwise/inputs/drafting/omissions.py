@@ -144,7 +144,7 @@ def unsound(clues: Clues, alarm: Clue, things: Sequence[Clue], room: Clue | None
         return Omission("it does not say whether the alarm sounds")
     if not alarm.meaning.is_a("Leak"):
         return None
-    suspects = [*things, *([room] if room and alarm.source != STATED else [])]
+    suspects = [*things, *([room] if room else [])] if alarm.source != STATED else things
     if any(each.meaning.is_a("Wet") for each in suspects):
         return _omission(alarm)
     outdoors = [
