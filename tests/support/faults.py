@@ -2,6 +2,7 @@
 
 import json
 import mmap
+import re
 import shutil
 import sqlite3
 import subprocess
@@ -84,6 +85,11 @@ def _during(moment, emergencies):
     return next((each for each in emergencies if each.start <= moment <= each.end), None)
 
 
+def _timeless(text):
+    """A message is worded when it is sent, so its lengths of time may have grown."""
+    return re.sub(r"(?: \d+ (?:d|h|min|s)\b)+| on \w+day", "", text)
+
+
 def _judge(faults, emergencies, events, received, pipeline):
     raised = {each["id"]: each for each in events if each["type"] == "alert"}.values()
     alerts = [each for each in raised if each["severity"] == "urgent"]
@@ -94,7 +100,8 @@ def _judge(faults, emergencies, events, received, pipeline):
 
     def is_told(alert):
         label, raised = pipeline.rules[alert["rule"]].label, f"Raised at {alert['at'][11:16]}"
-        return any(label in m.title and raised in m.body and alert["message"] in m.body for m in received)
+        words = _timeless(alert["message"])
+        return any(label in m.title and raised in m.body and words in _timeless(m.body) for m in received)
 
     real = [each for each in alerts if cause(each)]
     warned = {*map(cause, filter(is_told, about_person))}

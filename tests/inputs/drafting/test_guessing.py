@@ -115,7 +115,10 @@ NAMES = {
     "binary_sensor.ginnel_motion": ASKED,
     "binary_sensor.bed_status": ASKED,
     "binary_sensor.bed_contact": ASKED,
-    "binary_sensor.sink_leak": ASKED,
+    "binary_sensor.shower_leak": ASKED,
+    "binary_sensor.bathroom_flood": ASKED,
+    "binary_sensor.kitchen_smoke_test_mode": ASKED,
+    "sensor.loft_temperature: 4 9": ASKED,
     "binary_sensor.garage_side_door": ASKED,
     "binary_sensor.balkontuer": "contact Door",
     "lock.front_door: locked unlocked": ASKED,
@@ -125,6 +128,21 @@ NAMES = {
     "sensor.hob_consumption: 0 5 9 14 20 25 31 38": ASKED,
     "sensor.washer: running rinse idle": ASKED,
     "input_boolean.bed": ASKED,
+    # What calls for help.
+    "binary_sensor.kitchen_smoke": "alarm SmokeAlarm Kitchen",
+    "binary_sensor.rauchmelder_flur": "alarm SmokeAlarm Hall",
+    "binary_sensor.hall_carbon_monoxide": "alarm CarbonMonoxideAlarm Hall",
+    "binary_sensor.kitchen_gas_leak": "alarm GasAlarm Kitchen",
+    "binary_sensor.dishwasher_leak": "alarm LeakAlarm Kitchen",
+    "binary_sensor.bedroom_sos": "button HelpButton",
+    "event.panic_button: 2026-03-02T08:00:00.120+00:00": "button HelpButton",
+    "event.kitchen_pill_box_button: 2026-03-02T08:00:00.120+00:00": "button MedicineBox Kitchen",
+    "sensor.living_room_temperature: 19.5 21": "measurement Temperature LivingRoom",
+    "sensor.living_room_temperature: 67 70": LEFT_OUT,
+    "sensor.kitchen_fridge_temperature: 4 6": LEFT_OUT,
+    "sensor.hall_carbon_monoxide: 0 4": LEFT_OUT,
+    "switch.kitchen_smoke_alarm": LEFT_OUT,
+    "button.kitchen_sos": LEFT_OUT,
     # What is outdoors, diagnostic, virtual or ours.
     "binary_sensor.voordeur_deurbel_beweging": LEFT_OUT,
     "binary_sensor.mouvement_jardin": LEFT_OUT,
@@ -161,6 +179,11 @@ def test_names(name, expected):
         ("binary_sensor.x", {"device_class": "door", "device": "Frigo"}, "contact Fridge Kitchen"),
         ("binary_sensor.x", {"device_class": "motion", "device": "Doorbell", "area": "Hall"}, LEFT_OUT),
         ("binary_sensor.hall_temperature_2", {"device_class": "motion"}, "motion Hall"),
+        ("binary_sensor.x", {"device_class": "smoke", "area": "Kitchen"}, "alarm SmokeAlarm Kitchen"),
+        ("binary_sensor.x", {"device_class": "moisture", "area": "Bathroom"}, "alarm LeakAlarm Bathroom"),
+        ("binary_sensor.hall_smoke_alarm", {"device_class": "motion"}, "motion Hall"),
+        ("sensor.gas: 100 102", {"device_class": "gas", "unit": "m³"}, LEFT_OUT),
+        ("sensor.bedroom: 30 40", {"device_class": "temperature", "unit": "°F"}, LEFT_OUT),
         ("binary_sensor.fridge", {"device_class": "connectivity"}, LEFT_OUT),
         ("binary_sensor.fridge", {"category": "diagnostic"}, LEFT_OUT),
         ("binary_sensor.hall_motion", {"platform": "group"}, LEFT_OUT),
@@ -275,3 +298,17 @@ def test_any_run_of_labels_is_drafted_or_listed(data):
     home = YAML(typ="safe").load(text)
     assert len(home["sensors"]) + len(read_left_out(text)) == 2
     assert {each.get("room") for each in home["sensors"].values()} <= {None, *home["rooms"]}
+
+
+def test_a_binary_battery_is_drafted_for_a_device_that_gives_no_charge():
+    smoke = found("binary_sensor.hall_smoke", device="a")
+    low = found("binary_sensor.low", device="a", device_class="battery", category="diagnostic")
+    charge = found("sensor.charge: 80 79", device="a", device_class="battery", unit="%")
+
+    def batteries(*findings):
+        text = draft_home(findings, name=Guess("flat", ""), timezone=Guess("UTC", "")).text
+        sensors = YAML(typ="safe").load(text)["sensors"].values()
+        return [(each["kind"], each["room"]) for each in sensors if each["object"] == "Battery"]
+
+    assert batteries(smoke, low) == [("alarm", "hall")]
+    assert batteries(smoke, low, charge) == [("measurement", "hall")]

@@ -8,7 +8,7 @@ from random import Random
 
 import pytest
 
-from hearthwise.domain.readings import Acknowledgement, HabitsReset, MarkedNormal, Opinion, Outage, Reading
+from hearthwise.domain.readings import Acknowledgement, Closing, HabitsReset, MarkedNormal, Opinion, Outage, Reading, Reopening
 from hearthwise.domain.time import DAY, HOUR, MINUTE
 from hearthwise.inputs.config.home_file import read_home
 from hearthwise.inputs.journal.history import History
@@ -51,12 +51,20 @@ def test_every_kind_of_input_is_stored_and_replayed(flat, tmp_path):
         Reading(now, "kettle", 1850.5),
         Reading(now, "fridge", None, retained=True),
         Opinion(now, "belt'); --", {"Lying": 0.9}, now - 5),
-        Acknowledgement(now, alert.id),
+        Closing(now, alert.id, "all_right", "Ann", "Airing"),
+        Reopening(now, alert.id),
+        Acknowledgement(now, alert.id, "Zoë", "On my way"),
         MarkedNormal(now, "other"),
         HabitsReset(now),
     ]
     feed(tmp_path, flat, inputs)
-    assert feed(tmp_path, flat)[0].alerts() == [replace(alert, acknowledged=True)]
+    [kept] = feed(tmp_path, flat)[0].alerts()
+    assert (kept.id, kept.acknowledged) == (alert.id, True)
+    assert [(each.act, each.by, each.note, each.found) for each in kept.answers] == [
+        ("closed", "Ann", "Airing", "all_right"),
+        ("reopened", "", "", None),
+        ("acknowledged", "Zoë", "On my way", None),
+    ]
     feed(tmp_path, flat, [Outage(now, now + HOUR)])
     stored = list(History(tmp_path).inputs(now))
     assert [(type(each), each) for each in stored] == [
@@ -103,7 +111,16 @@ def test_an_alert_that_a_rebuild_loses_sight_of_stays_open(flat, tmp_path):
     alter(tmp_path, "DELETE FROM checkpoint")
     assert [each.id for each in feed(tmp_path, flat)[0].alerts()] == [alert.id]
     _, events = feed(tmp_path, flat, [Acknowledgement(at("23:40"), alert.id)])
-    assert [each.type for each in events if each.id == alert.id] == ["acknowledged", "cleared"]
+    assert [each.type for each in events if each.id == alert.id] == ["acknowledged"]
+    _, events = feed(tmp_path, flat, script("23:50 front_door off"), until=at("23:59"))
+    assert [(each.type, each.reason) for each in events if each.id == alert.id] == [("cleared", "gone")]
+
+
+def test_removing_an_alerts_sensor_closes_it_and_says_so(flat, tmp_path):
+    [alert] = feed(tmp_path, flat, NIGHT)[0].alerts()
+    without = replace(flat, sensors={name: each for name, each in flat.sensors.items() if name != "front_door"})
+    [closed] = [each for each in feed(tmp_path, without)[1] if each.id == alert.id]
+    assert (closed.reason, closed.answers[-1].note) == ("closed", "Its rule or sensor was removed from the home.")
 
 
 def test_after_a_rehearsal_the_rebuild_asks_hermit_nothing(tmp_path, monkeypatch):

@@ -12,7 +12,8 @@ export function headline() {
   const [[worst] = [], ...others] = incidents(alerts.filter(isAboutPerson));
   const critical = problems.filter((each) => each.critical);
   const isMute = isFresh() && critical.length > 0 && critical.every((each) => each.kind === "undelivered");
-  const isBlind = !isFresh() || (outlook.state === "unwatched" && !isMute);
+  const isNew = !state.now.heard && !whereabouts.seen && !critical.length;
+  const isBlind = !isFresh() || (outlook.state === "unwatched" && !isMute && !isNew);
   const isUnsure = outlook.state === "unsure";
   const isPast = isBlind || (!whereabouts.usual && whereabouts.state === "in");
   const where = place(isPast ? { ...whereabouts, state: "unheard" } : whereabouts);
@@ -22,7 +23,7 @@ export function headline() {
     ? [labelOf(worst.rule) + (others.length ? ` +${others.length}` : ""), fault || where]
     : isBlind
       ? [fault, whereabouts.seen && where]
-      : [where, fault || (!isUnsure ? "no alerts" : whereabouts.seen && doubt)];
+      : [where, fault || (isUnsure && whereabouts.seen ? doubt : "no alerts")];
   const tone = fault || (isUnsure && whereabouts.usual) ? "warning" : outlook.state === "well" ? "good" : "plain";
   const isAlert = worst && (worst.severity === "urgent" || !fault);
   return h(

@@ -92,6 +92,8 @@ class Case:
 
     def speaker(self, contact: str, cases: Iterable[Case]) -> Case | None:
         """Return the case whose messages tell a contact of this one too, since they are one incident."""
+        if self.is_urgent and (self.stage == "alert" or not self.calls[contact].told):
+            return None  # Each emergency is told by its own name.
         for other in cases:
             is_alike = (other.event.incident, other.stage) == (self.event.incident, self.stage)
             if is_alike and contact in other.calls and other._rank > self._rank:
