@@ -58,7 +58,9 @@ def test_each_new_press_counts_once_and_a_retained_one_never(topic):
 
 
 def test_a_path_picks_one_of_several_buttons():
-    assert heard("it/events/rpc", [pushed("single_push"), pushed("single_push", "input:1")], path="input:1") == [
+    assert heard(
+        "it/events/rpc", [pushed("single_push"), pushed("single_push", "input:1")], path="input:1"
+    ) == [
         [],
         [True, False],
     ]
@@ -76,7 +78,9 @@ def test_only_the_same_message_straight_after_the_bridge_is_back_is_old(action, 
 
     def send(topic, fields, seconds):
         payload, now = json.dumps(fields).encode(), STAMP + seconds * SECOND
-        return [each.value for each in router.decode(f"zigbee2mqtt/{topic}", payload, retained=False, now=now)]
+        return [
+            each.value for each in router.decode(f"zigbee2mqtt/{topic}", payload, retained=False, now=now)
+        ]
 
     send("it", {"action": "single"}, 0)
     send("bridge/state", {"state": "offline"}, 100)

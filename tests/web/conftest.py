@@ -7,7 +7,7 @@ from hearthwise.inputs.config.home_file import read_home
 from hearthwise.service.queries.registry import HomeRegistry
 from hearthwise.service.runtime.clocks import ReadingsClock
 from hearthwise.web import server
-from support.browser import chromium, find_chromium
+from support.browser import chromium, find_chromium, firefox
 from support.live import serving
 from support.mosquitto import PATIENCE
 from support.web import Served, write_small_home
@@ -42,6 +42,10 @@ def home(serve):
 @pytest.fixture(scope="module")
 def browser():
     """Playwright runs an event loop on this thread, so it must not outlive the module that needs it."""
+    if os.environ.get("HEARTHWISE_BROWSER") == "firefox":
+        with firefox() as started:
+            yield started
+        return
     if not find_chromium():
         problem = "Chromium is not installed"
         pytest.fail(problem) if os.environ.get("CI") else pytest.skip(problem)

@@ -87,6 +87,13 @@ def test_what_was_called_normal_is_not_reported_again(home, page):
     page.goto(home.url)
     expect(page.get_by_role("article")).to_contain_text("making tea at 20:00")
     button(page, "This was normal").click()
+    before = home.served.history.habits()
+    button(page, "Yes, it was normal").click()
+    button(page, "Undo").click()
+    expect(page.get_by_role("article")).to_contain_text("opened it again")
+    assert home.served.history.habits() == before
+    button(page, "This was normal").click()
+    button(page, "Yes, it was normal").click()
     expect(page.get_by_role("article")).to_have_count(0)
     home.live("260:00-260:04 kettle; 260:20 fridge off")
     assert len(list(home.served.history.alerts())) == 1

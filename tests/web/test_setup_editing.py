@@ -7,6 +7,7 @@ import pytest
 
 from hearthwise.domain.errors import InputError
 from hearthwise.domain.home import Sensor
+from hearthwise.inputs.config.home_file import read_home
 from hearthwise.web.setup.draft import Draft, Edits
 from hearthwise.web.setup.saving import ChangedError, revision_of, save
 from hearthwise.web.setup.signals import fires
@@ -160,6 +161,19 @@ def test_shared_keys_are_overridden_and_never_changed_for_the_others(file):
 def test_something_left_out_does_not_take_a_sensor_s_id(file):
     file.write_text(f"{BLOCK}#   Door: {{entity: lock.door}} # a lock\n#   bad: {{kind: teapot}} # edited\n")
     assert [*Draft(file).watched.sensors] == ["door", "plug", "mat", "Door_2"]
+
+
+def test_left_out_sensors_that_share_a_topic_can_each_be_taken_with_all_their_keys(file):
+    lines = [
+        f'#   d{n}: {{topic: domoticz/out, where: {{idx: "{n}"}}, off_after: "90 s"}} # unsure\n'
+        for n in (1, 2)
+    ]
+    file.write_text(BLOCK + "".join(lines))
+    assert [*Draft(file).watched.sensors][-2:] == ["d1", "d2"]
+    taken = edited(file, sensors={"d2": {"kind": "motion", "room": "hall"}})
+    file.write_text(taken if isinstance(taken, str) else taken[0])
+    sensor = read_home(file).sensors["d2"]
+    assert (sensor.where, sensor.off_after) == ({"idx": "2"}, 90_000)
 
 
 def test_each_save_leaves_a_backup_and_keeps_the_link_and_the_mode(file, tmp_path):

@@ -70,7 +70,9 @@ def test_after_an_outage_it_clears_when_readings_show_the_cause_gone(home, then,
 @pytest.mark.parametrize(("on", "period"), [(45, 180), (2, 4), (30, 300)])
 def test_a_hob_that_cycles_is_on(home, on, period):
     times = range(at("12:00"), at("13:30"), period * 1000)
-    inputs = [Reading(time + off * on * 1000, "stove", 1200.0 * (1 - off)) for time in times for off in (0, 1)]
+    inputs = [
+        Reading(time + off * on * 1000, "stove", 1200.0 * (1 - off)) for time in times for off in (0, 1)
+    ]
     inputs += script(f"{ABOUT} 12:10 kitchen; {every(5, '12:12', '14:00', 'living')}")
     raised, cleared = news(start(home), "StoveLeftOn", inputs, "14:00")
     assert (raised, cleared[:-1]) == ("alert 12:55", "cleared 13:3")
@@ -132,6 +134,17 @@ def test_a_closed_alert_is_not_raised_again_until_its_cause_has_gone_and_come_ba
 
 
 @pytest.mark.parametrize(
+    ("text", "rule"), [(ABOUT, "NoSignOfLife"), (f"{ABOUT} 17:00 smoke on", "SmokeDetected")]
+)
+def test_an_emergency_that_goes_on_after_it_was_closed_is_raised_anew(home, text, rule):
+    pipeline, alert = after(home, text, "18:00", rule)
+    assert news(pipeline, rule, [Closing(at("18:00"), alert.id, "all_right")], "30:00") == [
+        "cleared 18:00",
+        "alert 20:00",
+    ]
+
+
+@pytest.mark.parametrize(
     ("sensor", "rule"),
     [
         ("smoke", "SmokeDetected"), ("co", "CarbonMonoxideDetected"), ("gas", "GasDetected"),
@@ -149,7 +162,7 @@ def test_an_alarm_is_urgent_at_once_and_no_sign_of_life(silent, sensor, rule):
 def test_an_alarm_that_falls_silent_is_over_once_someone_is_seen_and_each_alarm_has_its_own_alert(home):
     text = f"{ABOUT} 12:00-12:05 smoke; 12:03-12:05 smoke2; 12:30 kitchen; 12:30:05 fridge"
     assert news(start(home), "SmokeDetected", script(text), "13:00") == [
-        "alert 12:00", "alert 12:03", "cleared 12:30", "cleared 12:30",
+        "alert 12:00", "alert 12:03", "cleared 12:31", "cleared 12:31",
     ]  # fmt: skip
 
 
@@ -168,17 +181,23 @@ def test_a_call_for_help_waits_for_a_person_and_each_further_press_is_heard(home
 
 
 @pytest.mark.parametrize(("rule", "first", "worse"), [("TooCold", 15.5, 9), ("TooHot", 31, 34.5)])
-def test_heat_and_cold_are_told_with_the_latest_temperature_and_only_while_someone_is_in(home, rule, first, worse):
+def test_heat_and_cold_are_told_with_the_latest_temperature_and_only_while_someone_is_in(
+    home, rule, first, worse
+):
     text = f"{ABOUT} 12:00 warmth {first}; {every(10, '12:01', '14:00', 'living')} 13:30 warmth {worse};"
     pipeline, alert = after(home, text, "14:00", rule)
     assert f" {first} °C (living)" in alert.message
     assert f" {worse} °C (living)" in message_at(alert, alert.at)
-    assert news(pipeline, rule, script("14:01 hall; 14:01:05 door; 16:00 warmth 20"), "17:00") == ["cleared 16:30"]
+    assert news(pipeline, rule, script("14:01 hall; 14:01:05 door; 16:00 warmth 20"), "17:00") == [
+        "cleared 16:30"
+    ]
     assert news(pipeline, rule, script(f"17:00 warmth {worse}"), "20:00") == []
 
 
 def test_a_battery_that_says_it_is_low(home):
-    assert [e.rule for e in alert_events(start(home).process(script("12:00 low on"), at("13:30")))] == ["BatteryLow"]
+    assert [e.rule for e in alert_events(start(home).process(script("12:00 low on"), at("13:30")))] == [
+        "BatteryLow"
+    ]
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -206,16 +225,28 @@ def test_no_outage_restart_answer_or_restore_gives_an_all_clear(home, tmp_path, 
                     journal.execute("DELETE FROM checkpoint")
                     journal.execute("DELETE FROM inputs WHERE ?", [random.random() < 0.5])
             case "report":
-                inputs = [Reading(now, *random.choice([("stove", 1500.0), ("smoke", True)]), random.random() < 0.5)]
+                inputs = [
+                    Reading(now, *random.choice([("stove", 1500.0), ("smoke", True)]), random.random() < 0.5)
+                ]
             case "lose":
-                inputs = [Reading(now, each, None) for each in random.sample([*SENSORS], random.choice([4, 17]))]
+                inputs = [
+                    Reading(now, each, None) for each in random.sample([*SENSORS], random.choice([4, 17]))
+                ]
             case "move":
                 inputs = [Reading(now, each, on) for on in (True, False) for each in ("living", "bedroom")]
         pipeline, events = feed(state, home, inputs, until=now)
-        assert [each for each in alert_events(events) if each.rule in ids and each.type != "acknowledged"] == []
+        assert [
+            each for each in alert_events(events) if each.rule in ids and each.type != "acknowledged"
+        ] == []
         assert {each.rule: each.id for each in pipeline.alerts() if each.rule in ids} == ids
-    ends = [Reading(now, "stove", 0.0), Reading(now, "smoke", False), Closing(now, ids["HelpCalled"], "all_right")]
-    ends += [Reading(now + n * MINUTE, each, n % 2 == 1) for n in range(1, 7) for each in ("kitchen", "fridge")]
+    ends = [
+        Reading(now, "stove", 0.0),
+        Reading(now, "smoke", False),
+        Closing(now, ids["HelpCalled"], "all_right"),
+    ]
+    ends += [
+        Reading(now + n * MINUTE, each, n % 2 == 1) for n in range(1, 7) for each in ("kitchen", "fridge")
+    ]
     events = alert_events(feed(state, home, ends, until=now + 20 * MINUTE)[1])
     assert {each.rule: each.reason for each in events if each.rule in ids} == {
         "StoveLeftOn": "gone", "SmokeDetected": "gone", "HelpCalled": "closed",

@@ -117,7 +117,7 @@ NAMES = {
     "binary_sensor.bed_contact": ASKED,
     "binary_sensor.shower_leak": ASKED,
     "binary_sensor.bathroom_flood": ASKED,
-    "binary_sensor.kitchen_smoke_test_mode": ASKED,
+    "binary_sensor.kitchen_smoke_hush": ASKED,
     "sensor.loft_temperature: 4 9": ASKED,
     "binary_sensor.garage_side_door": ASKED,
     "binary_sensor.balkontuer": "contact Door",

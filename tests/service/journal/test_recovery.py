@@ -8,7 +8,16 @@ from random import Random
 
 import pytest
 
-from hearthwise.domain.readings import Acknowledgement, Closing, HabitsReset, MarkedNormal, Opinion, Outage, Reading, Reopening
+from hearthwise.domain.readings import (
+    Acknowledgement,
+    Closing,
+    HabitsReset,
+    MarkedNormal,
+    Opinion,
+    Outage,
+    Reading,
+    Reopening,
+)
 from hearthwise.domain.time import DAY, HOUR, MINUTE
 from hearthwise.inputs.config.home_file import read_home
 from hearthwise.inputs.journal.history import History
@@ -118,9 +127,14 @@ def test_an_alert_that_a_rebuild_loses_sight_of_stays_open(flat, tmp_path):
 
 def test_removing_an_alerts_sensor_closes_it_and_says_so(flat, tmp_path):
     [alert] = feed(tmp_path, flat, NIGHT)[0].alerts()
-    without = replace(flat, sensors={name: each for name, each in flat.sensors.items() if name != "front_door"})
+    without = replace(
+        flat, sensors={name: each for name, each in flat.sensors.items() if name != "front_door"}
+    )
     [closed] = [each for each in feed(tmp_path, without)[1] if each.id == alert.id]
-    assert (closed.reason, closed.answers[-1].note) == ("closed", "Its rule or sensor was removed from the home.")
+    assert (closed.reason, closed.answers[-1].note) == (
+        "closed",
+        "Its rule or sensor was removed from the home.",
+    )
 
 
 def test_after_a_rehearsal_the_rebuild_asks_hermit_nothing(tmp_path, monkeypatch):

@@ -11,6 +11,7 @@ import pytest
 from hearthwise.domain.errors import InputError
 from hearthwise.inputs.config.home_file import read_home
 from hearthwise.service.integrations.notifications import channel
+from hearthwise.web.overview import overview
 from support.commands import hearthwise
 from support.homes import at
 from support.receivers import SECRET, mail_server
@@ -38,6 +39,24 @@ def problems(home):
         (each["text"].partition(":")[0], each["critical"])
         for each in call(home.url, "/api/v1/now").json["problems"]
     ]
+
+
+def test_one_failing_contact_is_upkeep_and_an_answered_emergency_stays_urgent(write, run, receiver):
+    write({"first": {}, "second": {}})
+    receiver.down = {"first"}
+    with run() as home:
+
+        def line():
+            return overview(home.host.registry.status())["homes"][0]
+
+        alert = raise_alert(home)
+        eventually(lambda: receiver.of("second") and problems(home))
+        home.host.served.acknowledge(alert["id"]).result()
+        assert (line()["needs"], line()["outlook"]["state"], health(home)[0]) == ("urgent", "alert", 200)
+        home.listener.send("fridge", "off")
+        eventually(lambda: not line()["alerts"])
+        assert line()["problems"]
+        assert line()["needs"] in ("unsure", "upkeep")
 
 
 def test_an_unanswered_alert_goes_down_the_list_and_all_hear_how_it_ends(write, run, receiver):

@@ -1,9 +1,10 @@
+import ssl
 import subprocess
 
 import pytest
 
 from hearthwise.domain.errors import BrokerError
-from hearthwise.service.mqtt.address import PASSWORD_FILE_VARIABLE, PASSWORD_VARIABLE, Address
+from hearthwise.service.mqtt.address import PASSWORD_FILE_VARIABLE, PASSWORD_VARIABLE, Address, Tls
 from hearthwise.service.mqtt.broker import Broker
 from hearthwise.service.runtime.clocks import ReadingsClock
 from support.commands import hearthwise
@@ -34,6 +35,21 @@ def keys(tmp_path_factory):
 def secure(folder, keys, *settings, name="server"):
     files = (f"cafile {keys}/ca.pem", f"certfile {keys}/{name}.pem", f"keyfile {keys}/{name}.key")
     return Mosquitto(folder, "allow_anonymous true", *files, *settings)
+
+
+def test_a_named_authority_need_not_meet_the_strict_checks_of_python_3_13(keys, monkeypatch):
+    usual = ssl.create_default_context
+
+    def strict(**options):
+        context = usual(**options)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    monkeypatch.setattr(ssl, "create_default_context", strict)
+    own = Tls(ca=f"{keys}/ca.pem").context()
+    assert not own.verify_flags & ssl.VERIFY_X509_STRICT
+    assert (own.verify_mode, own.check_hostname) == (ssl.CERT_REQUIRED, True)
+    assert Tls().context().verify_flags & ssl.VERIFY_X509_STRICT
 
 
 @pytest.mark.parametrize("version", ["5", "3.1.1"])

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import ClassVar
+from datetime import UTC
+from typing import ClassVar, Final
 
 from hearthwise.core.belief.assessment import Finding
 from hearthwise.core.episodes.reporter import event_id, evidence_of
@@ -12,8 +13,10 @@ from hearthwise.core.matching.graph import Graph, Node
 from hearthwise.domain.compiled import Activity
 from hearthwise.domain.events import AlertEvent, Event, Step
 from hearthwise.domain.home import Home
-from hearthwise.domain.time import local
+from hearthwise.domain.time import HOUR, instant, local
 from hearthwise.domain.wording import PLACEHOLDER, message_at
+
+RAISED_ANEW_AFTER: Final = 2 * HOUR
 
 
 class Alerter(Node):
@@ -94,6 +97,15 @@ class Alerter(Node):
         """Let go of an alert without a word."""
         del self.open[key]
         self.unverified.pop(key, None)
+
+    def has_outlasted_closing(self, key: str, now: int) -> bool:
+        """Ask while a cause is present. An emergency that goes on long after its closing is raised anew."""
+        alert = self.open.get(key)
+        if alert is None or alert.type != "cleared" or alert.severity != "urgent":
+            return False
+        if now < (due := instant(alert.at, UTC) + RAISED_ANEW_AFTER):
+            self.wake(due)
+        return now >= due
 
     def take(self, key: str, alert: AlertEvent) -> None:
         """Go on with an alert that has been told, of whose cause nothing is known just now."""

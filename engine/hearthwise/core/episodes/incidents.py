@@ -121,6 +121,11 @@ class Incidents(Alerter):
             and not any(self._is_same_cause(alert, each) for each in newer)
         ]
 
+    def awaits_sighting(self) -> bool:
+        """Say whether an alert about a silence was closed, and nobody has been seen since."""
+        silences = [each for each in self.closed.values() if self._is_about_silence(each)]
+        return any(instant(each.at, UTC) > self.senses.last_seen for each in silences)
+
     def reopen(self, alert_id: str, answer: Answer) -> list[str]:
         """Take back a closing, and return the ids of the alerts that are open again."""
         possible = self.reopenable()

@@ -64,6 +64,9 @@ class RuleAlerter(Alerter):
                     and alert.type != "cleared"
                 ):
                     senses.alerted(alert.id)
+                if self.has_outlasted_closing(key, now):
+                    self.forget(key)
+                    self.judged = -NEVER
             elif key in self.unverified or (not belief.stopper and self._cannot_tell(alert)):
                 self.unverified.setdefault(key, now)
                 self._look_for_end(key, now)
@@ -144,6 +147,8 @@ class StateAlerter(Alerter):
             self.unverified.pop(key, None)
             if key in self.lapsed and key in self.open:
                 self._call_again(key)
+            if self.has_outlasted_closing(key, now):
+                self.forget(key)
             due = support.since + timing.at_least
             if now >= due:
                 self.lasting[key] = support.since

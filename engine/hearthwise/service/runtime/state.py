@@ -43,6 +43,7 @@ class HomeState(NamedTuple):
         going = tuple(each for each in current if each.type != "paused")
         paused = tuple(each for each in current if each.type == "paused")
         rooms, where = pipeline.rooms(), pipeline.network.senses.whereabouts()
+        where = where._replace(is_usual=where.is_usual and not pipeline.network.incidents.awaits_sighting())
         return cls(
             pipeline.home.name,
             going,
