@@ -31,7 +31,9 @@ def pushed(event, component="input:0"):
 
 
 BUTTONS = {
-    "zigbee2mqtt/it": [({"action": "single"}, 1), ({"action": ""}, 0), ({"battery": 9}, 0), ({"action": "sos"}, 1)],
+    "zigbee2mqtt/it": [
+        ({"action": "single"}, 1), ({"action": ""}, 0), ({"battery": 9}, 0), ({"action": "sos"}, 1),
+    ],
     "zwave/it/91/0/scene/001": [({"value": 0}, 1), ({}, 0), ({"value": 2}, 1), ({"value": 1}, 0), ("0", 1)],
     "it/events/rpc": [
         (pushed("single_push"), 1), (pushed("btn_up"), 0), (pushed("long_push"), 1),

@@ -60,7 +60,11 @@ def page(browser):
 
     expect.set_options(timeout=PATIENCE * 1000)
     problems = []
-    with browser.new_context(viewport={"width": 360, "height": 740}, timezone_id="Asia/Tokyo") as context:
+    media = dict.fromkeys(("color_scheme", "reduced_motion", "forced_colors", "contrast"), "null")
+    options = media if browser.browser_type.name == "firefox" else {}  # It cannot emulate them.
+    with browser.new_context(
+        viewport={"width": 360, "height": 740}, timezone_id="Asia/Tokyo", **options
+    ) as context:
         context.set_default_timeout(PATIENCE * 1000)
         tab = context.new_page()
         tab.on("pageerror", problems.append)

@@ -170,8 +170,8 @@ def test_left_out_sensors_that_share_a_topic_can_each_be_taken_with_all_their_ke
     ]
     file.write_text(BLOCK + "".join(lines))
     assert [*Draft(file).watched.sensors][-2:] == ["d1", "d2"]
-    taken = edited(file, sensors={"d2": {"kind": "motion", "room": "hall"}})
-    file.write_text(taken if isinstance(taken, str) else taken[0])
+    taken, _ = edited(file, sensors={"d2": {"kind": "motion", "room": "hall"}})
+    file.write_text(taken)
     sensor = read_home(file).sensors["d2"]
     assert (sensor.where, sensor.off_after) == ({"idx": "2"}, 90_000)
 

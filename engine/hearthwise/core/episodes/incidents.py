@@ -107,8 +107,7 @@ class Incidents(Alerter):
                 key, replace(alert, type="cleared", reason="closed", answers=(*alert.answers, answer))
             )
             self.closed[alert.id] = alerter.open[key]
-            if isinstance(alerter, StateAlerter):
-                self.graph.touch([alerter])
+            self.graph.touch([alerter])
         return [alert.id for _, _, alert in incident]
 
     def reopenable(self) -> list[AlertEvent]:

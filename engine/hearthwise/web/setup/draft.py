@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, FiniteFloat
 
 from hearthwise.domain.errors import InputError
 from hearthwise.domain.home import Home, Kind, Sensor
-from hearthwise.domain.time import SECOND
+from hearthwise.domain.time import SECOND, parse_duration
 from hearthwise.inputs.config.home_file import read_home
 from hearthwise.inputs.config.home_schema import Name, SensorSection, check_name
 from hearthwise.inputs.config.yaml_file import MAX_SIZE, Key
@@ -150,7 +150,10 @@ def _left_out(text: str, home: Home) -> list[tuple[Sensor, LeftOut]]:
         with suppress(ValueError):  # Somebody has edited the comment.
             section = SensorSection.model_validate({"kind": "switch", **entry.keys})
             room = section.room if section.room in home.rooms else None
-            sensor = Sensor(id=check_name(entry.id), **{**dict(section), "room": room})
+            off_after = parse_duration(section.off_after) if section.off_after else None
+            sensor = Sensor(
+                id=check_name(entry.id), **{**dict(section), "room": room, "off_after": off_after}
+            )
             entries[_origin(sensor)] = sensor, entry
     found = []
     for origin, (sensor, entry) in entries.items():
