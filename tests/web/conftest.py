@@ -67,7 +67,7 @@ def page(browser):
     ) as context:
         context.set_default_timeout(PATIENCE * 1000)
         tab = context.new_page()
-        tab.on("pageerror", problems.append)
+        tab.on("pageerror", lambda error: problems.append(error))
         tab.on("console", lambda line: "Content Security Policy" in line.text and problems.append(line.text))
         yield tab
     assert not problems
