@@ -61,19 +61,16 @@ def history(
         if form == "log":
             _write_log(record, first, last, file)
         elif form == "json":
-            file.writelines(f"{event.to_json()}\n" for event in _events(record, first, last, activity))
+            file.writelines(f"{text}\n" for text in record.as_stored(first, last, activity))
         else:
-            _write_timeline(_events(record, first, last, activity, as_raised=True), file)
+            _write_timeline(_events(record, first, last, activity), file)
 
 
-def _events(
-    record: History, since: int, until: int, activity: str | None, *, as_raised: bool = False
-) -> Iterator[Event]:
+def _events(record: History, since: int, until: int, activity: str | None) -> Iterator[Event]:
     episodes: Iterator[tuple[datetime, Event]]
     episodes = ((e.start, e) for e in record.episodes(since, until) if not activity or e.is_a(activity))
     alerts: Iterator[tuple[datetime, Event]] = (
-        (each.raised, _as_raised(each) if as_raised else each.latest)
-        for each in (() if activity else record.alerts(since, until))
+        (each.raised, _as_raised(each)) for each in (() if activity else record.alerts(since, until))
     )
     return (event for _, event in merge(episodes, alerts, key=itemgetter(0)))
 

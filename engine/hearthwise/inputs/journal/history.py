@@ -70,6 +70,17 @@ class History:
 
         return self._select(f"SELECT began, ended, event FROM alerts {_OVERLAPPING}", (since, until), alert)
 
+    def as_stored(self, since: int, until: int, activity: str | None = None) -> Iterator[str]:
+        """Yield the JSON of `episodes` and `alerts`, by start, with the fields that its release wrote."""
+        period = "WHERE ended >= ?1 AND began < ?2"
+        query = (
+            f"SELECT event, began, 0 AS kind, id FROM episodes {period} "
+            f"UNION ALL SELECT event, began, 1, id FROM alerts {period} ORDER BY began, kind, id"
+        )
+        for text, event in self._select(query, (since, until), lambda row: (row[0], event_from_json(row[0]))):
+            if not activity or (isinstance(event, ActivityEvent) and event.is_a(activity)):
+                yield text
+
     def alert(self, alert_id: str) -> AlertEvent | None:
         """Return the latest event of one alert."""
         query = "SELECT event FROM alerts WHERE id = ?"

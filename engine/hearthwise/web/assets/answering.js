@@ -2,7 +2,7 @@
 
 import { closeSheet, h, openSheet } from "./dom.js";
 import { ownName, setOwnName } from "./source.js";
-import { act, labelOf, mayAcknowledge, mayCorrect, state } from "./state.js";
+import { act, mayAcknowledge, mayCorrect, state } from "./state.js";
 import { FINDINGS } from "./words.js";
 
 export function alertActions(alert) {
@@ -66,7 +66,7 @@ function form(alert, title, verb, parts, done) {
     h(
       "form",
       { onsubmit },
-      h("p.quiet", `${labelOf(alert.rule)}: ${alert.message}`),
+      h("p.quiet", alert.message),
       parts,
       mayCorrect() && field("Your name", by), // A home's own token has a name already.
       field("Note", note),
