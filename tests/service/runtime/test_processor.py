@@ -79,7 +79,7 @@ def test_no_time_passes_while_the_broker_is_away(run):
     assert ("started", "Away") not in told(service.events)
 
 
-def test_an_outage_cuts_episodes_short_and_holds_alerts_over(run):
+def test_an_outage_cuts_episodes_short_and_an_alert_keeps_its_id(run):
     with run() as first:
         first.send(at("22:00"), "front_door", "on")
         first.send(at("22:00:30"), "bed", "on")
@@ -96,10 +96,13 @@ def test_an_outage_cuts_episodes_short_and_holds_alerts_over(run):
         assert alert in second.processor.present.alerts
         second.send(at("30:01"), "front_door", "on")
         second.listen(at("30:01"), at("30:20"))
+        assert alert in second.processor.present.alerts
+        second.send(at("30:20"), "front_door", "off")
+        second.listen(at("30:20"), at("30:30"))
     doors = [
         (each.type, each.id == alert.id) for each in second.events if getattr(each, "rule", "") == alert.rule
     ]
-    assert doors == [("alert", False), ("cleared", True)]
+    assert doors == [("cleared", True)]
 
 
 def test_what_the_broker_kept_is_placed_at_its_time_or_as_a_state_of_unknown_age(run, tmp_path):
