@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, FiniteFloat
 
 from hearthwise.domain.errors import InputError
 from hearthwise.domain.home import Home, Kind, Sensor
+from hearthwise.domain.time import SECOND, parse_duration
 from hearthwise.inputs.config.home_file import read_home
 from hearthwise.inputs.config.home_schema import Name, SensorSection, check_name
 from hearthwise.inputs.config.yaml_file import MAX_SIZE, Key
@@ -149,7 +150,10 @@ def _left_out(text: str, home: Home) -> list[tuple[Sensor, LeftOut]]:
         with suppress(ValueError):  # Somebody has edited the comment.
             section = SensorSection.model_validate({"kind": "switch", **entry.keys})
             room = section.room if section.room in home.rooms else None
-            sensor = Sensor(id=check_name(entry.id), **{**dict(section), "room": room})
+            off_after = parse_duration(section.off_after) if section.off_after else None
+            sensor = Sensor(
+                id=check_name(entry.id), **{**dict(section), "room": room, "off_after": off_after}
+            )
             entries[_origin(sensor)] = sensor, entry
     found = []
     for origin, (sensor, entry) in entries.items():
@@ -168,11 +172,14 @@ def _left_out_text(sensors: list[Sensor], text: str) -> str:
 
 
 def _origin(sensor: Sensor) -> object:
-    return (sensor.topic, sensor.path) if sensor.topic else sensor.entity or sensor.id
+    source = (sensor.topic, sensor.path) if sensor.topic else sensor.entity or sensor.id
+    return source, frozenset((sensor.where or {}).items())
 
 
 def _keys(sensor: Sensor | None) -> dict[str, Any]:
     values = {key: getattr(sensor, key, None) for key in _KEYS}
+    if sensor and sensor.off_after:
+        values["off_after"] = f"{sensor.off_after / SECOND:.3f}".rstrip("0").rstrip(".") + " s"
     return {key: value for key, value in values.items() if value is not None and value is not False}
 
 
