@@ -73,7 +73,7 @@ def habits(
         return
     lines = (
         habit_lines(profile, pipeline.rules, alerts)
-        if watcher
+        if watcher and watcher.rules
         else ["Habits of activities are switched off."]
     )
     click.echo("\n".join([*lines, *baseline_lines(pipeline, baselines, alerts)]))

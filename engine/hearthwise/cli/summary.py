@@ -42,18 +42,25 @@ def summary(
     """Sum up each day against the person's usual, from logs or else from what `run` has recorded."""
     from hearthwise.analysis.reports.care import summary_lines
     from hearthwise.analysis.reports.summaries import summarise
+    from hearthwise.domain.events import activity_events
+    from hearthwise.service.queries import corrections
+    from hearthwise.service.queries.trends import recorded_summaries
 
     if logs and state:
         raise click.UsageError("give logs or --state, not both")
     record = None if logs else open_history(home_file, state)
     pipeline = start(home_file, learned=learned)
-    activities, zone = pipeline.activities, pipeline.home.timezone
+    activities, zone = pipeline.model.activities, pipeline.home.timezone
     if record:
-        summaries = summarise(record.episodes(), activities, zone, record.period())
+        summaries = recorded_summaries(record, pipeline.model, record.period())
     else:
         log = open_logs(logs, pipeline.home, read_options)
         period = None if log.first is None or log.last is None else (log.first, log.last)
-        summaries = summarise(pipeline.replay(log), activities, zone, period)
+        ended = [e for e in activity_events(pipeline.replay(log.inputs())) if e.type == "ended"]
+        episodes = corrections.corrected(ended, corrections.beside(logs), activities, zone)
+        habits = pipeline.network.habits
+        ledger = habits.profile["ledger"] if habits else None
+        summaries = summarise(episodes, activities, zone, period, ledger=ledger)
     if form == "json":
         click.echo(json.dumps(summaries, ensure_ascii=False))
     else:

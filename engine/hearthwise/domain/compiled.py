@@ -23,7 +23,7 @@ BEYOND_LEASH, UNHEARD = "#beyond", "#unheard"
 NO_ACTIVITY = "Activity"
 """The routine's state for all the time that has no label."""
 Measure = Literal["time", "count"]
-Habit = Literal["place", "time", "duration", "order"]
+Habit = Literal["place", "time", "duration", "order", "routine"]
 Aspect = Literal[
     "on",
     "off",
@@ -135,12 +135,51 @@ class Timing:
 
 
 @dataclass(frozen=True, slots=True)
+class Watch:
+    """What counts as a change of a daily figure, and how it is told."""
+
+    directions: tuple[int, ...] = ()
+    """Those in which a change raises an alert: 1 for more, and -1 for less."""
+    least_change: float = 0.0
+    """In times, or in seconds."""
+    least_days: int = 3
+    concern: str = ""
+    """Figures with the same concern that change together share an alert."""
+    wording: str = ""
+    """How an alert says it, with `{amount}` for the value."""
+
+
+@dataclass(frozen=True, slots=True)
+class DailyFigure:
+    """A number for each day: of an activity's episodes or, with `rooms`, of the signs of life in those."""
+
+    name: str
+    label: str
+    measure: Measure | Literal["first"]
+    hours: tuple[int, int]
+    """From and to which minute of the day it counts. A start on the day before is negative."""
+    rooms: tuple[str, ...] = ()
+    once_in: int = 0
+    """Signs, or episodes, that are closer together than this count once."""
+    interrupted_by: tuple[str, ...] = ()
+    """The activities whose time is not part of it."""
+    watch: Watch = Watch()
+
+
+@dataclass(frozen=True, slots=True)
 class Care:
     """The part that an activity or rule has in summaries and habits."""
 
     measure: Measure | None = None
     day_ends: int = 24 * 60
     """The minute at which its day ends in a summary."""
+    interrupted_by: tuple[str, ...] = ()
+    watch: Watch = Watch()
+    """These two are as in `DailyFigure`."""
+    suspends_routine: bool = False
+    """Whether a day that it fills says nothing of the person's routine."""
+    figures: tuple[DailyFigure, ...] = ()
+    """For the rule that watches the routine: the figures that are made of signs of life."""
     habitual: bool = True
     """Whether habits are learned of the activity."""
     habit: Habit | None = None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from typing import TypeVar
 
@@ -17,6 +17,7 @@ from hearthwise.inputs.journal.history import Alert
 from hearthwise.inputs.logs.labels import Label
 from hearthwise.knowledge.pipeline import Pipeline
 from hearthwise.service.queries import view
+from hearthwise.service.queries.corrections import Correction, corrected, of_day
 from hearthwise.service.runtime.state import HomeState
 from hearthwise.web import page
 
@@ -26,7 +27,8 @@ _T = TypeVar("_T")
 class HtmlReport:
     """Replays a log through a fresh pipeline, and then writes the page."""
 
-    def __init__(self, pipeline: Pipeline, labels: Sequence[Label] | None = None) -> None:
+    def __init__(self, pipeline: Pipeline, labels: Sequence[Label] | None = None, corrections: Mapping[str, Correction] | None = None) -> None:
+        self._corrections = corrections or {}
         self._pipeline = pipeline
         self._zone = pipeline.home.timezone
         self._labels = None if labels is None else named(labels, pipeline.activities)
@@ -65,11 +67,20 @@ class HtmlReport:
         period = None if self._first is None else (self._first, pipeline.now)
         present, habits = HomeState.of(pipeline), pipeline.network.habits
         still_open = [each for each in self._alerts.values() if each.cleared is None]
+        activities = pipeline.model.activities
+        trends = summarise(
+            corrected(self._episodes.values(), self._corrections, activities, zone),
+            activities,
+            zone,
+            period,
+            ledger=habits.profile["ledger"] if habits else None,
+            outages=[each[:2] for each in self._outages],
+        )
         return page.render(
             {
                 "home": view.home(pipeline.home, pipeline.model),
                 "now": view.now(present, still_open, habits.profile if habits else None, period, zone),
-                "trends": summarise(self._episodes.values(), pipeline.activities, zone, period),
+                "trends": trends,
                 "sensors": view.sensors(present.health, self._heard, zone),
                 **(self._days(period) if period else {}),
             }
@@ -95,6 +106,7 @@ class HtmlReport:
             days[f"days/{day}"] = described = view.day(
                 day, zone, episodes[day], alerts[day], outages[day], ()
             )
+            described["corrections"] = of_day(self._corrections, day, episodes[day], zone)
             if self._labels is not None:
                 described["labels"] = [view.label(each, zone) for each in labels[day]]
         return days

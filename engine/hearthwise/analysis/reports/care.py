@@ -20,7 +20,7 @@ MOST_NAMED = 5
 
 
 def summary_lines(summaries: Summaries, *, weekly: bool) -> Iterator[str]:
-    """Yield a paragraph for each day, or for each week."""
+    """Yield a paragraph for each day, or for each week, and then the changes that still hold."""
     rows, topics = summaries["weeks" if weekly else "days"], summaries["topics"]
     if not topics or not rows:
         yield "nothing was recognised" if topics else "this home can show no activity that is summarised"
@@ -34,19 +34,32 @@ def summary_lines(summaries: Summaries, *, weekly: bool) -> Iterator[str]:
             figure = row["figures"][topic["activity"]]
             yield f"  {printable(topic['label']):{width}}  {_figure(figure, topic)}"
         yield ""
+    if changes := [topic["change"]["text"] for topic in topics if topic["change"]]:
+        yield click.style("Lasting changes", bold=True)
+        yield from (f"  {printable(each)}." for each in changes)
+
+
+def amount_of(value: float, topic: Topic) -> str:
+    """Write a topic's value."""
+    if topic["unit"] == "clock":
+        minute = round(value / 60)
+        return f"{minute // 60 % 24:02}:{minute % 60:02}{' or later' * (minute == topic['hours'][1])}"
+    return roughly(round(value * SECOND)) if topic["unit"] == "seconds" else f"{value:g}"
 
 
 def _figure(figure: Figure, topic: Topic) -> str:
-    def amount(value: float) -> str:
-        return roughly(round(value * SECOND)) if topic["unit"] == "seconds" else f"{value:g}"
-
     if figure["value"] is None:
-        return f"{'-':>11}  not recorded"
+        return f"{'-':>11}  {'away or in company' if figure['suspended'] else 'not recorded'}"
     remarks = [] if figure["complete"] else ["partly recorded"]
-    if figure["verdict"] and figure["usual"] is not None:
-        comparison = "as usual" if figure["verdict"] == "usual" else f"{figure['verdict'].upper()} than usual"
-        remarks.append(f"{comparison} ({amount(figure['usual'])})")
-    return f"{amount(figure['value']):>11}  {'; '.join(remarks)}".rstrip()
+    if (verdict := figure["verdict"]) and figure["usual"] is not None:
+        word = {"more": "later", "less": "earlier"}.get(verdict, "") if topic["unit"] == "clock" else verdict
+        comparison = "as usual" if verdict == "usual" else f"{word.upper()} than usual"
+        remarks.append(f"{comparison} ({amount_of(figure['usual'], topic)})")
+    remarks += ["away or in company"] * figure["suspended"]
+    if since := figure["changed_since"]:
+        day = date.fromisoformat(since)
+        remarks.append(f"changed since {day.day} {day:%B}")
+    return f"{amount_of(figure['value'], topic):>11}  {'; '.join(remarks)}".rstrip()
 
 
 def habit_lines(

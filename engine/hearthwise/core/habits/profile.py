@@ -13,11 +13,13 @@ from collections.abc import Callable, Iterable, Mapping
 from math import erfc, exp, exp2, isfinite, log2, sqrt
 from typing import Any, Final, NamedTuple, TypedDict, get_args
 
+from hearthwise.core.habits.ledger import Ledger, blank_ledger, read_ledger
 from hearthwise.domain.compiled import Habit
 from hearthwise.domain.errors import InputError
 from hearthwise.domain.time import MINUTE, NEVER, SECOND
 
-FORMAT: Final = 1
+FORMAT: Final = 2
+"""Version 1 had no ledger."""
 LEARNING_DAYS: Final = 7
 FEWEST_EPISODES: Final = 6
 """Nothing is unusual for an activity that has been seen less often."""
@@ -26,6 +28,11 @@ FADING: Final = 0.99
 FORGOTTEN_BELOW: Final = 0.01
 HOURS_SPREAD: Final = 4.0
 """In hours, after one episode. It narrows with their square root, down to one hour."""
+NEAR_HOURS: Final = 2
+PRECEDENT: Final = 0.6
+"""The weight that makes a precedent: one ordinary case of the last seven weeks, or two unusual ones."""
+BEYOND_PRECEDENT: Final = 1.5
+"""No episode is unusually long before it has lasted this many times as long as any precedent."""
 BINS_PER_DOUBLING: Final = 8
 LENGTHS_SPREAD = (0.2, 0.7)
 """The least and greatest spread of a duration, in doublings."""
@@ -48,6 +55,7 @@ class Profile(TypedDict):
     """For each activity or posture, and each kind of habit, the weight of each value."""
     unusual: dict[str, list[str]]
     """The case behind each recent alert that nobody has called normal, by the alert's id."""
+    ledger: Ledger
 
 
 class Case(NamedTuple):
@@ -60,7 +68,7 @@ class Case(NamedTuple):
 
 def blank() -> Profile:
     """Return a profile that knows nothing."""
-    return Profile(version=FORMAT, days=0, today="", counts={}, unusual={})
+    return Profile(version=FORMAT, days=0, today="", counts={}, unusual={}, ledger=blank_ledger())
 
 
 def is_learning(profile: Profile) -> bool:
@@ -120,13 +128,15 @@ def days_of(profile: Profile) -> float:
 
 
 def rate(profile: Profile, case: Case) -> float:
-    """Return how often in a day the case is expected, or 1 if too little is known to say."""
+    """Return how often in a day the case is expected, or 1 if it has a precedent or too little is known."""
     counts, days = counts_of(profile, case.habit, case.subject), days_of(profile)
     if not counts or _is_new(profile, case.subject):
         return 1.0
     if case.habit == "time":
         spread = max(1.0, HOURS_SPREAD / sqrt(episodes_of(profile, case.subject)))
         apart = {hour: abs((int(hour) - int(case.value) + 12) % 24 - 12) for hour in counts}
+        if sum([counts[hour] for hour in counts if apart[hour] <= NEAR_HOURS], 0.0) >= PRECEDENT:
+            return 1.0
         near = [weight * exp(-0.5 * (apart[hour] / spread) ** 2) for hour, weight in counts.items()]
         return sum(near, 0.0) / days
     if case.habit == "duration":
@@ -146,7 +156,9 @@ def longest(profile: Profile, subject: str, rarest: float) -> int:
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if outlasting(middle) >= allowed else (low, middle)
-    return max(_length(high), usual_length(profile, subject) + SLIGHT_OVERRUN)
+    precedent = _length(_quantile(counts, 1.0 - PRECEDENT / sum(counts.values(), 0.0)))
+    least = max(round(BEYOND_PRECEDENT * precedent), usual_length(profile, subject) + SLIGHT_OVERRUN)
+    return max(_length(high), least)
 
 
 def usual_length(profile: Profile, subject: str) -> int:
@@ -166,7 +178,7 @@ def length_bin(duration: int) -> str:
 def read_profile(data: Any) -> Profile:
     """Check a stored profile. Anything else raises `InputError`."""
     try:
-        if data["version"] != FORMAT:
+        if data["version"] not in (1, FORMAT):
             raise InputError(
                 f"the habits are in format {data['version']!r}, and this version of Hearthwise reads {FORMAT}"
             )
@@ -178,7 +190,9 @@ def read_profile(data: Any) -> Profile:
         for habit, _, value in unusual.values():
             _read_counts(habit, {value: 1.0})
         days = max(0, int(data["days"]))
-        return Profile(version=FORMAT, days=days, today=str(data["today"]), counts=counts, unusual=unusual)
+        ledger = blank_ledger() if data["version"] == 1 else read_ledger(data["ledger"])
+        today = str(data["today"])
+        return Profile(version=FORMAT, days=days, today=today, counts=counts, unusual=unusual, ledger=ledger)
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(f"the stored habits are damaged: {error!r}") from None
 

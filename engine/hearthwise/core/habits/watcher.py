@@ -6,11 +6,13 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Final, TypedDict
 
 from hearthwise.core.belief.assessment import Finding
-from hearthwise.core.episodes.alerts import Alerter
 from hearthwise.core.episodes.episode import Episode, EpisodeTracker
 from hearthwise.core.habits import profile as usual
+from hearthwise.core.habits.keeper import Keeper
 from hearthwise.core.habits.profile import Case
+from hearthwise.core.habits.routine import RoutineWatcher
 from hearthwise.core.matching.graph import Graph
+from hearthwise.core.presence.estimate import PRESENT_ABOVE
 from hearthwise.core.presence.rooms import OCCUPIED_ABOVE
 from hearthwise.core.presence.senses import Senses
 from hearthwise.domain.compiled import Activity, Habit
@@ -23,7 +25,7 @@ from hearthwise.domain.wording import roughly
 STRAIGHT_AFTER: Final = 15 * MINUTE
 """Activities further apart than this are in no order."""
 SURE_AFTER: Final = 30 * MINUTE
-"""An episode that may yet be retracted is not judged before it is over, or has lasted this long."""
+"""An episode that may yet be retracted, or lose to a rival, is not judged before it is over, or has lasted this long."""
 POSTURE_HELD: Final = 2 * MINUTE
 UNUSUAL_WEIGHT: Final = 0.5
 """An unusual case is learned only in part, so it is slower to become a habit."""
@@ -44,16 +46,16 @@ class Followed(TypedDict):
     """The id of its alert for each kind of habit."""
 
 
-class HabitWatcher(Alerter):
+class HabitWatcher(Keeper):
     """Judges each episode by the days before it, and learns from it once it is over.
 
     A snapshot copies only one level deep, so whatever is nested in `memory` is replaced, never changed.
     """
 
     __slots__ = (
-        "closing", "followed", "postures", "profile", "rooms", "rules", "senses", "stays", "trackers",
+        "closing", "followed", "postures", "rooms", "routine", "rules", "senses", "stays", "trackers",
     )  # fmt: skip
-    memory = (*Alerter.memory, "closing", "followed", "profile", "stays")
+    memory = (*Keeper.memory, "closing", "followed", "stays")
 
     def __init__(
         self,
@@ -66,10 +68,12 @@ class HabitWatcher(Alerter):
     ) -> None:
         super().__init__(graph, home, outbox)
         self.rules = {rule.care.habit: rule for rule in rules if rule.care.habit}
+        routine = self.rules.pop("routine", None)
+        self.routine = RoutineWatcher(graph, self, routine, senses) if routine else None
         self.trackers = {
             name: tracker
             for name, tracker in trackers.items()
-            if tracker.belief.activity.care.habitual and not tracker.belief.activity.severity
+            if self.rules and tracker.belief.activity.care.habitual and not tracker.belief.activity.severity
         }
         # With several residents, nothing says whose room, or whose previous activity, is meant.
         worn = [*home.wearables] if home.residents == 1 and "place" in self.rules else []
@@ -78,7 +82,6 @@ class HabitWatcher(Alerter):
         self.postures = [(label, node) for source in worn for label, node in senses.labels.get(source, ())]
         self.rooms = senses.presence.publisher.rooms if self.postures else {}
         self.senses = senses
-        self.profile = usual.blank()
         self.closing: dict[str, int] = {}
         self.followed: dict[str, Followed] = {}
         self.stays: dict[str, list[Any]] = {}
@@ -86,6 +89,8 @@ class HabitWatcher(Alerter):
         self.connect([*self.trackers.values(), *(node for _, node in self.postures), *self.rooms.values()])
 
     def update(self, now: int) -> None:
+        if self.routine:
+            self.graph.touch([self.routine])  # Only this node is told of a change in a sensor's health.
         for name, tracker in self.trackers.items():
             episode, followed = tracker.episode, self.followed.get(name)
             if followed and (episode is None or episode.opened != followed["opened"]):
@@ -105,10 +110,16 @@ class HabitWatcher(Alerter):
                 self.clear(key)
 
     def mark_normal(self, alert_id: str) -> None:
-        """Learn an anomaly so well that its like is not reported for months, and clear its alert."""
+        """Learn an anomaly so well that its like is not reported for months, and clear its alert.
+
+        A change of routine becomes the new usual.
+        """
         if case := usual.unusual_case(self.profile, alert_id):
             self.profile = usual.with_unusual(self.profile, alert_id, None)
-            self._learn([(case, self._accepted_weight(case.habit))])
+            if case.habit != "routine":
+                self._learn([(case, self._accepted_weight(case.habit))])
+            elif self.routine:
+                self.routine.accept(case.subject)
             for key in [key for key, alert in self.open.items() if alert.id == alert_id]:
                 self.clear(key)
 
@@ -119,6 +130,8 @@ class HabitWatcher(Alerter):
     def adopt(self, profile: usual.Profile) -> None:
         """Go on from what another engine learned. Episodes under way are not judged any further."""
         self.profile = profile
+        if self.routine:
+            self.routine.start_again()
         self.followed = {
             name: {**each, "due": NEVER, "overrun": NEVER, "alerts": {}}
             for name, each in self.followed.items()
@@ -128,11 +141,12 @@ class HabitWatcher(Alerter):
 
     def _begin(self, name: str, episode: Episode, now: int) -> None:
         self.profile = usual.on_day(self.profile, self._date(now))
+        activity = self.trackers[name].belief.activity
         self.followed[name] = Followed(
             opened=episode.opened,
             room=self._room_of(episode),
             previous=self._before(name, episode),
-            due=episode.start + SURE_AFTER * bool(self.trackers[name].belief.activity.retracted_by),
+            due=episode.start + SURE_AFTER * bool(activity.retracted_by or activity.rivals),
             overrun=episode.start + usual.longest(self.profile, name, self._rarest("duration")),
             alerts={},
         )
@@ -153,7 +167,10 @@ class HabitWatcher(Alerter):
             self.followed[name] = {**self.followed[name], "overrun": NEVER}
 
     def _judge(self, name: str, episode: Episode) -> None:
-        """Judge all that is known from the start: the time, the place and the order."""
+        """Judge all that is known from the start: the time, the place and the order.
+
+        In company, it may be the visitor's doing.
+        """
         followed = self.followed[name] = {**self.followed[name], "due": NEVER}
         start, label = local(episode.start, self.home.timezone), self._label(name)
         findings = {Case("time", name, str(start.hour)): f"{label} at {start.hour:02}:{start.minute:02}"}
@@ -162,7 +179,7 @@ class HabitWatcher(Alerter):
         if previous := followed["previous"]:
             findings[Case("order", previous, name)] = f"{label} straight after {self._label(previous)}"
         for case, words in findings.items():
-            if self._is_unusual(case):
+            if self._is_unusual(case) and self.senses.presence.estimate.company <= PRESENT_ABOVE:
                 self._report(name, episode, case, words)
 
     def _report(self, name: str, episode: Episode, case: Case, words: str) -> None:

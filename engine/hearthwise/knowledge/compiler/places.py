@@ -13,6 +13,8 @@ from hearthwise.knowledge.compiler.profiles import HOME_KEYS, OBJECT_KEYS, ROOM_
 from hearthwise.knowledge.parsing.operators import CONDITION_KEYS, MODIFIERS
 from hearthwise.knowledge.vocabulary import HW, OBJECT, ROOM, SENSOR, local_name
 
+_WATCH_KEYS = "watchedFor leastChange leastDays concern wording"
+
 
 class Place(Enum):
     """A kind of thing in words, and the annotations that are read on it."""
@@ -25,7 +27,12 @@ class Place(Enum):
     LOOSE_EVIDENCE = "evidence of an activity, other than a step", "tentative"
     CUE = "a cue", "supports"
     REPORTED = "an activity or rule", "disabled"
-    ACTIVITY = "an activity", "summarisedBy dayEndsAt routineCounts"
+    ACTIVITY = "an activity", "summarisedBy dayEndsAt routineCounts suspendsRoutine"
+    SUMMARISED = "an activity with summarisedBy", f"{_WATCH_KEYS} interruptedBy"
+    FIGURE = (
+        "a subclass of DailyFigure",
+        f"{_WATCH_KEYS} seenIn countedBetween countedOnceIn measuredBy disabled",
+    )
     WEIGHED = (
         "an activity or rule with evidence or a definition of its own",
         "threshold lastsAtLeast forAtLeast lastsAtMost pausesUpTo leadIn leadOut endedBy displacedBy "
@@ -74,6 +81,7 @@ def places_of(activities: ActivityNodes, subject: Node) -> Iterator[Place]:
         if str(sort) in above or subject.startswith(space) or ontology.sort_of(subject) == sort:
             yield place
     yield from [Place.STATE] * (str(HW.State) in above)
+    yield from [Place.FIGURE] * (HW.DailyFigure in ontology.ancestors(subject))
     yield from {HW.UnusualSilence: [Place.SILENCE], HW.Activity: [Place.ROOT]}.get(subject, ())
     if each := activities.definitions.get(subject):
         is_rule, is_weighed = each.severity is not None, each.has_episodes
@@ -84,6 +92,7 @@ def places_of(activities: ActivityNodes, subject: Node) -> Iterator[Place]:
             Place.ANNOUNCED: is_weighed and not is_rule,
             Place.REMEMBERING: each.remembers,
             Place.FINER: bool(each.refines),
+            Place.SUMMARISED: each.care.measure is not None,
             Place.COUNTED: each.care.measure == "count",
             Place.RULE: is_rule and (is_weighed or each.is_watched_otherwise),
             Place.RECURRING: is_rule and (is_weighed or each.for_each is not None),

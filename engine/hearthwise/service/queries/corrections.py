@@ -9,19 +9,21 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import tzinfo
+from datetime import date, tzinfo
 from pathlib import Path
 from threading import Lock
 from typing import Any, NamedTuple
 
 from hearthwise.analysis.evaluation.spans import Span, days, merged
+from hearthwise.domain.compiled import Activity
 from hearthwise.domain.events import ActivityEvent
 from hearthwise.domain.time import NEVER, instant, iso, local
 from hearthwise.domain.wording import inert
 from hearthwise.inputs.journal.history import History
+from hearthwise.inputs.journal.schema import FILE_NAME as JOURNAL
 from hearthwise.inputs.logs.labels import Label
 from hearthwise.service.journal.side_file import SideFile
-from hearthwise.service.queries.view import bounds
+from hearthwise.service.queries.view import Json, bounds
 
 FILE_NAME = "corrections.json"
 
@@ -57,6 +59,58 @@ def _parse(fields: dict[str, Any]) -> dict[str, Correction]:
         key: Correction(int(each["start"]), int(each["end"]), each["activity"] and str(each["activity"]))
         for key, each in dict(fields["corrections"]).items()
     }
+
+
+def corrected(
+    episodes: Iterable[ActivityEvent],
+    corrections: Mapping[str, Correction],
+    activities: Mapping[str, Activity],
+    zone: tzinfo,
+) -> list[ActivityEvent]:
+    """Return the episodes as people say that they were. One that was only moved keeps all its classes."""
+    standing = {each.id: each for each in episodes}
+    for key, (start, end, name) in corrections.items():
+        before = standing.pop(key, None)
+        if name is not None and name in activities:
+            standing[key] = ActivityEvent(
+                type="ended",
+                id=key,
+                home=before.home if before else "",
+                activity=name,
+                ancestors=activities[name].ancestors,
+                also=before.also if before and before.activity == name else (),
+                at=local(end, zone),
+                start=local(start, zone),
+                end=local(end, zone),
+                belief=1.0,
+                plausibility=1.0,
+                evidence=(),
+            )
+    return list(standing.values())
+
+
+def described(key: str, correction: Correction, zone: tzinfo) -> Json:
+    """Describe a correction for the page."""
+    start, end = (iso(local(each, zone)) for each in correction[:2])
+    return {"id": key, "activity": correction.activity, "start": start, "end": end}
+
+
+def of_day(
+    corrections: Mapping[str, Correction], day: date, episodes: Iterable[ActivityEvent], zone: tzinfo
+) -> list[Json]:
+    """Describe the corrections of a day's episodes, and those that fall on it."""
+    (start, end), shown = bounds(day, zone), {each.id for each in episodes}
+    return [
+        described(key, each, zone)
+        for key, each in corrections.items()
+        if key in shown or (each.start < end and each.end >= start)
+    ]
+
+
+def beside(logs: Iterable[Path]) -> dict[str, Correction]:
+    """Return the corrections that belong to those of some logs that are journals."""
+    folders = [each.parent for each in logs if each.name == JOURNAL]
+    return {key: each for folder in folders for key, each in Corrections(folder).all().items()}
 
 
 def labels(corrections: Mapping[str, Correction], history: History) -> list[Label]:

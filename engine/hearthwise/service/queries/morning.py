@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from datetime import date
 
-from hearthwise.analysis.reports.summaries import USUAL_DAYS, summarise
-from hearthwise.domain.time import DAY, HOUR, NEVER, SECOND, local
-from hearthwise.domain.wording import roughly
+from hearthwise.analysis.reports.care import amount_of
+from hearthwise.analysis.reports.summaries import Summaries, Topic
+from hearthwise.domain.time import HOUR, NEVER, local
 from hearthwise.service.integrations.notifications.messages import Notice, when
 from hearthwise.service.queries.health import problems
+from hearthwise.service.queries.trends import LOOKS_BACK, recorded_summaries
 from hearthwise.service.runtime.served_home import ServedHome
 
 NIGHT = 14 * HOUR
+NIGHT_ENDS = 8 * 60
+"""A minute of the day."""
 
 
 def morning(served: ServedHome) -> Notice:
@@ -41,7 +43,10 @@ def morning(served: ServedHome) -> Notice:
             end = f"cleared at {when(cleared, today)}" if cleared else "still open"
             told.append(f"Alert at {when(raised, today)}: {rule.label if rule else event.rule} ({end}).")
     is_calm = not (lines or told)
-    lines += [*(told or ["No alerts."]), *_totals(served, first, now, today)]
+    summaries = recorded_summaries(history, model, (max(first, now - LOOKS_BACK), now))
+    changes = [topic["change"] for topic in summaries["topics"] if topic["change"]]
+    lines += [*(told or ["No alerts."]), *(f"{each['text']}." for each in changes if each["watched"])]
+    lines += _totals(summaries)
     state, _, seen, room, _ = served.present.whereabouts
     if seen != -NEVER and state == "out":
         lines.append(f"Out since {clock(seen)}.")
@@ -50,20 +55,16 @@ def morning(served: ServedHome) -> Notice:
     return Notice(title, "\n".join(lines), "info" if is_calm else "warning")
 
 
-def _totals(served: ServedHome, first: int, now: int, today: date) -> Iterator[str]:
-    """An activity is of the night if its day in the summaries does not end at midnight."""
-    home, model = served.knowledge
-    nightly = {name: each for name, each in model.activities.items() if each.care.day_ends % 1440}
-    since = max(first, now - (USUAL_DAYS + 2) * DAY)
-    summaries = summarise(served.history.episodes(since), nightly, home.timezone, (since, now))
-    figures = next(row["figures"] for row in summaries["days"] if row["date"] == str(today))
+def _totals(summaries: Summaries) -> Iterator[str]:
+    """A topic is of the night if its hours begin on the day before, or are over by the morning."""
     for topic in summaries["topics"]:
-        value, usual = (figures[topic["activity"]][key] for key in ("value", "usual"))
-        if value is not None:
-            comparison = "" if usual is None else f" (usually {_amount(usual, topic['unit'])})"
+        figure, (start, end) = summaries["days"][-1]["figures"][topic["activity"]], topic["hours"]
+        if (start < 0 or end <= NIGHT_ENDS) and (value := figure["value"]) is not None:
+            usual = figure["usual"]
+            comparison = "" if usual is None else f" (usually {_amount(usual, topic)})"
             label = topic["label"][:1].upper() + topic["label"][1:]
-            yield f"{label}: {_amount(value, topic['unit'])}{comparison}."
+            yield f"{label}: {_amount(value, topic)}{comparison}."
 
 
-def _amount(value: float, unit: str) -> str:
-    return f"{value:.0f}" if unit == "times" else roughly(round(value * SECOND)) if value else "none seen"
+def _amount(value: float, topic: Topic) -> str:
+    return amount_of(value, topic) if value or topic["unit"] != "seconds" else "none seen"

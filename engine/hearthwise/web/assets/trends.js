@@ -8,8 +8,17 @@ import { clock, dateOf, duration, sentence, shortDate } from "./words.js";
 const MOST_BARS = 35;
 const VERDICTS = { less: "less than usual", usual: "as usual", more: "more than usual" };
 
-function amount(value, { unit }) {
+const CLOCK_VERDICTS = { ...VERDICTS, less: "earlier than usual", more: "later than usual" };
+
+function timeOfDay(seconds, [, last]) {
+  const minute = Math.round(seconds / 60);
+  const parts = [Math.floor((minute + 1440) / 60) % 24, (minute + 1440) % 60];
+  return parts.map((each) => String(each).padStart(2, "0")).join(":") + (minute === last ? " or later" : "");
+}
+
+function amount(value, { unit, hours }) {
   if (value === null) return "not recorded";
+  if (unit === "clock") return timeOfDay(value, hours);
   if (value === 0) return "none";
   return unit === "seconds" ? duration(1000 * value) : ({ 1: "once", 2: "twice" }[value] ?? `${value} times`);
 }
@@ -18,7 +27,9 @@ function remark(figure, topic, soFar = false) {
   const usual = figure.usual !== null && `usually ${amount(figure.usual, topic)}`;
   if (figure.value === null) return usual || "";
   return [
-    VERDICTS[figure.verdict] ?? (!figure.complete && !soFar && "incomplete"),
+    (topic.unit === "clock" ? CLOCK_VERDICTS : VERDICTS)[figure.verdict] ??
+      (!figure.complete && !soFar && "incomplete"),
+    figure.suspended && "away or in company",
     figure.verdict !== "usual" && usual,
   ]
     .filter(Boolean)
@@ -77,22 +88,44 @@ export function trendsView() {
       "header",
       h(
         "p.quiet",
-        "The band behind the bars is what is usual for this home. It appears after five whole days.",
+        "The band behind the bars is what is usual for this home. It appears after five whole days, " +
+          "and does not follow a change. Pale days were incomplete, or spent away or in company.",
       ),
       h("div.switch", choice(false, "Days"), choice(true, "Weeks")),
     ),
-    trends.topics.map((topic) => trendCard(topic, weekly ? trends.weeks : trends.days)),
+    [...trends.topics]
+      .sort((one, other) => concern(other) - concern(one))
+      .map((topic) => trendCard(topic, weekly ? trends.weeks : trends.days)),
+  );
+}
+
+const concern = ({ change }) => (change ? 1 + change.watched : 0);
+const perDay = (value, topic) => amount(value, topic) + (value && topic.unit !== "clock" ? " a day" : "");
+
+/** A lasting change, or else the latest day or week. */
+function headline(topic, [figure, words], unusual) {
+  const { change } = topic;
+  return h(
+    "p",
+    { "data-unusual": Boolean(change) || unusual },
+    h("span.figure", sentence(change ? amount(change.value, topic) : figure)),
+    " ",
+    h(
+      "span.quiet",
+      change ? `Changed since ${shortDate(change.since)}; usually ${amount(change.usual, topic)}` : words,
+    ),
   );
 }
 
 function trendCard(topic, allRows) {
   const all = allRows.map((row) => ({ date: row.date, ...row.figures[topic.activity] }));
   const rows = all.slice(-MOST_BARS);
-  const top = Math.max(1, ...rows.flatMap((row) => [row.value ?? 0, row.high ?? 0]));
-  const height = (value) => `${((100 * value) / top).toFixed(1)}%`;
+  const floor = topic.unit === "clock" ? 60 * topic.hours[0] : 0;
+  const top = Math.max(floor + 1, ...rows.flatMap((row) => [row.value ?? floor, row.high ?? floor]));
+  const height = (value, from = floor) => `${((100 * (value - from)) / (top - floor)).toFixed(1)}%`;
   const name = (row) => (state.weekly ? `Week of ${shortDate(row.date)}` : shortDate(row.date));
   const said = (row) => [
-    amount(row.value, topic) + (state.weekly && row.value ? " a day" : ""),
+    (state.weekly ? perDay : amount)(row.value, topic),
     remark(row, topic),
   ];
   const latest = rows.findLast((row) => row.verdict || row.complete) ?? rows.at(-1);
@@ -103,12 +136,12 @@ function trendCard(topic, allRows) {
         key: row.date,
         title: `${name(row)}: ${said(row).filter(Boolean).join(", ")}`,
         "data-unusual": isUnusual(row),
-        "data-partial": !row.complete,
+        "data-partial": !row.complete || row.suspended,
       },
       row.high !== null &&
         h("span.band", {
           key: "band",
-          style: { bottom: height(row.low), height: height(row.high - row.low) },
+          style: { bottom: height(row.low), height: height(row.high, row.low) },
         }),
       row.value !== null && h("span.value", { style: { height: height(row.value) } }),
     );
@@ -116,12 +149,10 @@ function trendCard(topic, allRows) {
     "section.card.trend",
     { key: topic.activity, style: colourOf(topic.activity) },
     h("h2", sentence(topic.label)),
-    h(
-      "p",
-      { "data-unusual": isUnusual(latest) },
-      h("span.figure", sentence(said(latest)[0])),
-      " ",
-      h("span.quiet", [name(latest), said(latest)[1]].filter(Boolean).join(", ")),
+    headline(
+      topic,
+      [said(latest)[0], [name(latest), said(latest)[1]].filter(Boolean).join(", ")],
+      isUnusual(latest),
     ),
     h("div.chart", { role: "img", "aria-label": "A chart of the figures below." }, rows.map(column)),
     h(
