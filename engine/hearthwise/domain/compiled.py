@@ -176,8 +176,8 @@ class Care:
     interrupted_by: tuple[str, ...] = ()
     watch: Watch = Watch()
     """These two are as in `DailyFigure`."""
-    suspends_routine: bool = False
-    """Whether a day that it fills says nothing of the person's routine."""
+    suspends_routine: float | None = None
+    """The share of a figure's hours beyond which it makes a day say nothing of the person's routine."""
     figures: tuple[DailyFigure, ...] = ()
     """For the rule that watches the routine: the figures that are made of signs of life."""
     habitual: bool = True

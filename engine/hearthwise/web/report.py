@@ -27,7 +27,12 @@ _T = TypeVar("_T")
 class HtmlReport:
     """Replays a log through a fresh pipeline, and then writes the page."""
 
-    def __init__(self, pipeline: Pipeline, labels: Sequence[Label] | None = None, corrections: Mapping[str, Correction] | None = None) -> None:
+    def __init__(
+        self,
+        pipeline: Pipeline,
+        labels: Sequence[Label] | None = None,
+        corrections: Mapping[str, Correction] | None = None,
+    ) -> None:
         self._corrections = corrections or {}
         self._pipeline = pipeline
         self._zone = pipeline.home.timezone

@@ -131,7 +131,9 @@ def summarise(
         by_week = groupby(own, key=lambda day: day.ordinal - date.fromordinal(day.ordinal).weekday())
         weeks[figure.name] = {monday: _figure(figure, list(week), 7) for monday, week in by_week}
     mondays = sorted({day - date.fromordinal(day).weekday() for day in record.dates})
-    return Summaries(version=FORMAT, topics=topics, days=_rows(record.dates, days), weeks=_rows(mondays, weeks))
+    return Summaries(
+        version=FORMAT, topics=topics, days=_rows(record.dates, days), weeks=_rows(mondays, weeks)
+    )
 
 
 class _Record:
@@ -157,7 +159,7 @@ class _Record:
         self.timelines: Timelines = {
             name: [span for each, span in spans if each.is_a(name)] for name in everything.needed
         }
-        self.suspensions = [span for name in everything.suspending for span in self.timelines[name]]
+        self.suspensions = everything.suspensions(self.timelines)
         self.recognised = merged(span for _, span in spans)
         # The engine finishes a day only at the next sign of life.
         if recorded := [each for each in figures if series_of(ledger, each)]:
@@ -169,7 +171,9 @@ class _Record:
     def days(self, figure: DailyFigure) -> list[_Day]:
         """Follow a figure from its first day on record, and return the days of the period."""
         series, track, days = series_of(self.ledger, figure), Track(), []
-        for day in range(min(self.dates[0], series["first"]) if series else self.dates[0], self.dates[-1] + 1):
+        for day in range(
+            min(self.dates[0], series["first"]) if series else self.dates[0], self.dates[-1] + 1
+        ):
             value, mark = self._day(figure, day)
             accepts = series is not None and day in series["accepted"]
             after = followed(track, figure, day, float(value or 0), mark, accepts=accepts)
@@ -245,6 +249,9 @@ def _shown(figure: DailyFigure, value: float) -> float:
 
 def _rows(dates: Iterable[int], figures: dict[str, dict[int, Figure]]) -> list[Row]:
     return [
-        Row(date=date.fromordinal(day).isoformat(), figures={name: each[day] for name, each in figures.items()})
+        Row(
+            date=date.fromordinal(day).isoformat(),
+            figures={name: each[day] for name, each in figures.items()},
+        )
         for day in dates
     ]

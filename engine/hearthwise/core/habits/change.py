@@ -15,10 +15,10 @@ from typing import Final, NamedTuple
 
 from hearthwise.domain.compiled import DailyFigure
 
-ALLOWANCE: Final = 0.75
-LIMIT: Final = 3.5
+ALLOWANCE: Final = 0.9
+LIMIT: Final = 3.2
 CAP: Final = 2.5
-"""However far off a day is, it takes three to make a change."""
+"""However far off it is, one day makes no change."""
 BAND: Final = 2.5
 """A single day is unusual this many spreads from the mean."""
 LEAST_SPREAD: Final = 0.2
@@ -28,14 +28,14 @@ OFFSET: Final = 0.4
 """Added before the root is taken, which steadies small counts."""
 FEWEST_DAYS: Final = 5
 """There is a usual range after so many days."""
-WATCHED_AFTER: Final = 7
-SETTLED_AFTER: Final = 14
+WATCHED_AFTER: Final = 10
+SETTLED_AFTER: Final = 7
 """A changed figure can change further once it has had so many days at its new level."""
 USUAL_DAYS: Final = 56
 REMEMBERED_DAYS: Final = 112
 """The first four weeks of these are three months old."""
 SLIDE_DAYS: Final = 14
-SLIDE: Final = 1.75
+SLIDE: Final = 1.4
 """A slide is this many spreads between the latest fortnight and the earliest weeks remembered."""
 OVER_AFTER: Final = 3
 """A change is over once the days nearer to the usual lead the others by so many."""
@@ -117,7 +117,7 @@ def usual_of(track: Track, figure: DailyFigure, days: int = 1) -> Usual | None:
     if len(usual) < FEWEST_DAYS and not track.spread:
         return None
     (mean, spread), middle = _moments(usual, figure), _median(usual)
-    spread = max(spread, track.spread) if len(usual) < SETTLED_AFTER else spread
+    spread = max(spread, track.spread) if len(usual) < WATCHED_AFTER else spread
     if days > 1:  # A mean is compared with a mean, and varies less than single days do.
         middle = _mean(usual)
         mean, spread = _root(middle, figure), max(spread / sqrt(days), LEAST_SPREAD / 2)
@@ -148,7 +148,7 @@ def _summed(track: Track, figure: DailyFigure, day: int, value: float) -> Track:
     if known < needed:
         return track._replace(level=_learned(track, figure, ((day, value),)))
     mean, spread = _moments(level[-USUAL_DAYS:], figure)
-    if track.spread and known < SETTLED_AFTER:
+    if track.spread and known < WATCHED_AFTER:
         spread = max(spread, track.spread)
     # The spread of a few days is often too small by chance.
     score = (_root(value, figure) - mean) / (spread * (1.0 + 20.0 / max(known, WATCHED_AFTER) ** 2))

@@ -14,14 +14,14 @@ WHOLE: Final = "."
 UNWATCHED: Final = "u"
 SUSPENDED: Final = "s"
 """The marks of a day: it can be judged; part of it was not watched; the person was away, or in company."""
-MOSTLY: Final = 0.5
-"""The routine is suspended by an activity that takes this share of a figure's hours."""
 LONG_SUSPENSION: Final = 20 * HOUR
-"""One that lasts this long also suspends it on the days of its start and its end."""
+"""An episode this long suspends the routine on the days of its start and its end too."""
 
 Span = tuple[int, int]
 Timelines = Mapping[str, Sequence[Span]]
 """The episodes of each activity, with those of its subclasses."""
+Suspensions = list[tuple[float, Sequence[Span]]]
+"""For each activity that suspends the routine: the share of a figure's hours that it takes, and its episodes."""
 
 
 def figures_of(activities: Mapping[str, Activity]) -> list[DailyFigure]:
@@ -70,16 +70,20 @@ def total_of_signs(figure: DailyFigure, signs: Sequence[int], window: Span) -> i
     return len(within) * (1 if figure.measure == "count" else figure.once_in // SECOND)
 
 
-def mark_of(figure: DailyFigure, value: int, window: Span, gaps: Iterable[Span], suspensions: Sequence[Span]) -> str:
+def mark_of(
+    figure: DailyFigure, value: int, window: Span, gaps: Iterable[Span], suspensions: Suspensions
+) -> str:
     """Say whether a day can be judged, given when nothing was known and when the routine was suspended."""
     slight = min(HOUR, (window[1] - window[0]) // 10)
     if figure.measure == "first":  # What came after the first sign cannot change it.
         window = window[0], window[0] + value * SECOND
     if covered(gaps, window) > slight:
         return UNWATCHED
-    long = [(start, end) for start, end in suspensions if end - start >= LONG_SUSPENSION]
-    is_filled = covered(suspensions, window) > MOSTLY * (window[1] - window[0])
-    return SUSPENDED if is_filled or covered(long, window) > slight else WHOLE
+    for share, spans in suspensions:
+        long = [(start, end) for start, end in spans if end - start >= LONG_SUSPENSION]
+        if covered(spans, window) > share * (window[1] - window[0]) or covered(long, window) > slight:
+            return SUSPENDED
+    return WHOLE
 
 
 def covered(spans: Iterable[Span], window: Span) -> int:

@@ -7,7 +7,7 @@ from datetime import tzinfo
 from typing import Final
 
 from hearthwise.core.habits import figures as daily
-from hearthwise.core.habits.figures import UNWATCHED, Span, Timelines, window_of
+from hearthwise.core.habits.figures import UNWATCHED, Span, Suspensions, Timelines, window_of
 from hearthwise.core.habits.ledger import (
     Gap,
     Ledger,
@@ -37,7 +37,11 @@ class Recorder:
 
     def __init__(self, figures: list[DailyFigure], activities: Mapping[str, Activity], zone: tzinfo) -> None:
         self.figures, self.zone = figures, zone
-        self.suspending = [name for name, each in activities.items() if each.care.suspends_routine]
+        self.suspending = {
+            name: share
+            for name, each in activities.items()
+            if (share := each.care.suspends_routine) is not None
+        }
         own = [name for each in figures if not each.rooms for name in (each.name, *each.interrupted_by)]
         self.needed = list(dict.fromkeys([*own, *self.suspending]))
         """The activities whose episodes bear on a figure."""
@@ -66,7 +70,8 @@ class Recorder:
         """Take the end of a silence."""
         since = ledger["seen"]
         if now - since > LONGEST_SILENCE:
-            known = [*self._suspensions(self.timelines(ledger, going_on)), *gaps_of(ledger, ())]
+            timelines = self.timelines(ledger, going_on)
+            known = [*[span for name in self.suspending for span in timelines[name]], *gaps_of(ledger, ())]
             if now - since - daily.covered(known, (since, now)) > LONGEST_SILENCE:
                 ledger = with_gap(ledger, "", since, now)
         return {**ledger, "seen": now}
@@ -96,6 +101,10 @@ class Recorder:
             for name in self.needed
         }
 
+    def suspensions(self, timelines: Timelines) -> Suspensions:
+        """Pick out the activities that suspend the routine."""
+        return [(share, timelines[name]) for name, share in self.suspending.items()]
+
     def due(self, ledger: Ledger) -> int:
         """Return when the next day of any figure is over."""
         series = ledger["series"]
@@ -105,7 +114,7 @@ class Recorder:
     def with_days(self, ledger: Ledger, going_on: Sequence[ActivityEvent], now: int) -> Ledger:
         """Work out the days that are over, and drop what only they needed."""
         timelines = self.timelines(ledger, going_on)
-        suspensions = self._suspensions(timelines)
+        suspensions = self.suspensions(timelines)
         for figure in self.figures:
             series = ledger["series"][figure.name]
             while (window := window_of(figure, next_day(series), self.zone))[1] <= now:
@@ -147,9 +156,6 @@ class Recorder:
         """An episode that has paused may be over already."""
         end = event.end or (event.at if event.type == "paused" else None)
         return instant(event.start, self.zone), instant(end, self.zone) if end else NEVER
-
-    def _suspensions(self, timelines: Timelines) -> list[Span]:
-        return [span for name in self.suspending for span in timelines[name]]
 
 
 def with_gap(ledger: Ledger, sensor: str, start: int, end: int) -> Ledger:

@@ -11,7 +11,7 @@ from rdflib import URIRef
 from hearthwise.domain.compiled import Care, DailyFigure, Habit, Measure, Watch
 from hearthwise.domain.events import Severity
 from hearthwise.domain.time import MINUTE, SECOND, minutes_of_day
-from hearthwise.knowledge.literals import count, duration, flag
+from hearthwise.knowledge.literals import count, duration, flag, fraction
 from hearthwise.knowledge.parsing.ontology import Ontology
 from hearthwise.knowledge.vocabulary import HW, local_name
 
@@ -37,7 +37,7 @@ def read_care(ontology: Ontology, cls: URIRef) -> Care:
         # With several residents, one may do these while another goes on.
         interrupted_by=tuple(map(local_name, interrupters)) if ontology.home.residents == 1 else (),
         watch=_watch(ontology, cls, measure),
-        suspends_routine=ontology.setting(cls, HW.suspendsRoutine, flag, False),
+        suspends_routine=ontology.setting(cls, HW.suspendsRoutine, fraction, None),
         figures=_figures(ontology) if habit == "routine" else (),
         habitual=ontology.setting(cls, HW.habitual, flag, True),
         habit=habit,
@@ -91,7 +91,7 @@ def _watch(ontology: Ontology, cls: URIRef, measure: str) -> Watch:
     def amount(text: str) -> float:
         if measure == "nothing":  # Someone has taken it out of the summaries.
             return 0.0
-        return count(text) if measure == "count" else duration(text) / SECOND
+        return _times(text) if measure == "count" else duration(text) / SECOND
 
     return Watch(
         directions=_DIRECTIONS[ontology.setting(cls, HW.watchedFor, one_of(*_DIRECTIONS), "nothing")],
@@ -100,6 +100,12 @@ def _watch(ontology: Ontology, cls: URIRef, measure: str) -> Watch:
         concern=ontology.setting(cls, HW.concern, str, local_name(cls)),
         wording=ontology.setting(cls, HW.wording, _wording, ""),
     )
+
+
+def _times(text: str) -> float:
+    if not re.fullmatch(r"\d{1,6}(\.\d+)?", text.strip()):
+        raise ValueError(f"{text!r} is not a number of times")
+    return float(text)
 
 
 def _least_days(text: str) -> int:

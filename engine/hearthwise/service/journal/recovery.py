@@ -135,7 +135,10 @@ class JournalledEngine:
     def _rebuild(self, now: int) -> list[Event]:
         pipeline, history = self.pipeline, self._journal.history
         episodes = {each.id: each for each in history.episodes(NEVER)}
-        alerts = {each.latest.id: replace(each.latest, type="alert", at=each.raised) for each in history.alerts(NEVER)}
+        alerts = {
+            each.latest.id: replace(each.latest, type="alert", at=each.raised)
+            for each in history.alerts(NEVER)
+        }
         number = self._journal.last_input_before(_first_needed(history, now), leaving=MOST_REPLAYED)
         learned, baselines = pipeline.network.senses.learned, history.baselines()
         # The replay is judged by what was learned, and must not teach it a second time.
