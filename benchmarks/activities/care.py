@@ -22,6 +22,7 @@ from typing import NamedTuple
 
 from hearthwise.analysis.evaluation.spans import Span, days, touches
 from hearthwise.core.habits.profile import LEARNING_DAYS, counts_of
+from hearthwise.domain.compiled import Activity
 from hearthwise.domain.events import AlertEvent, Event, activity_events
 from hearthwise.domain.home import Home, Sensor
 from hearthwise.domain.readings import Reading
@@ -132,7 +133,7 @@ def measure(home: Home, readings: list[Reading], seed: int = 0) -> Result:
     """Replay a home, then inject one anomaly of each kind into each day after the first seven."""
     pipeline = build(home)
     events = list(pipeline.replay(readings))
-    kinds = {name: rule.care.habit for name, rule in pipeline.rules.items() if rule.care.habit}
+    kinds = {name: rule.care.habit for name, rule in _anomalies(pipeline).items()}
     period = readings[0].time, readings[-1].time
     record = _record(pipeline, events, period)
     starts = [(each.start, each.start) for each in record.episodes]
@@ -150,7 +151,8 @@ def measure(home: Home, readings: list[Reading], seed: int = 0) -> Result:
         midnight = twin.network.graph.snapshot()
         for kind, injector in INJECTORS.items():
             # With several residents, the engine does not judge order.
-            if (kind != "order" or home.residents == 1) and (choices := list(injector(record, day))):
+            is_judged = kind in kinds.values() and (kind != "order" or home.residents == 1)
+            if is_judged and (choices := list(injector(record, day))):
                 activity = random.choice(sorted({each.activity for each in choices}))
                 odd = random.choice([each for each in choices if each.activity == activity])
                 raised = twin.process(_log(_with(record.episodes, odd), (day[0] + 1, odd.end)), odd.end)
@@ -164,6 +166,10 @@ def measure(home: Home, readings: list[Reading], seed: int = 0) -> Result:
                     if isinstance(e, AlertEvent)
                 )
     return result
+
+
+def _anomalies(pipeline: Pipeline) -> dict[str, Activity]:
+    return {name: rule for name, rule in pipeline.rules.items() if rule.care.habit in INJECTORS}
 
 
 def _record(pipeline: Pipeline, events: list[Event], period: Span) -> Record:
@@ -193,8 +199,7 @@ def _twin(pipeline: Pipeline, record: Record) -> Pipeline:
     lines += [
         f':{name} rdfs:subClassOf hw:Alert ; hw:habit "{rule.care.habit}" ; '
         f"hw:threshold {rule.timing.threshold} ."
-        for name, rule in pipeline.rules.items()
-        if rule.care.habit
+        for name, rule in _anomalies(pipeline).items()
     ]
     with TemporaryDirectory() as folder:
         (path := Path(folder) / "twin.ttl").write_text("\n".join(lines), encoding="utf-8")

@@ -10,13 +10,14 @@ from hearthwise.core.habits.profile import Case
 from hearthwise.domain.errors import InputError
 from hearthwise.domain.readings import HabitsReset, MarkedNormal
 from hearthwise.domain.time import DAY, MINUTE
+from hearthwise.inputs.config.home_file import read_home
 from hearthwise.service.journal import checkpoint
 from hearthwise.service.journal.recovery import JournalledEngine
 from hearthwise.service.journal.writer import Journal
 from hearthwise_sim.simulation import write_log
-from support.care import alert_events, inputs, story
+from support.care import SENSORS, alert_events, inputs, story
 from support.commands import hearthwise
-from support.homes import at, start
+from support.homes import PREFIXES, at, start, write_home
 
 ORDINARY = (
     "07:30 fridge; 07:30 Standing; 07:40 fridge; 07:45-09:00 sofa; 07:45 Sitting; 09:01 Standing;"
@@ -42,6 +43,14 @@ def days(first, last, change=("", "")):
 
 def anomalies(events):
     return [event for event in alert_events(events) if event.rule.startswith("Unusual")]
+
+
+@pytest.fixture(scope="module")
+def flat(tmp_path_factory):
+    """The usual flat, whose owner has asked for order to be judged."""
+    folder = tmp_path_factory.mktemp("ordered")
+    (folder / "order.ttl").write_text(f"{PREFIXES} hw:UnusualOrder hw:disabled false .", encoding="utf-8")
+    return read_home(write_home(folder, SENSORS, wearables={"belt": None}, ontologies=["order.ttl"]))
 
 
 @pytest.fixture(scope="module")
@@ -78,6 +87,11 @@ def test_each_kind_is_reported_once_and_clears(settled, rule, change, words):
 def test_a_small_departure_is_not_reported(settled, change):
     assert change[0] in ORDINARY
     assert anomalies(settled.process(days(LEARNED, LEARNED + 1, change))) == []
+
+
+def test_order_is_not_judged_unless_asked_for(flat):
+    assert "UnusualOrder" in start(flat).rules
+    assert "UnusualOrder" not in start(replace(flat, ontologies=())).rules
 
 
 def test_an_overrun_is_reported_while_it_lasts(settled):
@@ -158,8 +172,8 @@ def test_the_limit_of_a_duration_is_where_it_becomes_rare(seed):
 def test_the_stored_form_is_read_back_or_refused(settled):
     profile = settled.network.habits.profile
     assert usual.read_profile(json.loads(json.dumps(profile))) == profile
-    with pytest.raises(InputError, match="format 2"):
-        usual.read_profile({**profile, "version": 2})
+    with pytest.raises(InputError, match="format 3"):
+        usual.read_profile({**profile, "version": 3})
     damage = [{"time": {"noon": 1}}, {"time": {"3": float("nan")}}, {"mood": {}}, []]
     for data in (
         None,

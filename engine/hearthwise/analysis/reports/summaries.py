@@ -137,7 +137,7 @@ def summarise(
 
 
 class _Record:
-    """All that is known of a period. Episodes come before the ledger, since people may have corrected them."""
+    """All that is known of a period. Episodes come before the ledger, as people may have corrected them."""
 
     def __init__(
         self,

@@ -2,7 +2,8 @@
 
 Figures are compared as square roots, which makes their spread nearly independent of their level. Each day
 has a score, `z = (root - mean) / spread` over the usual days, and each direction has a sum,
-`max(0, sum + min(z, CAP) - ALLOWANCE)`. A sum above `LIMIT` is a change, dated to when it left zero.
+`max(0, sum + min(z, CAP) - ALLOWANCE)`. A sum above `LIMIT` is a change, if the days since it left zero
+hold a move that is long and large enough for that figure.
 
 A day becomes usual only once both sums are back at zero. From a change on, the usual days are held as
 they were, until the figure is back or a person accepts the change.
@@ -155,8 +156,8 @@ def _summed(track: Track, figure: DailyFigure, day: int, value: float) -> Track:
     rise, fall = _added(track.rise, score), _added(track.fall, -score)
     days = (*track.pending, (day, value))
     for direction, (total, length) in ((1, rise), (-1, fall)):
-        if total > LIMIT and _matters(figure, direction, level[-USUAL_DAYS:], days[-length:]):
-            return _changed(track, direction, _learned(track, figure, days[:-length]), days[-length:])
+        if total > LIMIT and (move := _move_in(days[-length:], level[-USUAL_DAYS:], direction, figure)):
+            return _changed(track, direction, _learned(track, figure, days[:-length]), move)
     settled = len(days) - max(rise[1], fall[1])
     level = _learned(track, figure, days[:settled])
     track = track._replace(level=level, pending=days[settled:], rise=rise, fall=fall)
@@ -168,11 +169,14 @@ def _added(before: tuple[float, int], score: float) -> tuple[float, int]:
     return (min(total, LIMIT + CAP), min(before[1] + 1, SLIDE_DAYS)) if total > 0 else (0.0, 0)
 
 
-def _matters(figure: DailyFigure, direction: int, before: Days, after: Days) -> bool:
-    """Say whether a move is long and large enough to speak of, and is still going on."""
+def _move_in(days: Days, before: Days, direction: int, figure: DailyFigure) -> Days:
+    """Return the days from the start of a move, if it is long and large enough, and is still going on."""
     usual, watch = _mean(before), figure.watch
-    moved = min(direction * (_mean(after) - usual), 2 * direction * (after[-1][1] - usual))
-    return len(after) >= watch.least_days and moved >= watch.least_change
+    half = direction * (_mean(days) - usual) / 2
+    moved = [place for place, (_, value) in enumerate(days) if direction * (value - usual) >= half > 0]
+    if len(moved) < watch.least_days or moved[-1] != len(days) - 1:
+        return ()
+    return days[moved[0] :] if direction * (_mean(days[moved[0] :]) - usual) >= watch.least_change else ()
 
 
 def _slid(track: Track, figure: DailyFigure) -> Track:
@@ -184,8 +188,8 @@ def _slid(track: Track, figure: DailyFigure) -> Track:
     (then, spread), (now, spread_now) = _moments(earliest, figure), _moments(latest, figure)
     direction = 1 if now > then else -1
     is_clear = abs(now - then) >= SLIDE * sqrt((spread**2 + spread_now**2) / 2)
-    if is_clear and _matters(figure, direction, earliest, latest):
-        return _changed(track, direction, earliest, latest)
+    if is_clear and (move := _move_in(latest, earliest, direction, figure)):
+        return _changed(track, direction, earliest, move)
     return track
 
 

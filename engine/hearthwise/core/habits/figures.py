@@ -21,7 +21,7 @@ Span = tuple[int, int]
 Timelines = Mapping[str, Sequence[Span]]
 """The episodes of each activity, with those of its subclasses."""
 Suspensions = list[tuple[float, Sequence[Span]]]
-"""For each activity that suspends the routine: the share of a figure's hours that it takes, and its episodes."""
+"""For each activity that suspends the routine: the share of the hours that it must fill, and its episodes."""
 
 
 def figures_of(activities: Mapping[str, Activity]) -> list[DailyFigure]:

@@ -198,7 +198,7 @@ def _with_series(ledger: Ledger, figure: DailyFigure, series: Series) -> Ledger:
 def _witnessed(ledger: Ledger, series: Series, sensors: Iterable[str]) -> Series:
     """Count evidence, unless one of the main sensors is down, which would then come to seem minor."""
     down = open_gaps(ledger)
-    if down and any([sensor in down for sensor in main_sensors(series)]):
+    if down and any(sensor in down for sensor in main_sensors(series)):
         return series
     counts = dict(series["witnesses"])
     for sensor in sensors:

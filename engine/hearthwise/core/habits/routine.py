@@ -209,7 +209,7 @@ class RoutineWatcher(Node):
         """Say whether one of the figure's sensors has been silent all along. A way out may be in disuse."""
         series = self.keeper.profile["ledger"]["series"][figure.name]
         sensors = [self.senses.sensors[each] for each in main_sensors(series) if each in self.senses.sensors]
-        return any([each.changed < since + DAY and not each.profile.leads_outside for each in sensors])
+        return any(each.changed < since + DAY and not each.profile.leads_outside for each in sensors)
 
     def _with_change(
         self, incidents: list[Incident], figure: DailyFigure, since: int, now: int

@@ -25,7 +25,7 @@ from hearthwise.domain.wording import roughly
 STRAIGHT_AFTER: Final = 15 * MINUTE
 """Activities further apart than this are in no order."""
 SURE_AFTER: Final = 30 * MINUTE
-"""An episode that may yet be retracted, or lose to a rival, is not judged before it is over, or has lasted this long."""
+"""An episode that may be retracted, or lose to a rival, is judged once it is over or has lasted so long."""
 POSTURE_HELD: Final = 2 * MINUTE
 UNUSUAL_WEIGHT: Final = 0.5
 """An unusual case is learned only in part, so it is slower to become a habit."""
