@@ -30,6 +30,7 @@ nav:
       - setup.md
       - home-assistant.md
       - care.md
+      - routine.md
       - notifications.md
       - web.md
       - privacy.md
@@ -65,6 +66,7 @@ nav:
   - Results:
       - results.md
       - results/alerts.md
+      - results/routine.md
       - results/wearables.md
       - results/recognisers.md
       - results/setup.md

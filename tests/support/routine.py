@@ -13,6 +13,7 @@ SENSORS = {
     "fridge": "kitchen contact Fridge",
     **{room: f"{room} motion" for room in ("hall", "kitchen", "living", "bedroom", "bathroom")},
 }
+MEALS = (12.5, 18.0)
 
 
 class Habits(NamedTuple):
@@ -47,7 +48,7 @@ def day(number, habits, seed=0):
             time = stay("living", stay("hall", time, 0), habits.sofa_at_night, 3)
         stay("bedroom", stay("hall", time, 0), 0)
     time = stay("bathroom", stay("hall", stay("bedroom", about(habits.up, 0.5), 2), 0), 5)
-    plan = [(time, "kitchen"), *((about(hour), "kitchen") for hour in habits.kitchen)]
+    plan = [(time, "meal"), *((about(h), "meal" if h in MEALS else "drink") for h in habits.kitchen)]
     plan += [(about(14.0), "out")] * (random.random() < habits.outing)
     for start, what in sorted([*plan, (about(habits.bed, 0.4), "bed")]):
         if start < time and what != "bed":
@@ -55,9 +56,9 @@ def day(number, habits, seed=0):
         if start > time + 5 * MINUTE:
             stay("living", stay("hall", time, 0), (start - time) / MINUTE - 2, random.uniform(9, 14))
         time = stay("hall", max(start, time), 0)
-        if what == "kitchen":
-            pulses.append((time + 30 * SECOND, "fridge"))
-            time = stay("kitchen", time, 6)
+        if what in ("meal", "drink"):
+            stay("fridge", time + 30 * SECOND, 2.5 * (what == "meal"), 2.5)
+            time = stay("kitchen", time, 6 if what == "meal" else 1.5)
         elif what == "out":
             time = stay("hall", stay("door", stay("door", time, 0) + random.randint(50, 90) * MINUTE, 0), 0)
         else:

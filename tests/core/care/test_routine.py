@@ -91,11 +91,14 @@ def test_the_usual_does_not_follow_a_change(settled, three_weeks):
     [alert] = changes(events)
     shown = summary(settled, three_weeks[1] + events)
     assert set(column(shown, "NightBathroomVisits", "verdict", SETTLED + 2)) == {"more"}
-    assert set(column(shown, "NightBathroomVisits", "usual")) == {1}
+    assert {*column(shown, "NightBathroomVisits", "usual"), *column(shown, "NightToiletVisit", "usual")} == {
+        1
+    }
     assert len(set(column(shown, "NightBathroomVisits", "high", SETTLED + 3))) == 1
     assert set(column(shown, "NightBathroomVisits", "verdict", 3, rows="weeks")) == {"more"}
     [topic] = [each for each in shown["topics"] if each["activity"] == "NightBathroomVisits"]
-    assert f"{topic['change']['text']}." in alert.message
+    assert topic["change"]["text"] == "Up to the bathroom 4 times a night since Monday 23 March; usually once"
+    assert alert.message.endswith("since Monday 23 March; usually once.")
 
 
 def test_an_accepted_change_is_the_new_usual_and_the_next_is_told(settled, three_weeks):
@@ -104,12 +107,19 @@ def test_an_accepted_change_is_the_new_usual_and_the_next_is_told(settled, three
     assert [each.type for each in changes(settled.process([MarkedNormal(settled.now, first.id)]))] == [
         "cleared"
     ]
-    assert changes(later := settled.process(days(28, 35, night_visits=4))) == []
+    later = settled.process(days(28, 35, night_visits=4))
+    assert changes(later) == []
     shown = summary(settled, three_weeks[1] + events + later)
     assert set(column(shown, "NightBathroomVisits", "usual", 28)) == {4}
     [second] = changes(settled.process(days(35, 41, night_visits=8)))
     assert second.id != first.id
     assert "usually 4 times" in second.message
+
+
+def test_accepting_a_change_at_once_also_accepts_its_slower_figures(settled):
+    [alert] = changes(settled.process(days(SETTLED, 25, night_visits=5)))
+    events = settled.process([MarkedNormal(settled.now, alert.id), *days(25, 35, night_visits=5)])
+    assert [each.type for each in changes(events)] == ["cleared"]
 
 
 def test_a_change_that_gets_worse_is_told_again(settled):
@@ -169,17 +179,26 @@ def test_a_holiday_is_no_change_and_never_usual(settled, three_weeks):
     assert max(column(shown, "Away", "high")) < 3 * 3600
 
 
-def test_a_guest_who_is_up_at_night_is_no_change(settled):
-    readings = days(SETTLED, 22) + days(22, 28, night_visits=5, outing=0.0) + days(28, 31)
-    arrives = SETTLED * 24 + 19
-    readings += script(
-        f"{arrives}:00 living; {arrives}:00:40 door; {arrives}:00:50 hall; {arrives}:01 living"
+def test_a_visitor_who_is_up_at_night_is_no_change(settled):
+    nights = days(22, 28, night_visits=5)
+    calls = "".join(
+        f"{24 * n - 1}:40 door; {24 * n - 1}:40:10 hall; {24 * n - 1}:41 living;"
+        f"{24 * n + 5}:50 hall; {24 * n + 5}:50:20 door;"
+        for n in range(22, 28)
     )
-    for hour in range(arrives, 28 * 24):  # Two people are seen in rooms apart, now and then.
-        readings += script("".join(f"{hour}:{m} bedroom; {hour}:{m}:01 living;" for m in range(5, 60, 10)))
-    events = settled.process(sorted(readings, key=lambda each: each.time))
-    assert any(getattr(each, "activity", "") == "HavingVisitor" for each in events)
-    assert changes(events) == []
+    readings = days(SETTLED, 22) + nights + script(calls)
+    assert changes(settled.process(sorted(readings, key=lambda each: each.time))) == []
+    assert settled.network.habits.profile["ledger"]["series"]["NightBathroomVisits"]["marks"].endswith(
+        "s" * 6
+    )
+
+
+def test_a_switch_can_say_that_a_guest_is_staying(tmp_path):
+    turtle = ":Guest rdfs:subClassOf hw:Activity ; hw:when sensor:guest ; hw:suspendsRoutine 0.5 ."
+    (tmp_path / "mine.ttl").write_text(PREFIXES + turtle, encoding="utf-8")
+    pipeline = start(write_home(tmp_path, {**SENSORS, "guest": "hall switch"}, ontologies=["mine.ttl"]))
+    readings = days(0, 14) + days(14, 20, night_visits=5) + days(20, 23) + script("330:00-490:00 guest")
+    assert changes(pipeline.process(sorted(readings, key=lambda each: each.time))) == []
 
 
 @pytest.mark.parametrize("sensor", ["kitchen", "living", "fridge", "bedroom"])
@@ -194,6 +213,15 @@ def test_a_dead_sensor_hides_no_change_that_does_not_rest_on_it(settled):
     readings = [each for each in days(SETTLED, 27, night_visits=4) if each.sensor != "kitchen"]
     [alert] = changes(settled.process(readings))
     assert "Up to the bathroom" in alert.message
+
+
+def test_meals_are_counted_apart_from_drinks(settled, three_weeks):
+    events = settled.process(days(SETTLED, 31, kitchen=(10.5, 12.4, 16.5, 18.0, 20.0)))  # A drink for lunch.
+    shown = summary(settled, three_weeks[1] + events)
+    assert set(column(shown, "Meal", "value")) == {6}
+    assert set(column(shown, "PreparingMeal", "value")) == {2}
+    [alert] = changes(events)
+    assert alert.message == "Making a meal twice a day since Monday 23 March; usually 3 times."
 
 
 def test_time_out_of_bed_is_not_sleep(settled, three_weeks):

@@ -106,9 +106,12 @@ def after_day(track: Track, figure: DailyFigure, day: int, value: float) -> Trac
 
 
 def accepted(track: Track, figure: DailyFigure) -> Track:
-    """Make the changed level the usual one."""
+    """Make the changed level the usual one, even if the move has not yet lasted long enough to be told."""
     if not track.changes:
-        return track
+        total, length = max(track.rise, track.fall)
+        if total <= LIMIT:
+            return track
+        return Track(level=track.pending[-length:], spread=_moments(track.level, figure)[1])
     return Track(level=(*track.level, *track.pending), spread=_moments(track.held, figure)[1])
 
 

@@ -88,11 +88,13 @@ class RoutineWatcher(Node):
                 self._review(now)
 
     def accept(self, key: str) -> None:
-        """Make the changes behind an alert the new usual."""
+        """Make the changes behind an alert the new usual, and untold moves of the same concern too."""
         self.update(self.graph.now)
         ledger = self.keeper.profile["ledger"]
-        for name in [name for each in ledger["incidents"] if each["key"] == key for name in each["figures"]]:
-            if figure := self.figures.get(name):
+        names = [name for each in ledger["incidents"] if each["key"] == key for name in each["figures"]]
+        concerns = {each.watch.concern for name, each in self.figures.items() if name in names}
+        for name, figure in self.figures.items():
+            if name in names or (figure.watch.concern in concerns and not self._changes(name, NEVER)):
                 ledger = recording.with_acceptance(ledger, figure)
                 self.tracks[name] = change.accepted(self.tracks[name], figure)
         self._store(ledger)
@@ -143,16 +145,15 @@ class RoutineWatcher(Node):
         for sensor in self.sensors:
             if sensor.health != "working":
                 if sensor.sensor.id not in down:
-                    ledger = self._lose(ledger, sensor, now)
-            elif down and sensor.sensor.id in down and sensor.changed >= self.graph.began:
+                    since = sensor.changed if sensor.health in ("dead", "stuck") else now
+                    ledger = self._lose(ledger, sensor.sensor.id, since, now)
+            elif down and sensor.reported > down.get(sensor.sensor.id, NEVER):
                 ledger = recording.with_gap(ledger, sensor.sensor.id, down.pop(sensor.sensor.id), now)
         return ledger
 
-    def _lose(self, ledger: Ledger, sensor: SensorNode, now: int) -> Ledger:
+    def _lose(self, ledger: Ledger, name: str, since: int, now: int) -> Ledger:
         """A sensor is found dead or stuck long after it stopped, so the days since then are taken back."""
-        name = sensor.sensor.id
-        since = max(sensor.changed, self.graph.began) if sensor.health in ("dead", "stuck") else now
-        self.down[name] = since
+        self.down[name] = since = max(since, self.graph.began)
         told = [each for incident in ledger["incidents"] for each in incident["figures"]]
         for key, figure in self.figures.items():
             if since < now and key not in told and name in main_sensors(ledger["series"][key]):
@@ -190,8 +191,11 @@ class RoutineWatcher(Node):
             changes = self._changes(name, now)
             if len(changes) > len([each for each in incidents if name in each["figures"]]):
                 since = window_of(figure, changes[-1].since, keeper.home.timezone)[0]
-                if not self._may_be_a_fault(figure, since):
+                if not (silent := self._silent(name, since)):
                     incidents = self._with_change(incidents, figure, since, now)
+                for sensor in [each for each in silent if each.sensor.id not in self.down]:
+                    ledger = self._lose(ledger, sensor.sensor.id, sensor.reported, now)
+                    self._store(ledger)
         if incidents != ledger["incidents"]:
             self._store({**ledger, "incidents": incidents})
             for incident in incidents:
@@ -205,11 +209,11 @@ class RoutineWatcher(Node):
         watched = [each for each in changes if each.direction in figure.watch.directions]
         return [each for each in watched if window_of(figure, each.since, zone)[0] <= found]
 
-    def _may_be_a_fault(self, figure: DailyFigure, since: int) -> bool:
-        """Say whether one of the figure's sensors has been silent all along. A way out may be in disuse."""
-        series = self.keeper.profile["ledger"]["series"][figure.name]
-        sensors = [self.senses.sensors[each] for each in main_sensors(series) if each in self.senses.sensors]
-        return any(each.changed < since + DAY and not each.profile.leads_outside for each in sensors)
+    def _silent(self, name: str, since: int) -> list[SensorNode]:
+        """Return a figure's sensors that have said nothing during its change. A way out may be in disuse."""
+        names = main_sensors(self.keeper.profile["ledger"]["series"][name])
+        sensors = [self.senses.sensors[each] for each in names if each in self.senses.sensors]
+        return [each for each in sensors if each.reported < since + DAY and not each.profile.leads_outside]
 
     def _with_change(
         self, incidents: list[Incident], figure: DailyFigure, since: int, now: int

@@ -64,7 +64,9 @@ def _figure(ontology: Ontology, cls: URIRef) -> DailyFigure | None:
     if not (kinds := _classes(ontology, cls, HW.seenIn, HW.Room)):
         raise ontology.error("a daily figure needs seenIn, with a class of rooms", cls)
     start, end = ontology.setting(cls, HW.countedBetween, minutes_of_day, (0, 24 * 60))
-    measure = ontology.setting(cls, HW.measuredBy, one_of(*get_args(Measure), "first"), "count")
+    measure: Measure | Literal["first"] = ontology.setting(
+        cls, HW.measuredBy, one_of(*get_args(Measure), "first"), "count"
+    )
     return DailyFigure(
         name=local_name(cls),
         label=ontology.label(cls),

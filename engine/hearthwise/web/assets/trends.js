@@ -10,7 +10,7 @@ const VERDICTS = { less: "less than usual", usual: "as usual", more: "more than 
 
 const CLOCK_VERDICTS = { ...VERDICTS, less: "earlier than usual", more: "later than usual" };
 
-function timeOfDay(seconds, [, last]) {
+function clockAmount(seconds, [, last]) {
   const minute = Math.round(seconds / 60);
   const parts = [Math.floor((minute + 1440) / 60) % 24, (minute + 1440) % 60];
   return parts.map((each) => String(each).padStart(2, "0")).join(":") + (minute === last ? " or later" : "");
@@ -18,7 +18,7 @@ function timeOfDay(seconds, [, last]) {
 
 function amount(value, { unit, hours }) {
   if (value === null) return "not recorded";
-  if (unit === "clock") return timeOfDay(value, hours);
+  if (unit === "clock") return clockAmount(value, hours);
   if (value === 0) return "none";
   return unit === "seconds" ? duration(1000 * value) : ({ 1: "once", 2: "twice" }[value] ?? `${value} times`);
 }
@@ -94,16 +94,16 @@ export function trendsView() {
       h("div.switch", choice(false, "Days"), choice(true, "Weeks")),
     ),
     [...trends.topics]
-      .sort((one, other) => concern(other) - concern(one))
+      .sort((one, other) => changeRank(other) - changeRank(one))
       .map((topic) => trendCard(topic, weekly ? trends.weeks : trends.days)),
   );
 }
 
-const concern = ({ change }) => (change ? 1 + change.watched : 0);
-const perDay = (value, topic) => amount(value, topic) + (value && topic.unit !== "clock" ? " a day" : "");
+const changeRank = ({ change }) => (change ? 1 + change.watched : 0);
+const dailyAmount = (value, topic) => amount(value, topic) + (value && topic.unit !== "clock" ? " a day" : "");
 
 /** A lasting change, or else the latest day or week. */
-function headline(topic, [figure, words], unusual) {
+function trendLead(topic, [figure, words], unusual) {
   const { change } = topic;
   return h(
     "p",
@@ -125,7 +125,7 @@ function trendCard(topic, allRows) {
   const height = (value, from = floor) => `${((100 * (value - from)) / (top - floor)).toFixed(1)}%`;
   const name = (row) => (state.weekly ? `Week of ${shortDate(row.date)}` : shortDate(row.date));
   const said = (row) => [
-    (state.weekly ? perDay : amount)(row.value, topic),
+    (state.weekly ? dailyAmount : amount)(row.value, topic),
     remark(row, topic),
   ];
   const latest = rows.findLast((row) => row.verdict || row.complete) ?? rows.at(-1);
@@ -149,7 +149,7 @@ function trendCard(topic, allRows) {
     "section.card.trend",
     { key: topic.activity, style: colourOf(topic.activity) },
     h("h2", sentence(topic.label)),
-    headline(
+    trendLead(
       topic,
       [said(latest)[0], [name(latest), said(latest)[1]].filter(Boolean).join(", ")],
       isUnusual(latest),
