@@ -24,7 +24,7 @@ from hearthwise.domain.masses import active
 from hearthwise.domain.time import DAY, NEVER, local
 
 TOGETHER_WITHIN: Final = 7 * DAY
-"""Changes of one concern that are found so close together share an alert."""
+"""Changes of one concern that begin, or are found, so close together share an alert."""
 BELIEF: Final = 0.9
 
 
@@ -220,7 +220,8 @@ class RoutineWatcher(Node):
     ) -> list[Incident]:
         for place, each in enumerate(incidents):
             is_alike = self.figures[each["figures"][0]].watch.concern == figure.watch.concern
-            if is_alike and now <= each["found"] + TOGETHER_WITHIN and figure.name not in each["figures"]:
+            is_near = min(now - each["found"], abs(since - each["since"])) <= TOGETHER_WITHIN
+            if is_alike and is_near and figure.name not in each["figures"]:
                 joined: Incident = {**each, "figures": [*each["figures"], figure.name], "found": now}
                 return [*incidents[:place], joined, *incidents[place + 1 :]]
         key = f"routine {figure.name} {since}"
