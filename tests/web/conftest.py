@@ -7,7 +7,7 @@ from hearthwise.inputs.config.home_file import read_home
 from hearthwise.service.queries.registry import HomeRegistry
 from hearthwise.service.runtime.clocks import ReadingsClock
 from hearthwise.web import server
-from support.browser import chromium, find_chromium
+from support.browser import chromium, find_chromium, firefox
 from support.live import serving
 from support.mosquitto import PATIENCE
 from support.web import Served, write_small_home
@@ -42,6 +42,10 @@ def home(serve):
 @pytest.fixture(scope="module")
 def browser():
     """Playwright runs an event loop on this thread, so it must not outlive the module that needs it."""
+    if os.environ.get("HEARTHWISE_BROWSER") == "firefox":
+        with firefox() as started:
+            yield started
+        return
     if not find_chromium():
         problem = "Chromium is not installed"
         pytest.fail(problem) if os.environ.get("CI") else pytest.skip(problem)
@@ -56,10 +60,14 @@ def page(browser):
 
     expect.set_options(timeout=PATIENCE * 1000)
     problems = []
-    with browser.new_context(viewport={"width": 360, "height": 740}, timezone_id="Asia/Tokyo") as context:
+    media = dict.fromkeys(("color_scheme", "reduced_motion", "forced_colors", "contrast"), "null")
+    options = media if browser.browser_type.name == "firefox" else {}  # It cannot emulate them.
+    with browser.new_context(
+        viewport={"width": 360, "height": 740}, timezone_id="Asia/Tokyo", **options
+    ) as context:
         context.set_default_timeout(PATIENCE * 1000)
         tab = context.new_page()
-        tab.on("pageerror", problems.append)
+        tab.on("pageerror", lambda error: problems.append(error))
         tab.on("console", lambda line: "Content Security Policy" in line.text and problems.append(line.text))
         yield tab
     assert not problems

@@ -107,8 +107,7 @@ class Incidents(Alerter):
                 key, replace(alert, type="cleared", reason="closed", answers=(*alert.answers, answer))
             )
             self.closed[alert.id] = alerter.open[key]
-            if isinstance(alerter, StateAlerter):
-                self.graph.touch([alerter])
+            self.graph.touch([alerter])
         return [alert.id for _, _, alert in incident]
 
     def reopenable(self) -> list[AlertEvent]:
@@ -120,6 +119,11 @@ class Incidents(Alerter):
             if instant(alert.at, UTC) >= self.graph.now - UNDONE_WITHIN
             and not any(self._is_same_cause(alert, each) for each in newer)
         ]
+
+    def awaits_sighting(self) -> bool:
+        """Say whether an alert about a silence was closed, and nobody has been seen since."""
+        silences = [each for each in self.closed.values() if self._is_about_silence(each)]
+        return any(instant(each.at, UTC) > self.senses.last_seen for each in silences)
 
     def reopen(self, alert_id: str, answer: Answer) -> list[str]:
         """Take back a closing, and return the ids of the alerts that are open again."""
