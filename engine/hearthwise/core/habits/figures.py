@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta, tzinfo
+from functools import lru_cache
 from typing import Final
 
 from hearthwise.domain.compiled import Activity, DailyFigure
@@ -45,7 +46,12 @@ def figures_of(activities: Mapping[str, Activity]) -> list[DailyFigure]:
 
 def window_of(figure: DailyFigure, day: int, zone: tzinfo) -> Span:
     """Return the time that counts for the day with this ordinal."""
-    midnight, (start, end) = datetime.fromordinal(day), figure.hours
+    return _window(figure.hours[0], figure.hours[1], day, zone)
+
+
+@lru_cache(256)
+def _window(start: int, end: int, day: int, zone: tzinfo) -> Span:
+    midnight = datetime.fromordinal(day)
     return instant(midnight + timedelta(minutes=start), zone), instant(
         midnight + timedelta(minutes=end), zone
     )
