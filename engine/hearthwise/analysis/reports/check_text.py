@@ -6,19 +6,21 @@ from collections.abc import Iterable, Iterator
 from textwrap import fill
 from typing import TYPE_CHECKING
 
-from hearthwise.analysis.reports.checkup import Checkup
+from hearthwise.analysis.reports.checkup import Checkup, unused_sensors
 from hearthwise.domain.compiled import Activity
 from hearthwise.domain.wording import printable
+from hearthwise.inputs.devices.sharing import alike, alike_warning
 from hearthwise.inputs.files.report import counted
+from hearthwise.knowledge.findings import Review
 from hearthwise.knowledge.pipeline import Pipeline
 
 if TYPE_CHECKING:
     from hearthwise.knowledge.compiler.model import Compilation
-    from hearthwise.knowledge.translation.review import Review
 
 WIDTH = 100
 MOST_SHOWN = 3
 """Of the remarks and of the further sensors, without `--verbose`."""
+MOST_NAMED = 8
 _PATHS = {
     "matcher": "Defined in OWL, and decided by the matcher that is compiled from HermiT's classification",
     "hermit": "Decided by HermiT, once for each distinct situation",
@@ -35,7 +37,14 @@ def plain_report(
     problems = [f"{counted(warnings, 'warning')} about the ontologies, above"] * bool(warnings)
     problems += [*faults, *(review.problems if review else ())]
     own = [each for each in found.unsupported if not each.iri.startswith(_LIBRARY)]
-    problems += [f"{each.name} can never be supported: {_cause(each)}" for each in own]
+    undefined = review.undefined if review else {}
+    many = {name for names in undefined.values() if len(names) > MOST_SHOWN for name in names}
+    plain = {each.name for each in own} - many
+    problems += [f"{each.name} can never be supported: {_cause(each)}" for each in own if each.name in plain]
+    for file, names in undefined.items():
+        if rest := [name for name in names if name not in plain]:
+            problems.append(_undefined(file, rest, whole=whole))
+    problems += map(alike_warning, alike(home.sensors.values()))
     if nowhere := [
         name for name, each in home.sensors.items() if each.room is None and each.kind != "tracker"
     ]:
@@ -46,7 +55,10 @@ def plain_report(
     verdict = "To look at:" if problems else "Nothing is wrong."
     yield printable(f"{home.name}: {size}. {verdict}")
     yield from _bullets(problems)
-    if remarks := [*review.unsensed, *review.overlaps] if review else []:
+    remarks = [*review.unsensed, *review.overlaps] if review else []
+    if unused := unused_sensors(home, pipeline.model):
+        remarks.insert(0, f"No activity or rule uses these sensors, unless as signs of life: {', '.join(unused)}")
+    if remarks:
         yield "\nWorth knowing:"
         yield from _bullets(remarks if whole else remarks[:MOST_SHOWN])
         yield from [f"  and {len(remarks) - MOST_SHOWN} more"] * (not whole and len(remarks) > MOST_SHOWN)
@@ -62,6 +74,7 @@ def plain_report(
 
 def detailed_report(compilation: Compilation, found: Checkup) -> Iterator[str]:
     """Yield the classes by name, who decides each, and every definition."""
+    from hearthwise.knowledge.compiler.derived import described
     from hearthwise.knowledge.translation.manchester import definitions
     from hearthwise.knowledge.translation.review import unsensed
     from hearthwise.knowledge.vocabulary import local_name
@@ -74,10 +87,19 @@ def detailed_report(compilation: Compilation, found: Checkup) -> Iterator[str]:
         yield from (printable(f"  {each.name}: {_cause(each)}") for each in found.unsupported)
     if lines := [printable(f"  {local_name(cls)}: {cause}") for cls, _, cause in unsensed(compilation)]:
         yield from (f"\nEvidence that its sensors cannot give ({len(lines)}):", *lines)
+    if derived := [each for each in compilation.knowledge.definitions.values() if each.derived]:
+        yield f"\nEvidence derived from what activities involve ({len(derived)}):"
+        yield from (_filled(f"{each.name}: {', '.join(described(each))}", "  ", "    ") for each in derived)
     for path, title in _PATHS.items():
         yield from _listing(title, [each.name for each in compilation.model.classes if each.path == path])
     yield "\nDefinitions in OWL. A class in single quotes is a fact that the engine asserts of an interval:"
     yield from (printable(f"  {line}") for line in definitions(compilation.knowledge.translation))
+
+
+def _undefined(file: str, names: list[str], *, whole: bool) -> str:
+    shown = names if whole else names[:MOST_NAMED]
+    listed = ", ".join(shown) + f" and {len(names) - len(shown)} more" * (shown != names)
+    return f"{file}: {len(names)} of its classes can never be recognised, since nothing says what shows them: {listed}"
 
 
 def _cause(activity: Activity) -> str:

@@ -7,7 +7,9 @@ from collections.abc import Container
 from dataclasses import dataclass, replace
 
 from hearthwise.domain.compiled import Activity, CompiledModel
+from hearthwise.domain.home import Home
 
+_UPKEEP = ("working", "silent", "faulty")
 _NO_WAY_OUT = "With no sensor at the way out, a collapse can look like an outing and get only a late warning."
 
 
@@ -46,3 +48,21 @@ def checkup(model: CompiledModel, impossible: Container[str] = ()) -> Checkup:
         unlocks=dict(sorted(unlocks.items(), key=lambda item: (-len(item[1]), item[0]))),
         caveats=[_NO_WAY_OUT] if alerts and not sees_leaving else [],
     )
+
+
+def unused_sensors(home: Home, model: CompiledModel) -> list[str]:
+    """Return the sensors on which no activity or rule rests, but for the rules about their upkeep."""
+    pending = [place for place, spec in enumerate(model.nodes) if spec.kind in ("reporter", "alerter")]
+    reached = set(pending)
+    while pending:
+        fresh = {*model.nodes[pending.pop()].inputs} - reached
+        reached |= fresh
+        pending += fresh
+    specs = [model.nodes[place] for place in reached]
+    named = {spec.name for spec in specs}
+    states = [state for state in model.states if state.iri in named and state.aspect not in _UPKEEP]
+    used = {state.owner for state in states} | {spec.name for spec in specs if spec.kind == "change"}
+    if any(state.aspect in ("occupied", "life", "presence") for state in states):
+        used |= {name for name, each in home.sensors.items() if each.kind in ("motion", "presence", "tracker")}
+        used |= {name for name, profile in model.profiles.items() if profile.leads_outside}
+    return [name for name in home.sensors if name not in used]

@@ -18,6 +18,7 @@ from hearthwise.domain.time import instant, local, minute_of_day
 from hearthwise.knowledge.compiler.knowledge import read_knowledge
 from hearthwise.knowledge.compiler.model import Compilation
 from hearthwise.knowledge.parsing.expressions import Statement, decimal
+from hearthwise.knowledge.parsing.sources import Source
 from hearthwise.knowledge.pipeline import Pipeline
 from hearthwise.knowledge.translation.publishing import (
     Hindsight,
@@ -25,7 +26,7 @@ from hearthwise.knowledge.translation.publishing import (
     labels_and_links,
     told_annotations,
 )
-from hearthwise.knowledge.vocabulary import BASE, HW, SENSOR, individual
+from hearthwise.knowledge.vocabulary import BASE, HW, PREFIXES, SENSOR, individual, is_built_in
 
 FORMAT = "2"
 
@@ -57,7 +58,17 @@ def populated(home: Home, readings: Iterable[Input], since: int, until: int, lea
         ]
     )
     graph += told_annotations(translation.ontology.graph)
+    _bind_prefixes(graph, translation.ontology.sources)
     return graph
+
+
+def _bind_prefixes(graph: Graph, sources: list[Source]) -> None:
+    """Keep the prefixes of users' files. Ours stay as they are, since queries rely on them."""
+    usual = {*Graph().namespaces()}
+    for source in reversed(sources):
+        for prefix, namespace in () if source.shipped else sorted({*source.graph.namespaces()} - usual):
+            if prefix not in PREFIXES and not namespace.startswith(BASE) and not is_built_in(namespace):
+                graph.bind(prefix, namespace, replace=(prefix, graph.store.namespace(prefix)) in usual)
 
 
 class _Period:

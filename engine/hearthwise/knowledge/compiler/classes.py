@@ -16,6 +16,7 @@ from hearthwise.knowledge.hermit.reasoner import Inferences
 from hearthwise.knowledge.parsing.conditions import Condition, RuleHead, Term, name_condition
 from hearthwise.knowledge.parsing.expressions import Construct, Tree, describe, name_of, operands
 from hearthwise.knowledge.parsing.mappings import read_mappings, read_strength
+from hearthwise.knowledge.parsing.needs import involving
 from hearthwise.knowledge.translation.meanings import Translation
 from hearthwise.knowledge.vocabulary import HW
 
@@ -47,6 +48,8 @@ class ClassNodes:
         self._states = [(state, inferred.types(state.iri)) for state in states]
         self.asked: dict[URIRef, int] = {}
         self._earlier: dict[tuple[URIRef, Tree, int], int] = {}
+        self._reported = self.ontology.reported() | {HW.Activity, HW.Alert}
+        self._restricted = involving(self.ontology)
         self.judges = Judges(self)
         self._weights = self._read_weights()
         self.clock = self.builder.add(NodeSpec("clock", weights=tuple(shapes.clock_marks())))
@@ -102,7 +105,7 @@ class ClassNodes:
         inputs += [
             self._generator(each) for each in generators if self.shapes.generators[each] not in fluents
         ]
-        inputs += [marker for cls, marker in self.markers.items() if self.is_under(cls, iri)]
+        inputs += [self.markers[cls] for cls in self.markers_under(iri)]
         opinion = builder.join("any", inputs)
         if isinstance(own := self.shapes.generators.get(tree), Fluent) and not states:
             builder.wants[node] = wanted(self.ontology, own.states)
@@ -114,6 +117,19 @@ class ClassNodes:
             opinion = self.judges.judged(tree, opinion)
         builder.connect(node, [opinion])
         return node
+
+    def markers_under(self, cls: URIRef) -> list[URIRef]:
+        """Return the asserted classes that put an interval in a class.
+
+        What an activity needs holds at some time in an episode, not throughout, so an episode does not show it.
+        """
+        ontology = self.ontology
+        return [
+            each
+            for each in self.markers
+            if self.is_under(each, cls)
+            and (each not in self._restricted or (cls in ontology.ancestors(each) and cls in self._reported))
+        ]
 
     def each_state(self, tree: Tree) -> list[int]:
         """Return a node for each state that a restriction on `hasFluent` accepts."""

@@ -99,7 +99,7 @@ class Judges:
                 yield item
             elif not nodes.is_under(HW.Interval, iri := name_of(item)):
                 pending += [nodes.shapes.generators[each] for each in nodes.generators_of(iri)]
-                yield from (cls for cls in nodes.markers if nodes.is_under(cls, iri))
+                yield from nodes.markers_under(iri)
 
     def _judge(self, root: Tree | Foreign) -> int:
         if root not in self._judges:

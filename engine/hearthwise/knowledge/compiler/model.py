@@ -10,9 +10,9 @@ from rdflib import OWL, URIRef
 
 from hearthwise.domain.compiled import CompiledModel, IntervalClass, NodeSpec
 from hearthwise.domain.errors import OntologyError
-from hearthwise.domain.home import Home
 from hearthwise.knowledge.compiler.activities import ActivityNodes
 from hearthwise.knowledge.compiler.classes import ClassNodes
+from hearthwise.knowledge.compiler.derived import derive_masses
 from hearthwise.knowledge.compiler.effects import warn_of_idle, why_unprovable
 from hearthwise.knowledge.compiler.individuals import Individuals
 from hearthwise.knowledge.compiler.knowledge import Knowledge
@@ -25,17 +25,11 @@ from hearthwise.knowledge.hermit.reasoner import Inferences, reason
 from hearthwise.knowledge.parsing.conditions import classes_in
 from hearthwise.knowledge.parsing.expressions import CARDINALITIES, Construct, Statement, to_ntriples, walk
 from hearthwise.knowledge.parsing.ontology import Ontology
-from hearthwise.knowledge.parsing.sources import Source
 from hearthwise.knowledge.spellings.textbook import chain_rules
 from hearthwise.knowledge.vocabulary import GENERATED, HW, SWRL, local_name
 
 _ROOTS = (HW.Interval, HW.Context, HW.Action, HW.Activity, HW.Alert, HW.Fact, HW.Evidence, HW.Candidate)
 Path = Literal["matcher", "hermit", "population"]
-
-
-def compile_model(sources: list[Source], home: Home, *, reference: bool = False) -> CompiledModel:
-    """Check the knowledge, have HermiT classify it, and compile it."""
-    return Compilation(Knowledge(sources, home), reference=reference).model
 
 
 class Compilation:
@@ -63,11 +57,12 @@ class Compilation:
         told = [*(axiom.statement for axiom in ontology.axioms), *shapes.statements(), *self.home]
         told += range_names(told, shapes.clock_marks()) if judged else []
         inferred = _classify(ontology, told, self.home)
+        states = self.individuals.states
+        if any(each.needs for each in definitions.values()):
+            derive_masses(ClassNodes(shapes, states, inferred, None, reference=False), definitions)
         translation = knowledge.translation if reference or traced else None
 
-        self.nodes = nodes = ClassNodes(
-            shapes, self.individuals.states, inferred, translation, reference=reference
-        )
+        self.nodes = nodes = ClassNodes(shapes, states, inferred, translation, reference=reference)
         builder = nodes.builder
         for cls in conditions:
             nodes.markers[cls] = builder.reserve(NodeSpec("any", name=str(cls)))

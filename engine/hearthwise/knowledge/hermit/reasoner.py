@@ -17,6 +17,7 @@ from rdflib import OWL
 
 from hearthwise.domain.errors import ReasonerError
 from hearthwise.knowledge import store
+from hearthwise.knowledge.progress import progress
 
 DEFAULT_TIME_LIMIT = 300.0
 # Runs are short, so Java's quick compiler serves best. Its counters would be a stray temporary file.
@@ -56,7 +57,8 @@ def reason(ntriples: str, *, remember: bool = False) -> Inferences | None:
     """
     key = store.key("hermit", ntriples)
     if not (remember and (result := store.read_json(key))):
-        result = _run(ntriples)
+        with progress("HermiT is reasoning"):
+            result = _run(ntriples)
         if remember:
             store.write(key, json.dumps(result).encode())
     return Inferences(result) if result["outcome"] == "consistent" else None

@@ -22,7 +22,7 @@ from hearthwise.knowledge.parsing.expressions import (
     walk,
 )
 from hearthwise.knowledge.parsing.sources import Source
-from hearthwise.knowledge.vocabulary import GENERATED, HW, SWRL, local_name
+from hearthwise.knowledge.vocabulary import GENERATED, HW, SWRL, is_built_in, local_name
 
 _OPERATORS = (OWL.intersectionOf, OWL.unionOf, OWL.complementOf, OWL.oneOf)
 LOGICAL = {
@@ -83,6 +83,7 @@ def read_axioms(sources: list[Source], warnings: list[str]) -> list[Axiom]:
         for source in sources
         for kind in (OWL.ObjectProperty, OWL.DatatypeProperty)
         for prop in source.graph.subjects(RDF.type, kind)
+        if not is_built_in(prop)
     } - {HW.hasMass}
     axioms = []
     for source in sources:
@@ -115,6 +116,7 @@ def _statements(source: Source, annotations: set[Node], properties: set[Node]) -
             (predicate not in LOGICAL and predicate not in properties)
             or (predicate == RDF.type and value in _NOT_LOGICAL_TYPES)
             or subject in annotations
+            or (is_built_in(subject) and predicate not in CLASS_AXIOMS)
             or (predicate == OWL.equivalentClass and _is_range(graph, subject, value))
             or (subject, RDF.type, OWL.Ontology) in graph
         ):

@@ -36,6 +36,8 @@ from hearthwise.knowledge.parsing.expressions import (
     some,
 )
 from hearthwise.knowledge.parsing.mappings import Mapping, read_mappings, read_strength, simple_mapping
+from hearthwise.knowledge.parsing.names import activity_names
+from hearthwise.knowledge.parsing.needs import Need, read_needs
 from hearthwise.knowledge.parsing.ontology import Ontology
 from hearthwise.knowledge.parsing.operators import ATTEMPTS
 from hearthwise.knowledge.parsing.sources import Source
@@ -47,6 +49,9 @@ STEP_MEMORY = 30 * MINUTE
 """The greatest gap between two steps, where none is given."""
 UNMAPPED_STEP = 0.5
 UNPROVED_CUE = 0.5
+NEED_MEMORY = 3 * MINUTE
+"""How long a thing that an activity involves is remembered, unless `remembers` says."""
+_UNWEIGHED = simple_mapping(0.5)
 
 
 @dataclass(frozen=True)
@@ -89,6 +94,11 @@ class Definition:
     """The anonymous nodes that give or retune its evidence, as opposed to its steps."""
     remembers: bool = False
     """Whether `hw:remembers` changes anything in it."""
+    memory: int = 0
+    """How long its evidence is remembered."""
+    needs: list[Need] = field(default_factory=list)
+    derived: set[str] = field(default_factory=set)
+    """The names of the evidence that is weighed from the classification."""
 
     @property
     def is_watched_otherwise(self) -> bool:
@@ -135,11 +145,11 @@ def read_definitions(ontology: Ontology) -> dict[URIRef, Definition]:
                 raise ontology.error(
                     f"{local_name(key)} belongs on a subclass of Activity or Alert", cls, key
                 )
-    reader = _Reader(ontology, classes)
+    reader, names = _Reader(ontology, classes), activity_names(ontology)
     for cls in sorted(
-        classes - _switched_off(ontology, classes), key=lambda c: (len(ontology.ancestors(c)), c)
+        names.keys() - _switched_off(ontology, names), key=lambda c: (len(ontology.ancestors(c)), c)
     ):
-        reader.read(cls)
+        reader.read(cls, names[cls])
     for key in ATTEMPTS:
         for subject, value in sorted(ontology.graph.subject_objects(key), key=str):
             named = reader.definitions.get(URIRef(str(value)))
@@ -148,27 +158,29 @@ def read_definitions(ontology: Ontology) -> dict[URIRef, Definition]:
     return reader.definitions
 
 
-def _switched_off(ontology: Ontology, classes: set[URIRef]) -> set[URIRef]:
-    by_name: dict[str, URIRef] = {}
+def _switched_off(ontology: Ontology, names: dict[URIRef, str]) -> set[URIRef]:
+    by_name = {name: cls for cls, name in names.items()}
     off: set[URIRef] = set()
-    for cls in sorted(classes, key=lambda each: (ontology.is_shipped(each), each)):
-        first = by_name.setdefault(local_name(cls), cls)
-        if first != cls:
-            if not ontology.is_shipped(cls):
-                raise ontology.error(
-                    f"<{first}> has the same name, and events could not tell them apart", cls
-                )
-            ontology.warn("it replaces the library's activity of the same name", first)
-            off |= set(filter(ontology.is_shipped, ontology.descendants(cls)))
+    for cls in sorted(names):
         if ontology.setting(cls, HW.disabled, flag, False):
             off |= ontology.descendants(cls)
     for name in ontology.home.disable:
-        if name not in by_name:
+        if name not in by_name and HW[name] not in ontology.reported():
             raise ontology.home.error(
                 f"there is no activity {name!r}{did_you_mean(name, by_name)}", "disable"
             )
-        off |= ontology.descendants(by_name[name])
+        off |= ontology.descendants(by_name.get(name, HW[name]))
     return off
+
+
+def _keep_own_numbers(new: Definition) -> None:
+    """Note which evidence is still to be weighed. Drop what the user's own evidence says again."""
+    weighed = [clue.term for clue in new.evidence.values() if clue.mapping is not _UNWEIGHED]
+    for name, clue in list(new.evidence.items()):
+        if clue.mapping is _UNWEIGHED and clue.term in weighed:
+            del new.evidence[name]
+        elif clue.mapping is _UNWEIGHED:
+            new.derived.add(name)
 
 
 def _words(name: str) -> list[str]:
@@ -182,12 +194,14 @@ class _Reader:
         self.classes = classes
         self.definitions: dict[URIRef, Definition] = {}
 
-    def read(self, cls: URIRef) -> None:
+    def read(self, cls: URIRef, name: str) -> None:
         ontology = self.ontology
-        new = Definition(cls, local_name(cls), ontology.label(cls), self._timing(cls))
+        new = Definition(cls, name, ontology.label(cls), self._timing(cls))
         self._read_logic(new)
+        self._read_needs(new)
         for source in ontology.sources:
             self._read_evidence(new, source)
+        _keep_own_numbers(new)
         self._read_own_condition(new)
         self._settle_defaults(new)
         new.retracted_by = self._clues(cls, HW.retractedBy)
@@ -274,6 +288,14 @@ class _Reader:
         ):
             new.chains.append([Clue("rule", RuleHead(cls))])
 
+    def _read_needs(self, new: Definition) -> None:
+        """Each thing that an activity involves is evidence, unless the library or OWL defines the activity."""
+        ontology, cls = self.ontology, new.iri
+        if new.chains or new.refines or ontology.is_shipped(cls) or HW.Activity not in ontology.ancestors(cls):
+            return
+        new.needs = read_needs(ontology, cls, self.classes)
+        new.evidence = {need.name: Clue(need.name, Condition(when=(need.term,)), _UNWEIGHED) for need in new.needs}
+
     def _read_evidence(self, new: Definition, source: Source) -> None:
         ontology, cls = self.ontology, new.iri
         for node in sorted(source.graph.objects(cls, HW.evidence), key=self._name):
@@ -347,7 +369,8 @@ class _Reader:
 
     def _settle_defaults(self, new: Definition) -> None:
         """Steps with no mapping at all are plain logic: every one is required."""
-        remembers = self.ontology.setting(new.iri, HW.remembers, duration, 0)
+        remembers = self.ontology.setting(new.iri, HW.remembers, duration, NEED_MEMORY if new.needs else 0)
+        new.memory = remembers
         new.remembers = bool(new.evidence) or any(
             self._remembered(step.term, 1, whole=len(chain) == 1) != step.term or (n and step.gap[1] == NEVER)
             for chain in new.chains

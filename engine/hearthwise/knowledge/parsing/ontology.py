@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
@@ -14,17 +14,20 @@ from hearthwise.domain.errors import OntologyError, did_you_mean, located
 from hearthwise.domain.home import Home
 from hearthwise.domain.time import NEVER
 from hearthwise.knowledge.literals import duration
-from hearthwise.knowledge.parsing.axioms import read_axioms
-from hearthwise.knowledge.parsing.expressions import Construct, Tree, flattened, operands
+from hearthwise.knowledge.parsing.axioms import Axiom, read_axioms
+from hearthwise.knowledge.parsing.expressions import Construct, Tree, flattened, operands, walk
+from hearthwise.knowledge.parsing.locality import module
 from hearthwise.knowledge.parsing.operators import CONDITION_KEYS
 from hearthwise.knowledge.parsing.sources import Source
 from hearthwise.knowledge.parsing.terms import check_terms
 from hearthwise.knowledge.spellings import textbook
-from hearthwise.knowledge.vocabulary import HW, LEARNED_FORMAT, SWRL, local_name
+from hearthwise.knowledge.vocabulary import HW, LEARNED_FORMAT, SWRL, is_built_in, local_name
 
 T = TypeVar("T")
 SORTS = (HW.Interval, HW.State, HW.Sensor, HW.Room, HW.Object)
 """The disjoint classes at the top of the vocabulary."""
+MOST_KEPT_WHOLE = 300
+"""Of a file with more axioms, HermiT gets only those that bear on the home."""
 
 
 class Ontology:
@@ -53,11 +56,6 @@ class Ontology:
                 )
                 raise self.error(cause, header, HW.learnedFormat)
         self.axioms = textbook.rewritten(read_axioms(sources, self.warnings), self.graph)
-        self.rules = [
-            (axiom, axiom.statement)
-            for axiom in self.axioms
-            if isinstance(axiom.statement, Construct) and axiom.statement.get(RDF.type) == SWRL.Imp
-        ]
         self.told: dict[tuple[Tree, URIRef], list[Tree]] = defaultdict(list)
         """The values of each subject and predicate."""
         self.hierarchy: nx.DiGraph[URIRef] = nx.DiGraph()
@@ -66,6 +64,12 @@ class Ontology:
             if not isinstance(axiom.statement, Construct):
                 self._index(*axiom.statement)
         self._sorts: dict[Tree, URIRef | None] = {}
+        self._sorts_below: dict[URIRef, set[URIRef]] = defaultdict(set)
+        for sort in SORTS:
+            for cls in self._all_above(self.descendants(sort)):
+                self._sorts_below[cls].add(sort)
+        self._reported = self.descendants(HW.Activity) | self.descendants(HW.Alert)
+        self._reported = (self._reported | self._groups()) - {HW.Activity, HW.Alert}
         self.home_classes: dict[str, URIRef] = {}
         """The class for each room and object name of the home file."""
         for room, name in home.rooms.items():
@@ -76,6 +80,12 @@ class Ontology:
         for tag in home.tags.values():
             if tag.object:
                 self._resolve(tag.object, HW.Object, "tags", tag.id, "object")
+        self.axioms = self._relevant(self.axioms)
+        self.rules = [
+            (axiom, axiom.statement)
+            for axiom in self.axioms
+            if isinstance(axiom.statement, Construct) and axiom.statement.get(RDF.type) == SWRL.Imp
+        ]
 
     def ancestors(self, term: URIRef) -> set[URIRef]:
         """Return `term` and all that it is told to be under."""
@@ -86,8 +96,8 @@ class Ontology:
         return {term} | (nx.ancestors(self.hierarchy, term) if term in self.hierarchy else set())
 
     def reported(self) -> set[URIRef]:
-        """Return the activities and the care rules."""
-        return (self.descendants(HW.Activity) | self.descendants(HW.Alert)) - {HW.Activity, HW.Alert}
+        """Return the activities and the care rules, with the classes that users have put above activities."""
+        return set(self._reported)
 
     def definitions(self, term: Tree) -> list[Tree]:
         """Return what a class is told to be equivalent to."""
@@ -185,6 +195,39 @@ class Ontology:
             gaps[prop] = (low, high)
         return gaps
 
+    def _all_above(self, terms: set[URIRef]) -> set[URIRef]:
+        starts = [each for each in terms if each in self.hierarchy]
+        return terms.union(*nx.bfs_layers(self.hierarchy, starts))
+
+    def _groups(self) -> set[URIRef]:
+        """Return the classes that only stand above activities."""
+        found, pending = set[URIRef](), [*self.descendants(HW.Activity)]
+        general = self.ancestors(HW.Activity)
+        while pending:
+            for tree in self.told.get((pending.pop(), RDFS.subClassOf), ()):
+                for cls in flattened(tree, OWL.intersectionOf):
+                    if isinstance(cls, URIRef) and cls not in found and cls not in general:
+                        is_other_kind = self.ancestors(cls) & {HW.Context, HW.Action, HW.Activity, HW.Alert}
+                        if not (is_other_kind or is_built_in(cls) or self.is_timed(cls) or self.definitions(cls)):
+                            found.add(cls)
+                            pending.append(cls)
+        return found
+
+    def _relevant(self, axioms: list[Axiom]) -> list[Axiom]:
+        """Keep small files whole, so that any mistake in them is found, and of large ones what is needed."""
+        sizes = Counter(axiom.source for axiom in axioms)
+        large = {source for source, size in sizes.items() if size > MOST_KEPT_WHOLE and not source.shipped}
+        if not large:
+            return axioms
+        seed: set[Tree] = {*self.home_classes.values(), *self._reported}
+        seed.update(term for axiom in axioms if axiom.source not in large for term in walk(axiom.trees))
+        for subject, key, value in self.graph:
+            if str(key).startswith(HW) or (key == RDF.type and str(value).startswith(HW)):
+                seed.update(each for each in (subject, value) if isinstance(each, URIRef))
+        seed.update(each for each in self.hierarchy if self.sort_of(each) in (HW.Interval, HW.State))
+        kept = {id(axiom) for axiom in module(axioms, seed)}
+        return [axiom for axiom in axioms if axiom.source not in large or id(axiom) in kept]
+
     def _index(self, subject: Tree, predicate: URIRef, value: Tree) -> None:
         self.told[subject, predicate].append(value)
         if not isinstance(subject, URIRef):
@@ -203,6 +246,9 @@ class Ontology:
             if self.is_timed(tree):
                 return HW.Interval
             related = [*self.told.get((tree, RDFS.subClassOf), ()), *self.definitions(tree)]
+            below = self._sorts_below.get(tree, ())
+            if len(below) == 1 and not is_built_in(tree):  # It is put above classes of one sort.
+                related += [each for each in below if each != HW.Interval]
         elif isinstance(tree, Construct):
             prop, negated = tree.get(OWL.onProperty), tree.get(OWL.complementOf)
             if isinstance(prop, URIRef):
@@ -221,6 +267,14 @@ class Ontology:
         untold = [each for each in named if self.sort_of(each) is None]
         matches = [each for each in fitting + untold if name in (str(each), local_name(each))]
         matches += [each for each in fitting if local_name(each).casefold() == name.casefold()]
+        # A user's class takes the place of a shipped one only if it is told to be of the sort, and is no wider.
+        shipped = next(filter(self.is_shipped, matches), None)
+        if shipped and not self.is_shipped(own := matches[0]) and shipped not in self.ancestors(own):
+            if own in self.ancestors(shipped) or sort not in self.ancestors(own):
+                matches = [shipped]
+            elif self.home.library:
+                cause = "it replaces the vocabulary's class of the same name, so the library does not know it"
+                self.warn(f"{cause}; if they are the same, say so with owl:equivalentClass", own)
         if not matches:
             hint = did_you_mean(name, map(local_name, fitting))
             hint = hint or f"; add a subclass of {local_name(sort)} in an ontology of your own"

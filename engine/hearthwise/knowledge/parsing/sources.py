@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from html import unescape
@@ -16,11 +17,14 @@ from rdflib import OWL, RDF, Graph, URIRef
 from hearthwise.domain.errors import InputError, OntologyError, did_you_mean, located
 from hearthwise.inputs.files.text import read_text
 from hearthwise.knowledge.parsing.syntax import check_written_out, parse
+from hearthwise.knowledge.progress import progress
 from hearthwise.knowledge.shipped import library_files, vocabulary_files
-from hearthwise.knowledge.spellings import evidence, rdf, thesis
+from hearthwise.knowledge.spellings import alignment, evidence, rdf, thesis
 from hearthwise.knowledge.vocabulary import BASE, HOME, HW, local_name, namespace_of
 
-_SUFFIXES = (".ttl", ".owl", ".rdf", ".owx", ".nt", ".xml")
+_SUFFIXES = (".ttl", ".owl", ".rdf", ".owx", ".nt", ".xml", ".omn", ".ofn", ".jsonld")
+SLOW_TO_READ = 500_000
+"""Reading a file of so many characters is announced."""
 CATALOG = "catalog-v001.xml"
 _CATALOG_ENTRY = re.compile(r"<uri\s[^>]*>")
 _ATTRIBUTE = re.compile(r'(\w+)="([^"]*)"')
@@ -80,6 +84,9 @@ def load_sources(paths: Sequence[Path], *, library: bool) -> list[Source]:
         whole += source.graph
     for iri, importer in loader.missing:
         _do_without(iri, importer, whole)
+    if own := [source.graph for source in loader.ordered if not (source.shipped or source.is_copy)]:
+        with suppress(ValueError):  # A malformed list is reported below, with its file.
+            alignment.rewrite(own, whole)
     for source in loader.ordered:
         try:
             if not source.shipped:
@@ -138,7 +145,8 @@ class _Loader:
         key = path.resolve()
         if key not in self.read_so_far:
             text = read_text(path)
-            check_written_out(graph := parse(text, path), path)
+            with progress(f"reading {path}", at_once=len(text) > SLOW_TO_READ):
+                check_written_out(graph := parse(text, path), path)
             self.read_so_far[key] = Source(path, text, thesis.translated(graph), shipped)
         return self.read_so_far[key]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from rdflib import OWL, RDF, RDFS, URIRef
+from rdflib import OWL, RDF, RDFS, XSD, URIRef
 
 from hearthwise.domain.errors import OntologyError, did_you_mean, located
 from hearthwise.domain.home import Home
@@ -17,6 +17,7 @@ from hearthwise.knowledge.vocabulary import (
     ROOM,
     SENSOR,
     STATE,
+    SWRL,
     local_name,
     namespace_of,
 )
@@ -24,6 +25,8 @@ from hearthwise.knowledge.vocabulary import (
 MOST_REPORTED = 20
 _STANDARD = {str(each): {local_name(term) for term in dir(each)} for each in (OWL, RDFS)}
 _STANDARD[str(OWL)] |= {"Thing", "Nothing", "real", "rational"}
+_DECLARABLE = (str(RDF), str(XSD), str(SWRL))
+"""A file that declares one term of these does not define the rest."""
 
 
 def check_terms(sources: list[Source], home: Home, warnings: list[str]) -> None:
@@ -74,6 +77,6 @@ def _suspects(source: Source) -> Iterator[URIRef]:
             for _, predicate, value in source.graph
             if str(predicate).startswith(HW) and isinstance(value, URIRef)
         }
-    spaces = {each for each in spaces if not each.startswith((STATE, OBJECT, GENERATED))}
+    spaces = {each for each in spaces if not each.startswith((STATE, OBJECT, GENERATED, *_DECLARABLE))}
     names = {*source.graph.objects(None, OWL.imports), *source.graph.objects(None, OWL.versionIRI), RDF.nil}
     return (term for term in terms if namespace_of(term) in spaces and term not in names and local_name(term))

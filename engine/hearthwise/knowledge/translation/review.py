@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import combinations, permutations
 
 from rdflib import OWL, RDF, RDFS, URIRef
@@ -13,10 +12,12 @@ from hearthwise.domain.errors import located
 from hearthwise.knowledge.compiler.model import Compilation
 from hearthwise.knowledge.compiler.shapes import Fluent
 from hearthwise.knowledge.compiler.wants import remedies
+from hearthwise.knowledge.findings import Review
 from hearthwise.knowledge.hermit.declarations import missing_declarations
 from hearthwise.knowledge.hermit.reasoner import Inferences, reason
 from hearthwise.knowledge.parsing.expressions import Statement, some, to_ntriples, walk
 from hearthwise.knowledge.translation.meanings import Fact
+from hearthwise.knowledge.translation.unaligned import undefined, unrelated
 from hearthwise.knowledge.vocabulary import BASE, GENERATED, HW, local_name
 
 MOST_REMEDIES = 3
@@ -28,20 +29,6 @@ _OPPOSITES = (
     {"at_rest", "out"},
     {"up_and_about", "out"},
 )
-
-
-@dataclass
-class Review:
-    """Each finding is a sentence that begins with its file and line."""
-
-    problems: list[str] = field(default_factory=list)
-    """What contradicts itself, and so can never hold."""
-    unsensed: list[str] = field(default_factory=list)
-    """Evidence that this home has no sensors for, and absences that a lost sensor could feign."""
-    overlaps: list[str] = field(default_factory=list)
-    """Definitions of which one implies another, with nothing to show that it is meant."""
-    impossible: set[str] = field(default_factory=set)
-    """The names of the activities and rules that can never be candidates."""
 
 
 def review(compilation: Compilation, *, library: bool = False) -> Review:
@@ -73,7 +60,7 @@ class _Reviewer:
         self.labels = {str(label) for source in files for label in source.graph.objects(None, RDFS.label)}
 
     def review(self) -> Review:
-        found = Review()
+        found = Review(problems=[*unrelated(self.compilation)], undefined=undefined(self.compilation))
         found.unsensed += [
             self._at(cls, cause) for cls, name, cause in unsensed(self.compilation) if self._is_own(cls, name)
         ]
@@ -93,7 +80,7 @@ class _Reviewer:
             *self._contexts(inferred),
         ]
         candidates = self.translation.candidates.items()
-        found.impossible = {local_name(cls) for cls, iri in candidates if str(iri) in inferred.unsatisfiable}
+        found.impossible = {self.definitions[cls].name for cls, iri in candidates if str(iri) in inferred.unsatisfiable}
         return found
 
     def _at(self, cls: URIRef, cause: str) -> str:
