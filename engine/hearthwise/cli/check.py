@@ -57,4 +57,6 @@ def _contact_faults(home: Home) -> list[str]:
     from hearthwise.service.integrations.notifications import sender
 
     problems = ((contact.name, sender.check(contact.url)) for contact in home.notifications.contacts)
-    return [f"The contact {name} may not be told of alerts: {problem}" for name, problem in problems if problem]
+    return [
+        f"The contact {name} may not be told of alerts: {problem}" for name, problem in problems if problem
+    ]

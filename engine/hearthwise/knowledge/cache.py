@@ -68,7 +68,9 @@ def _name(home: Home, paths: list[Path], *, reference: bool) -> str:
         home.disable,
         reference,
     )
-    return store.key("model", repr((_shipped_hash(), wanted, [(normpath(p), str(p.resolve())) for p in paths])))
+    return store.key(
+        "model", repr((_shipped_hash(), wanted, [(normpath(p), str(p.resolve())) for p in paths]))
+    )
 
 
 def _stored(name: str) -> CompiledModel | None:
@@ -80,7 +82,9 @@ def _stored(name: str) -> CompiledModel | None:
     return None
 
 
-def _compile(name: str, home: Home, paths: list[Path], *, reference: bool) -> tuple[CompiledModel, Compilation]:
+def _compile(
+    name: str, home: Home, paths: list[Path], *, reference: bool
+) -> tuple[CompiledModel, Compilation]:
     from hearthwise.knowledge.compiler.knowledge import Knowledge
     from hearthwise.knowledge.compiler.model import Compilation
     from hearthwise.knowledge.parsing.sources import load_sources

@@ -57,7 +57,9 @@ def plain_report(
     yield from _bullets(problems)
     remarks = [*review.unsensed, *review.overlaps] if review else []
     if unused := unused_sensors(home, pipeline.model):
-        remarks.insert(0, f"No activity or rule uses these sensors, unless as signs of life: {', '.join(unused)}")
+        remarks.insert(
+            0, f"No activity or rule uses these sensors, unless as signs of life: {', '.join(unused)}"
+        )
     if remarks:
         yield "\nWorth knowing:"
         yield from _bullets(remarks if whole else remarks[:MOST_SHOWN])

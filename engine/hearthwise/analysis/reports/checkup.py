@@ -63,6 +63,8 @@ def unused_sensors(home: Home, model: CompiledModel) -> list[str]:
     states = [state for state in model.states if state.iri in named and state.aspect not in _UPKEEP]
     used = {state.owner for state in states} | {spec.name for spec in specs if spec.kind == "change"}
     if any(state.aspect in ("occupied", "life", "presence") for state in states):
-        used |= {name for name, each in home.sensors.items() if each.kind in ("motion", "presence", "tracker")}
+        used |= {
+            name for name, each in home.sensors.items() if each.kind in ("motion", "presence", "tracker")
+        }
         used |= {name for name, profile in model.profiles.items() if profile.leads_outside}
     return [name for name in home.sensors if name not in used]

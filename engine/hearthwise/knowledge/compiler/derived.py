@@ -11,7 +11,8 @@ from math import log, prod
 
 from rdflib import URIRef
 
-from hearthwise.domain.time import format_duration
+from hearthwise.domain.compiled import NodeSpec
+from hearthwise.domain.time import MINUTE, SECOND, format_duration
 from hearthwise.knowledge.compiler.classes import ClassNodes
 from hearthwise.knowledge.compiler.shapes import Fluent
 from hearthwise.knowledge.parsing.conditions import Condition
@@ -24,8 +25,11 @@ UNSHARED = 0.48
 TOGETHER = 0.7
 """The least belief that all the things of an activity give."""
 OPPOSED = 0.9
+HANDLING = MINUTE
+"""Things that are used with no longer a break belong together."""
+AT_ONCE = 15 * SECOND
 Things = dict[Need, frozenset[str]]
-"""Each thing, with the sensors that show it."""
+"""Each thing, with the states of sensors that show it."""
 
 
 def derive_masses(nodes: ClassNodes, definitions: dict[URIRef, Definition]) -> None:
@@ -34,7 +38,9 @@ def derive_masses(nodes: ClassNodes, definitions: dict[URIRef, Definition]) -> N
     for iri, own in things.items():
         definition = definitions[iri]
         others = [
-            its for other, its in things.items() if not (nodes.is_under(iri, other) or nodes.is_under(other, iri))
+            its
+            for other, its in things.items()
+            if not (nodes.is_under(iri, other) or nodes.is_under(other, iri))
         ]
         masses = _masses(own, others)
         for need in definition.needs:
@@ -44,11 +50,34 @@ def derive_masses(nodes: ClassNodes, definitions: dict[URIRef, Definition]) -> N
                 definition.evidence[need.name] = replace(
                     clue, mapping=simple_mapping(masses.get(need, 0.0)), required=clue.required or is_required
                 )
-        for need in _telling_apart(own, others):
-            if need.name not in definition.evidence:
-                term = Condition(when=(need.term,), lingers=definition.memory)
-                definition.evidence[need.name] = Clue(need.name, term, simple_mapping(0.0, OPPOSED))
-                definition.derived.add(need.name)
+        if definition.derived:
+            _oppose(definition, own, [*_telling_apart(own, others)])
+
+
+def _oppose(definition: Definition, own: Things, further: list[Need]) -> None:
+    """Let a larger activity's further things speak against this one, for as long as the handling goes on.
+
+    An episode whose latest thing they follow at once was only the beginning of the larger activity.
+    """
+    further = [
+        need
+        for need in {each.name: each for each in further}.values()
+        if need.name not in definition.evidence
+    ]
+    for need in further:
+        recent = Condition(when=(need.term,), lingers=HANDLING if len(own) > 1 else definition.memory)
+        handling = Condition(when_any=tuple(each.term for each in (*own, need)), lingers=HANDLING)
+        term = Condition(when=(recent,), until=(Condition(without=(handling,)),))
+        definition.evidence[need.name] = Clue(need.name, term, simple_mapping(0.0, OPPOSED))
+        definition.derived.add(need.name)
+    if further:
+        remembered = [Condition(when=(need.term,), lingers=definition.memory) for need in own]
+        settled = (NodeSpec("held", low=AT_ONCE),)
+        fresh = [Condition(when=(c,), without=(Condition(when=(c,), filters=settled),)) for c in remembered]
+        term = Condition(when=(Condition(when_any=tuple(fresh)),), when_any=tuple(n.term for n in further))
+        definition.retracted_by.append(
+            Clue(" or ".join(need.name for need in further) + " straight after", term)
+        )
 
 
 def described(definition: Definition) -> Iterator[str]:
@@ -63,7 +92,7 @@ def described(definition: Definition) -> Iterator[str]:
 
 def _sensors(nodes: ClassNodes, need: Need) -> frozenset[str]:
     fluents = (each for each in nodes.judges.reach([need.term]) if isinstance(each, Fluent))
-    return frozenset(state.owner for fluent in fluents for state in nodes.states_in(fluent))
+    return frozenset(state.iri for fluent in fluents for state in nodes.states_in(fluent))
 
 
 def _can_tell(nodes: ClassNodes, setting: Need) -> bool:

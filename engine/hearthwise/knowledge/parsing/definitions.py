@@ -49,7 +49,7 @@ STEP_MEMORY = 30 * MINUTE
 """The greatest gap between two steps, where none is given."""
 UNMAPPED_STEP = 0.5
 UNPROVED_CUE = 0.5
-NEED_MEMORY = 3 * MINUTE
+NEED_MEMORY = 5 * MINUTE
 """How long a thing that an activity involves is remembered, unless `remembers` says."""
 _UNWEIGHED = simple_mapping(0.5)
 
@@ -291,10 +291,17 @@ class _Reader:
     def _read_needs(self, new: Definition) -> None:
         """Each thing that an activity involves is evidence, unless the library or OWL defines the activity."""
         ontology, cls = self.ontology, new.iri
-        if new.chains or new.refines or ontology.is_shipped(cls) or HW.Activity not in ontology.ancestors(cls):
+        if (
+            new.chains
+            or new.refines
+            or ontology.is_shipped(cls)
+            or HW.Activity not in ontology.ancestors(cls)
+        ):
             return
         new.needs = read_needs(ontology, cls, self.classes)
-        new.evidence = {need.name: Clue(need.name, Condition(when=(need.term,)), _UNWEIGHED) for need in new.needs}
+        new.evidence = {
+            need.name: Clue(need.name, Condition(when=(need.term,)), _UNWEIGHED) for need in new.needs
+        }
 
     def _read_evidence(self, new: Definition, source: Source) -> None:
         ontology, cls = self.ontology, new.iri

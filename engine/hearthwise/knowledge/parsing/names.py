@@ -34,10 +34,14 @@ def activity_names(ontology: Ontology) -> dict[URIRef, str]:
                 ontology.warn(f"{cause}; if they are the same, say so with owl:equivalentClass", cls)
             elif ontology.is_shipped(first):
                 ontology.warn("it replaces the library's activity of the same name", cls)
-                replaced |= set(filter(ontology.is_shipped, ontology.descendants(first))) - ontology.descendants(cls)
+                replaced |= set(
+                    filter(ontology.is_shipped, ontology.descendants(first))
+                ) - ontology.descendants(cls)
                 names[first := cls] = name
             else:
-                raise ontology.error(f"<{first}> has the same name, and events could not tell them apart", cls)
+                raise ontology.error(
+                    f"<{first}> has the same name, and events could not tell them apart", cls
+                )
     return {cls: name for cls, name in names.items() if cls not in replaced}
 
 

@@ -208,7 +208,9 @@ class Ontology:
                 for cls in flattened(tree, OWL.intersectionOf):
                     if isinstance(cls, URIRef) and cls not in found and cls not in general:
                         is_other_kind = self.ancestors(cls) & {HW.Context, HW.Action, HW.Activity, HW.Alert}
-                        if not (is_other_kind or is_built_in(cls) or self.is_timed(cls) or self.definitions(cls)):
+                        if not (
+                            is_other_kind or is_built_in(cls) or self.is_timed(cls) or self.definitions(cls)
+                        ):
                             found.add(cls)
                             pending.append(cls)
         return found

@@ -7,6 +7,7 @@ is written on anonymous individuals.
 from __future__ import annotations
 
 from itertools import pairwise
+from pathlib import Path
 from urllib.parse import urljoin
 from xml.etree.ElementTree import Element
 
@@ -14,6 +15,7 @@ from rdflib import OWL, RDF, RDFS, XSD, BNode, Graph, Literal, URIRef
 from rdflib.collection import Collection
 from rdflib.term import Node
 
+from hearthwise.domain.errors import OntologyError
 from hearthwise.knowledge.vocabulary import SWRL
 
 _XML = "{http://www.w3.org/XML/1998/namespace}"
@@ -55,14 +57,17 @@ _GROUPS = {
 }
 
 
-def read_owl_xml(root: Element, base: str) -> Graph:
-    """Translate a parsed document, or raise `ValueError`."""
+def read_owl_xml(root: Element, path: Path, base: str) -> Graph:
+    """Translate a parsed document. An element that was read from another syntax has its `line`."""
     reader = _Reader(root, base)
     for element in root:
         try:
             reader.axiom(element)
         except (KeyError, IndexError, ValueError) as error:
-            raise ValueError(f"cannot read a <{_tag(element)}> element ({error})") from None
+            line = int(element.get("line", 0)) or None
+            what = f"the axiom {_tag(element)}" if line else f"a <{_tag(element)}> element"
+            cause = "a part is missing" if isinstance(error, IndexError) else error
+            raise OntologyError(f"cannot read {what} ({cause})", file=path, line=line) from None
     return reader.graph
 
 
@@ -78,6 +83,10 @@ class _Reader:
         self.blanks: dict[str, BNode] = {}
         self.ontology = URIRef(root.get("ontologyIRI") or base)
         self.graph.add((self.ontology, RDF.type, OWL.Ontology))
+        if version := root.get("versionIRI"):
+            self.graph.add((self.ontology, OWL.versionIRI, URIRef(version)))
+        for prefix, namespace in self.prefixes.items():
+            self.graph.bind(prefix, namespace)
 
     def axiom(self, element: Element) -> None:
         tag, add = _tag(element), self.graph.add
@@ -101,6 +110,8 @@ class _Reader:
         elif _tag(children[0]) == "ObjectPropertyChain":
             add((parts[1], OWL.propertyChainAxiom, parts[0]))
         elif kind in _PAIRS:
+            if len(parts) < 2:
+                raise ValueError("a part is missing")
             for one, other in pairwise(parts):
                 add((one, _PAIRS[kind], other))
         elif kind in _GROUPS:
@@ -178,6 +189,8 @@ class _Reader:
             return self.blank((OWL.onProperty, parts[0]), (OWL.hasSelf, Literal(True)))
         if kind in _RESTRICTIONS:
             return self.blank((OWL.onProperty, parts[0]), (_RESTRICTIONS[kind], parts[1]))
+        if kind not in _CARDINALITIES:
+            raise ValueError(f"OWL 2 has no {tag}")
         number = Literal(element.attrib["cardinality"], datatype=XSD.nonNegativeInteger)
         qualifier = [(OWL.onDataRange if is_data else OWL.onClass, part) for part in parts[1:]]
         return self.blank(

@@ -1,4 +1,4 @@
-"""One ontology file to RDF and back: Turtle, N-Triples, RDF/XML or OWL/XML, told apart by content."""
+"""One ontology file to RDF and back: its syntax is told from its content."""
 
 from __future__ import annotations
 
@@ -16,6 +16,9 @@ from rdflib.plugins.parsers.notation3 import BadSyntax
 from rdflib.term import Node
 
 from hearthwise.domain.errors import OntologyError
+from hearthwise.knowledge.parsing.functional import read_functional
+from hearthwise.knowledge.parsing.json_ld import read_json_ld
+from hearthwise.knowledge.parsing.manchester import read_manchester
 from hearthwise.knowledge.parsing.owl_xml import read_owl_xml
 
 MAX_TEXT = 16 * 2**20
@@ -26,7 +29,10 @@ MAX_REPEATED = 5000
 
 _XML_START = re.compile(r"\s*<(\?xml|!|[\w:.-]+\s+[\w:.-]+\s*=)")
 _XML_DECLARATION = re.compile(r"^\s*<\?xml[^>]*\?>")
-_OTHER_SYNTAX = re.compile(r"^\s*(Prefix\(|Ontology\(|Prefix:|Ontology:)|\A\s*(\{|\[\s*\{)", re.MULTILINE)
+_JSON_START = re.compile(r"\s*(\{|\[\s*\{)")
+_OWL_START = re.compile(
+    r"(?:\s|#[^\n]*+)*+(?:(?P<call>(?:Prefix|Ontology)\s*\()|(?:Prefix|Ontology|Class):\s)"
+)
 _NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|\\^`\ud800-\udfff]')
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _PLACE = re.compile(r":(\d+):\d+: (.*)", re.DOTALL)
@@ -43,14 +49,17 @@ def parse(text: str, path: Path, *, limit: int = MAX_TEXT) -> Graph:
     try:
         if _XML_START.match(text):
             graph = _parse_xml(_XML_DECLARATION.sub("", text), path, base)
+        elif _JSON_START.match(text):
+            graph = read_json_ld(text, path, base)
+        elif start := _OWL_START.match(text):
+            graph = read_owl_xml(
+                (read_functional if start["call"] else read_manchester)(text, path), path, base
+            )
         else:
             graph = Graph().parse(data=text + "\n", format="turtle", publicID=base)
     except OntologyError:
         raise
     except BadSyntax as error:
-        if _OTHER_SYNTAX.search(text):
-            cause = "this syntax is not read; save it as Turtle, RDF/XML, OWL/XML or N-Triples"
-            raise OntologyError(cause, file=path) from None
         before = error._str.decode(errors="replace")[: error._i] if error._i >= 0 else text.rstrip()
         raise OntologyError(f"bad Turtle: {error._why}", file=path, line=before.count("\n") + 1) from None
     except SAXParseException as error:
@@ -108,7 +117,7 @@ def check_written_out(graph: Graph, path: Path) -> None:
 
 def _parse_xml(text: str, path: Path, base: str) -> Graph:
     if _vet_xml(text, path) == f"{OWL}Ontology":
-        return read_owl_xml(ElementTree.fromstring(text), base)
+        return read_owl_xml(ElementTree.fromstring(text), path, base)
     return Graph().parse(data=text, format="xml", publicID=base)
 
 

@@ -102,7 +102,10 @@ def _unions(graph: Graph, whole: Graph) -> Iterable[tuple[Node, URIRef, Node]]:
 def _unplaced(graph: Graph, whole: Graph) -> Iterable[tuple[Node, URIRef, Node]]:
     """A class under none of ours is an activity if it uses things, or is defined beside one of ours."""
     uses = {HW.uses, *whole.transitive_subjects(RDFS.subPropertyOf, HW.uses)}
-    uses |= {*whole.subjects(OWL.equivalentProperty, HW.uses), *whole.objects(HW.uses, OWL.equivalentProperty)}
+    uses |= {
+        *whole.subjects(OWL.equivalentProperty, HW.uses),
+        *whole.objects(HW.uses, OWL.equivalentProperty),
+    }
     activities = {*whole.transitive_subjects(RDFS.subClassOf, HW.Activity)}
     groups = {each for cls in activities if cls for each in _above(whole, cls)} - {OWL.Thing}
     for cls in {each for each in graph.subjects(RDFS.subClassOf) if isinstance(each, URIRef)}:
@@ -110,9 +113,13 @@ def _unplaced(graph: Graph, whole: Graph) -> Iterable[tuple[Node, URIRef, Node]]
         if any(map(_is_shipped, above - {HW.Interval})):
             continue
         if _is_defined(whole, cls):
-            is_activity = (cls, HW.evidence, None) in whole and bool(above & groups - _above(whole, HW.Activity))
+            is_activity = (cls, HW.evidence, None) in whole and bool(
+                above & groups - _above(whole, HW.Activity)
+            )
         else:
-            restrictions = (graph.cbd(each) for each in graph.objects(cls, RDFS.subClassOf) if isinstance(each, BNode))
+            restrictions = (
+                graph.cbd(each) for each in graph.objects(cls, RDFS.subClassOf) if isinstance(each, BNode)
+            )
             is_activity = any(uses.intersection(each.objects(None, OWL.onProperty)) for each in restrictions)
         if is_activity:
             yield cls, RDFS.subClassOf, HW.Activity

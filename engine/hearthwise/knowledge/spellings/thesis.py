@@ -32,7 +32,7 @@ def translated(graph: Graph) -> Graph:
         for term in _TERMS
     }
     if renamed:
-        original, graph = graph, Graph()
+        original, graph = graph, Graph(namespace_manager=graph.namespace_manager)
         for term in renamed:  # What the file says of these terms themselves gives way to what the core says.
             original -= original.cbd(term)
         for subject, predicate, value in original:

@@ -80,7 +80,9 @@ class _Reviewer:
             *self._contexts(inferred),
         ]
         candidates = self.translation.candidates.items()
-        found.impossible = {self.definitions[cls].name for cls, iri in candidates if str(iri) in inferred.unsatisfiable}
+        found.impossible = {
+            self.definitions[cls].name for cls, iri in candidates if str(iri) in inferred.unsatisfiable
+        }
         return found
 
     def _at(self, cls: URIRef, cause: str) -> str:

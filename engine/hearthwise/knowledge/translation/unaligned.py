@@ -17,14 +17,20 @@ def undefined(compilation: Compilation) -> dict[str, list[str]]:
     shown = [c for c, d in definitions.items() if d.has_episodes or d.refines or d.is_watched_otherwise]
     covered = {above for cls in shown for above in compilation.nodes.inferred.superclasses(cls)}
     tops = {*definitions, *(ontology.ancestors(HW.Activity) - ontology.ancestors(HW.Interval))}
-    kin = {each for top in tops for each in ontology.descendants(top)} - (ontology.reported() - {*definitions})
-    idle = {each for each in kin if str(each) not in covered and ontology.sort_of(each) in (HW.Interval, None)}
+    kin = {each for top in tops for each in ontology.descendants(top)} - (
+        ontology.reported() - {*definitions}
+    )
+    idle = {
+        each for each in kin if str(each) not in covered and ontology.sort_of(each) in (HW.Interval, None)
+    }
     found = {}
     for source in ontology.sources:
         own = set() if source.shipped else idle & _classes(source)
         idle -= own
         if own:
-            found[str(source.path)] = sorted(definitions[c].name if c in definitions else local_name(c) for c in own)
+            found[str(source.path)] = sorted(
+                definitions[c].name if c in definitions else local_name(c) for c in own
+            )
     return found
 
 
