@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import csv
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import tzinfo
 from typing import IO
 
 from hearthwise.domain.home import Home
-from hearthwise.domain.readings import Reading, Value
+from hearthwise.domain.readings import Opinion, Reading, Value
 from hearthwise.domain.time import MINUTE, NEVER, iso, local
 from hearthwise.inputs.logs.labels import Label
+from hearthwise.inputs.logs.tags import tag_value
 from hearthwise_sim.motion import PERFECT, Motion
 from hearthwise_sim.resident import live
 from hearthwise_sim.routine import Routine, shipped_routine
 from hearthwise_sim.sensors import render
+from hearthwise_sim.tags import carriers, locations
 from hearthwise_sim.timeline import Span, Timeline, difference, union
 from hearthwise_sim.visitors import Visitor, visits
 
@@ -34,6 +36,10 @@ class Simulation:
     """One for each resident. They reach beyond the simulated period at both ends."""
     visits: list[Timeline] = field(default_factory=list)
     """One for each visit that falls wholly or partly in the period, in the order of arrival."""
+    locations: list[Opinion] = field(default_factory=list)
+    """Where radio placed the residents' tags."""
+    people: dict[str, list[Label]] = field(default_factory=dict)
+    """If there are tags: the labels again, by the tag of whoever did it. The others' are under no name."""
 
     def idle_sensors(self) -> list[str]:
         """Return the sensors that never changed, such as those on objects that the routine does not know."""
@@ -60,9 +66,21 @@ def simulate(
     calls = visits(home, routine.things, visitors, (start, end), seed)
     spans = [(each.stints[0].start, each.stints[-1].end) for each in calls]
     timelines = live(home, routine, start, end, seed, stay_in=spans)
+    tagged = carriers(home, timelines)
+    labels = _labels(routine, timelines, calls, (start, end), coarse=coarse)
+    people: dict[str, list[Label]] = {}
+    for tag, timeline in tagged.items():
+        own = _labels(routine, [timeline], [], (start, end), coarse=coarse)
+        people[tag] = [each for each in own if each.activity not in routine.everyone]
+    if people:
+        rest = _labels(routine, timelines[len(tagged) :], calls, (start, end), coarse=coarse)
+        people[""] = [each for each in rest if each.activity not in routine.everyone]
+        people[""] += [each for each in labels if each.activity in routine.everyone]
     return Simulation(
+        locations=locations(home, timelines, (start, end), seed),
+        people=people,
         readings=render(home, routine.things, timelines, start, end, seed, visits=calls, motion=motion),
-        labels=_labels(routine, timelines, calls, (start, end), coarse=coarse),
+        labels=labels,
         timelines=timelines,
         visits=[each for each, (came, left) in zip(calls, spans, strict=True) if came < end and left > start],
     )
@@ -87,11 +105,13 @@ def _labels(
     return sorted(labels)
 
 
-def write_log(readings: Iterable[Reading], zone: tzinfo, file: IO[str]) -> None:
+def write_log(readings: Iterable[Reading | Opinion], zone: tzinfo, file: IO[str]) -> None:
     """Write a native log."""
     rows = csv.writer(file, lineterminator="\n")
     rows.writerow(("time", "sensor", "value"))
-    rows.writerows((iso(local(each.time, zone)), each.sensor, spell(each.value)) for each in readings)
+    for each in readings:
+        value = spell(each.value) if isinstance(each, Reading) else tag_value(each.masses)
+        rows.writerow((iso(local(each.time, zone)), each[1], value))
 
 
 def write_labels(labels: Iterable[Label], zone: tzinfo, file: IO[str]) -> None:
@@ -99,6 +119,14 @@ def write_labels(labels: Iterable[Label], zone: tzinfo, file: IO[str]) -> None:
     rows = csv.writer(file, lineterminator="\n")
     rows.writerow(("start", "end", "activity"))
     rows.writerows((iso(local(start, zone)), iso(local(end, zone)), name) for start, end, name in labels)
+
+
+def write_people(people: Mapping[str, Iterable[Label]], zone: tzinfo, file: IO[str]) -> None:
+    """Write labels with a column for who did each."""
+    rows = csv.writer(file, lineterminator="\n")
+    rows.writerow(("start", "end", "activity", "person"))
+    for start, end, name, person in sorted((*each, person) for person, own in people.items() for each in own):
+        rows.writerow((iso(local(start, zone)), iso(local(end, zone)), name, person))
 
 
 def spell(value: Value) -> str | float:

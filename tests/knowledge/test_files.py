@@ -108,7 +108,10 @@ def test_an_edit_to_an_imported_file_is_not_hidden_by_the_cache(tmp_path):
         ('<?xml version="1.0"?>' + "<a>" * 500 + "</a>" * 500, "nested"),
         ("<a:b> <a:c> " + "[ <a:c> " * 5000 + "]" * 5000 + " .", "nested"),
         ("# " + "x" * 17 * 2**20, "limit of 16 MiB"),
-        ("Prefix(:=<https://example.org/>)\nOntology(<https://example.org/>)", "save it as Turtle"),
+        (
+            "Prefix(:=<https://example.org/>)\nOntology(<https://example.org/>",
+            "line 2: bad functional syntax",
+        ),
         ('<?xml version="1.0"?>\n<a>\n<b></a>', "line 3: bad XML"),
     ],
     ids=[

@@ -105,7 +105,7 @@ def test_an_annotation_changes_the_events_or_is_named_in_a_warning_and_not_both(
 
 
 IDLE = {
-    f":Needs {A}, {KETTLE} .": "Needs: it never holds: subClassOf says what follows",
+    f":Needs {A}, {some('hw:hasPredecessor', ':One')} .": "Needs: it never holds: subClassOf says what follows",
     f":Bare {A} .": "Bare: it never holds",
     f":Hollow a owl:Class . :OnHollow {A} ; hw:when :Hollow .": "Hollow: it never holds",
     f":Unused owl:equivalentClass {TV} .": "Unused: nothing uses it",

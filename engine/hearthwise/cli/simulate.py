@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime, time, timedelta
+from heapq import merge
+from operator import itemgetter
 from pathlib import Path
 from random import Random
 from typing import TYPE_CHECKING, Any
@@ -17,7 +19,7 @@ from hearthwise.cli.options import FILE, home_option
 from hearthwise.cli.wearable_options import wearable_paths
 from hearthwise.domain.errors import InputError, did_you_mean
 from hearthwise.domain.home import Home, Sensor
-from hearthwise.domain.readings import Reading
+from hearthwise.domain.readings import Opinion, Reading
 from hearthwise.domain.time import DAY, MINUTE, instant, iso, local, minutes_of_day, parse_duration
 
 if TYPE_CHECKING:
@@ -123,10 +125,14 @@ def simulate(
         with _reading("--fault", fault):
             readings = _spoil(readings, fault, home, (first, last), Random(f"{seed}/fault/{number}"))
     with click.open_file(out, "w", encoding="utf-8") as file:
-        simulation.write_log(readings, home.timezone, file)
+        rows: Iterable[Reading | Opinion] = merge(readings, lived.locations, key=itemgetter(0))
+        simulation.write_log(rows, home.timezone, file)
     if labels:
         with click.open_file(labels, "w", encoding="utf-8") as file:
-            simulation.write_labels(lived.labels, home.timezone, file)
+            if lived.people:
+                simulation.write_people(lived.people, home.timezone, file)
+            else:
+                simulation.write_labels(lived.labels, home.timezone, file)
     for name, path in sample_files.items():
         from hearthwise_sim.dozing import Dozer
         from hearthwise_sim.wearable import RATE, daily, wear, write_samples

@@ -86,6 +86,8 @@ class Output:
     retracted: Counter[str] = field(default_factory=Counter)
     episodes: list[tuple[Span, float, tuple[str, ...]]] = field(default_factory=list)
     """The span, belief and classes of each episode that stands."""
+    people: list[tuple[Span, tuple[str, ...], tuple[str, ...]]] = field(default_factory=list)
+    """The span, classes and `who` of each."""
 
     @classmethod
     def of(cls, events: Iterable[Event]) -> Output:
@@ -109,6 +111,7 @@ class Output:
                 output.retracted[name] += event.type == "retracted"
             if event.type == "ended":
                 output.episodes.append((span, event.belief, names))
+                output.people.append((span, names, event.who))
         for raised, cleared in alerts.values():
             output.settled.setdefault(raised.rule, []).append((instant(raised.since, UTC), cleared))
             output.live.setdefault(raised.rule, []).append((instant(raised.at, UTC), cleared))

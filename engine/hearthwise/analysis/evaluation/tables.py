@@ -53,19 +53,31 @@ def figures(
     }
 
 
+def drop_announcements(result: dict[str, Any]) -> None:
+    """Blank the figures that need to know when each episode was announced."""
+    for row in (result, *result["activities"].values(), *result["days"].values()):
+        row.update(live=None, trigger=None)
+
+
 def text(result: Mapping[str, Any], *, by_day: bool) -> Iterator[str]:
     """Yield the lines of the report."""
+    kinds = [kind for kind in KINDS if result[kind] is not None]
     width = max(12, *(len(name) + 2 for name in result["activities"]))
     yield f"From {result['since']} to {result['until']}"
     yield ""
-    yield f"{'':{width}}{'':>6}" + "".join(f"{kind:^21}" for kind in KINDS) + "  median"
-    yield f"{'':{width}}{'labels':>6}" + f"{'prec':>8}{'rec':>6}{'F1':>6} " * len(KINDS) + "  delay"
+    yield f"{'':{width}}{'':>6}" + "".join(f"{kind:^21}" for kind in kinds) + "  median"
+    yield f"{'':{width}}{'labels':>6}" + f"{'prec':>8}{'rec':>6}{'F1':>6} " * len(kinds) + "  delay"
     for name, row in result["activities"].items():
-        cells = "".join("{precision:8.2f}{recall:6.2f}{f1:6.2f} ".format(**row[kind]) for kind in KINDS)
+        cells = "".join("{precision:8.2f}{recall:6.2f}{f1:6.2f} ".format(**row[kind]) for kind in kinds)
         delay = "-" if row["delay_seconds"] is None else format_duration(round(row["delay_seconds"] * SECOND))
         yield f"{printable(name):{width}}{row['labels']:6}{cells}  {delay}"
-    yield f"{'mean':{width + 6}}" + "".join(f"{result[kind]:20.3f} " for kind in KINDS).rstrip()
+    yield f"{'mean':{width + 6}}" + "".join(f"{result[kind]:20.3f} " for kind in kinds).rstrip()
     yield f"score {result['score']:.3f} (the mean of time and episode F1)"
+    if who := result.get("who"):
+        yield (
+            "who, of {episodes} episodes: right {right:.3f} (complete {complete:.3f}), wrong {wrong:.3f}, "
+            "not known {unknown:.3f}"
+        ).format(**who)
     yield ""
     yield "Confusions: of each activity's labelled time, the share in which another was found, or nothing"
     for name, row in result["confusions"].items():

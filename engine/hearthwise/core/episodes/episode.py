@@ -38,8 +38,8 @@ class EpisodeTracker(Node):
     """Follows the episodes of one activity. It holds while a confirmed episode is going on."""
 
     __slots__ = (
-        "beaten_by", "belief", "closed", "episode", "floor", "lone", "opened", "rivals", "spent", "stopped",
-        "timing", "used",
+        "beaten_by", "belief", "closed", "episode", "floor", "lone", "opened", "residents", "rivals", "spent",
+        "stopped", "timing", "used",
     )  # fmt: skip
     memory = ("beaten_by", "closed", "episode", "floor", "opened", "spent", "stopped", "used")
 
@@ -48,6 +48,8 @@ class EpisodeTracker(Node):
         self.belief = belief
         self.timing = timing
         self.lone = lone
+        self.residents = 0
+        """If known, and more than one: how many activities that exclude each other can go on at once."""
         self.rivals: list[EpisodeTracker] = []
         self.episode: Episode | None = None
         self.closed: Episode | None = None
@@ -77,6 +79,8 @@ class EpisodeTracker(Node):
         if self.spent:
             return
         contenders = [rival.belief for rival in self.rivals if self._contends(rival.belief.value, support)]
+        if 1 < self.residents <= len(self.rivals):
+            contenders += self._crowding_out(support)
         for rival in contenders:
             assert rival.value is not None
             if (rival.value.mass, rival.rank) > (support.mass, self.belief.rank):
@@ -111,6 +115,21 @@ class EpisodeTracker(Node):
         if rival is None or rival.until < own.until:
             return False
         return self.lone or not rival.sensors or not set(rival.sensors).isdisjoint(own.sensors)
+
+    def _crowding_out(self, own: Support) -> list[Belief]:
+        """Return stronger rivals that take a resident each, if they leave none for this activity."""
+        taken: list[EpisodeTracker] = []
+        sensors = set(own.sensors)
+        for rival in self.rivals:
+            held = rival.belief.value
+            is_stronger = held is not None and (held.mass, rival.belief.rank) > (own.mass, self.belief.rank)
+            if held is None or not is_stronger or held.until != NEVER or not sensors.isdisjoint(held.sensors):
+                continue
+            if all(each in rival.rivals for each in taken):
+                taken.append(rival)
+                sensors.update(held.sensors)
+        taken.sort(key=lambda each: -each.belief.onset)  # There was room until the last of them began.
+        return [each.belief for each in taken] if len(taken) >= self.residents else []
 
     def _is_broken(self, episode: Episode, support: Support, now: int) -> bool:
         """Say whether evidence that is back cannot go on with the episode."""

@@ -7,11 +7,12 @@ from functools import lru_cache
 from hashlib import sha256
 from typing import Final
 
-from hearthwise.core.belief.assessment import NOTHING, Finding
-from hearthwise.core.episodes import pauses, record
+from hearthwise.core.belief.assessment import NOTHING, Assessment, Finding
+from hearthwise.core.episodes import attribution, pauses, record
 from hearthwise.core.episodes.cues import Cues
 from hearthwise.core.episodes.episode import Episode, EpisodeTracker
-from hearthwise.core.matching.graph import Graph, Node
+from hearthwise.core.matching.graph import Graph, Node, Support
+from hearthwise.core.sensing.tags import Tags
 from hearthwise.domain.compiled import Activity, Refinement
 from hearthwise.domain.events import ActivityEvent, Event, EventType, Evidence, Step
 from hearthwise.domain.home import Home
@@ -30,10 +31,13 @@ class Reporter(Node):
 
     __slots__ = (
         "activities", "activity", "beside", "cues", "early", "finer", "firm", "home", "identity", "latest",
-        "met", "on_start", "outbox", "pending", "record", "refinements", "stopped", "subject", "tentative",
-        "told", "tracker",
+        "met", "on_start", "outbox", "pending", "record", "refinements", "stopped", "stretches", "subject",
+        "tags", "tentative", "told", "tracker",
     )  # fmt: skip
-    memory = ("early", "firm", "identity", "latest", "met", "pending", "record", "stopped", "subject", "told")
+    memory = (
+        "early", "firm", "identity", "latest", "met", "pending", "record", "stopped", "stretches", "subject",
+        "told",
+    )  # fmt: skip
 
     def __init__(
         self,
@@ -59,6 +63,10 @@ class Reporter(Node):
         """The trackers of subclasses that have episodes of their own."""
         self.on_start: Callable[[tuple[str, ...], float, int, int], None] = lambda *_: None
         """Told of the sensors, the belief and the start of each episode that is announced."""
+        self.tags: Tags | None = None
+        """If the home has any."""
+        self.stretches: dict[str, tuple[attribution.Stretch, ...]] = {}
+        """With tags: when and where the evidence of each of the episode's classes held."""
         self.subject = -NEVER
         """Which episode the rest is about."""
         self.met: frozenset[str] = frozenset()
@@ -91,10 +99,12 @@ class Reporter(Node):
                 self.subject, self.met, self.firm = episode.opened, frozenset(), False
                 self.record, self.pending, self.latest = record.EMPTY, record.EMPTY, NOTHING
             self._observe()
+            if self.tags is not None:
+                self._note_stretches(now)
         if cues.nodes:
             self._heed_cues(episode, now, cut_short=cut_short)
         if episode is not None and episode.confirmed:
-            if self.told is None and self.firm and not any(each.value for each in self.finer):
+            if self.told is None and self.firm and not self._is_left_to_finer():
                 self._start(episode, now)
             elif self.told is not None and self.early:
                 self.early = None
@@ -123,7 +133,7 @@ class Reporter(Node):
                 self._tell("ended" if stands else "retracted", closed, now, cut_short=cut_short)
             self.told = self.early = None
         self.subject, self.met, self.stopped = -NEVER, frozenset(), NEVER
-        self.record = record.EMPTY
+        self.record, self.stretches = record.EMPTY, {}
 
     def _heed_cues(self, episode: Episode | None, now: int, *, cut_short: bool) -> None:
         """Announce an episode ahead of its evidence, and take that back if none comes."""
@@ -235,9 +245,45 @@ class Reporter(Node):
             for each in (tracker.episode, tracker.closed):
                 if each is not None and each.confirmed and each.stands:
                     shared = min(each.end, episode.end) - max(each.start, episode.start)
-                    if shared >= COVERED_SHARE * (episode.end - episode.start):
+                    is_long = shared >= COVERED_SHARE * (episode.end - episode.start)
+                    if is_long and self._is_same_person(episode, each):
                         return tracker.belief.activity.name
         return ""
+
+    def _is_left_to_finer(self) -> bool:
+        own = self.tracker.episode
+        return any(each.value and self._is_same_person(own, each.episode) for each in self.finer)
+
+    def _is_same_person(self, episode: Episode | None, finer: Episode | None) -> bool:
+        """With several residents, what reaches into another room may be somebody else's doing."""
+        if self.tracker.lone or episode is None or finer is None:
+            return True
+        return self._rooms(_sensors(finer.peak)) <= self._rooms(_sensors(episode.peak))
+
+    def _rooms(self, sensors: tuple[str, ...]) -> frozenset[str]:
+        known = self.home.sensors
+        return frozenset([room for each in sensors if each in known and (room := known[each].room)])
+
+    def _note_stretches(self, now: int) -> None:
+        support, own = self.tracker.belief.value, self.activity.name
+        rooms = self._rooms(support.sensors if support else ())
+        self.stretches[own] = attribution.extended(self.stretches.get(own, ()), support, rooms, now)
+        for refinement, node in self.refinements:
+            finer, name = None, refinement.activity
+            if support is not None and node.value is not None:
+                since, until = max(support.since, node.value.since), min(support.until, node.value.until)
+                finer = Support(support.mass, (), since, max(since, until))
+            self.stretches[name] = attribution.extended(self.stretches.get(name, ()), finer, rooms, now)
+
+    def _who(self, episode: Episode, name: str, now: int) -> tuple[str, ...]:
+        if self.tags is None:
+            return ()
+        sensors = _sensors(episode.peak)
+        # An announcement on a cue has no evidence yet, and some evidence is only of where a tag is.
+        stretches = self.stretches.get(name) or self.stretches.get(self.activity.name)
+        stretches = stretches or (attribution.Stretch(episode.seen, now, self._rooms(sensors)),)
+        named = tuple([tag for tag in sorted(self.tags.followed()) if tag in sensors])
+        return attribution.who(self.tags, stretches, now) or (() if self._rooms(sensors) else named)
 
     def _tell(self, kind: EventType, episode: Episode, now: int, *, cut_short: bool = False) -> None:
         name, also = self._classes(episode, now)
@@ -249,6 +295,7 @@ class Reporter(Node):
             activity=name,
             ancestors=ancestors,
             also=also,
+            who=self._who(episode, name, now),
             at=local(now, zone),
             start=local(episode.start, zone),
             end=None if episode.end == NEVER else local(episode.end, zone),
@@ -260,6 +307,12 @@ class Reporter(Node):
             reason=episode.reason,
         )
         self.outbox.append(self.told)
+
+
+def _sensors(assessment: Assessment) -> tuple[str, ...]:
+    return tuple(
+        [each for finding in assessment.findings if finding.state == "seen" for each in finding.sensors]
+    )
 
 
 def event_id(*parts: object) -> str:

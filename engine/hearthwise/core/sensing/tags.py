@@ -16,20 +16,23 @@ LAST_SEEN: Final = 0.5
 """Beside a tag, what is left of a belief in a room where a sensor is in use, and in one where none is."""
 LEFT_BEHIND_AFTER: Final = 3
 """A tag is not being carried once a lone resident has been seen elsewhere in this many different minutes."""
+MOVES_KEPT: Final = 256
 _NEGLIGIBLE: Final = 0.02
 
 
 class Tags(Node):
     """Keeps each tag's latest opinion."""
 
-    __slots__ = ("contradicted", "contradictions", "home", "masses")
-    memory = ("contradicted", "contradictions", "masses")
+    __slots__ = ("contradicted", "contradictions", "home", "masses", "moves")
+    memory = ("contradicted", "contradictions", "masses", "moves")
 
     def __init__(self, graph: Graph, home: Home) -> None:
         super().__init__(graph)
         self.home = home
         self.masses: dict[str, dict[str, float]] = {}
         """For each tag that is heard, the mass of each room."""
+        self.moves: dict[str, tuple[tuple[int, str | None], ...]] = {}
+        """For each resident's tag, when it came to each of its latest rooms."""
         self.contradictions = 0
         """In how many minutes a lone resident was seen elsewhere since their tag last changed rooms."""
         self.contradicted = -NEVER
@@ -42,6 +45,25 @@ class Tags(Node):
             del self.masses[tag]
         if self._is_personal(tag) and self._room(tag) not in (before, None):
             self.contradictions = 0
+        if self._is_personal(tag) and self._room(tag) != before:
+            moves = self.moves.get(tag, ())
+            since = max(min(opinion.since, opinion.time), moves[-1][0] if moves else -NEVER)
+            self.moves[tag] = (*moves[-MOVES_KEPT:], (since, self._room(tag)))
+
+    def followed(self) -> list[str]:
+        """Return the residents' tags that have been heard, unless they are taken to be left behind."""
+        return [*self.moves] if self.contradictions < LEFT_BEHIND_AFTER else []
+
+    def time_in(self, tag: str, rooms: frozenset[str], start: int, end: int) -> int:
+        """Return how long a tag was in any of some rooms between two instants."""
+        total = 0
+        for since, room in reversed(self.moves[tag]):
+            if since < end and room in rooms:
+                total += end - max(since, start)
+            if since <= start:
+                break
+            end = min(end, since)
+        return total
 
     def sighted(self, room: str, now: int) -> None:
         """Take a fixed sensor's sign of life."""

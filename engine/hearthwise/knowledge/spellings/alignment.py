@@ -68,7 +68,9 @@ def _synonyms(whole: Graph) -> dict[Node, Node]:
             HW.Activity in _above(whole, each) for each in nx.ancestors(links, main)
         )
         # An activity that is equivalent to an action, or to another defined class, is defined by that.
+        is_told = _is_shipped(main) or HW.Activity in _above(whole, main)
         is_definition = not _is_shipped(main) and any(_is_defined(whole, each) for each in others)
+        is_definition |= not is_told and _is_defined(whole, main)
         if is_activity and main != HW.Interval and not above & _NOT_ACTIVITIES and not is_definition:
             found |= {each: main for each in others if not _is_shipped(each)}
     return found

@@ -101,7 +101,7 @@ class _Reviewer:
         translation, nodes = self.translation, self.compilation.nodes
         yield HW.minuteOfDay, RDF.type, OWL.FunctionalProperty
         yield _EARLIER, RDF.type, OWL.ObjectProperty
-        for iri, fact in translation.facts.items():
+        for iri, fact in list(translation.facts.items()):
             if fact.about is not None:
                 about = translation.expression(fact.about)
                 key = OWL.disjointWith if fact.kind == "absent" else RDFS.subClassOf

@@ -8,6 +8,9 @@ from hearthwise.domain.errors import InputError
 from hearthwise.domain.home import Home
 from hearthwise.domain.readings import Opinion
 from hearthwise.domain.time import NEVER
+from hearthwise.inputs.devices.routes import Routes
+from hearthwise.inputs.files.report import Report
+from hearthwise.inputs.logs.source import Message
 from hearthwise.recognisers.fusion.feed import Place
 from hearthwise.recognisers.fusion.throttle import OpinionThrottle
 from hearthwise.recognisers.radio.locator import Fix, TagLocator
@@ -54,3 +57,19 @@ class TagFeed:
 
     def _say(self, fixes: Iterable[Fix]) -> list[Opinion]:
         return [opinion for fix in fixes for opinion in self._throttle.say(*fix)]
+
+
+def captured_locations(
+    home: Home, messages: Iterable[tuple[str, Message]], until: int, report: Report
+) -> list[Opinion]:
+    """Place the tags by a capture of their own topics, as `run` would have. Bad messages go into `report`."""
+    feeds = [TagFeed(home, TagLocator.load(home, each)) for each in home.tags.values()]
+    routes, opinions = Routes({feed: feed.topics for feed in feeds}), list[Opinion]()
+    for file, (line, time, topic, payload, retained) in sorted(messages, key=lambda each: each[1][1]):
+        opinions += (each for feed in feeds for each in feed.advance(time))
+        for feed in () if retained else routes.of(topic):
+            try:
+                opinions += feed.hear(topic, payload, time, lambda stated: stated)
+            except InputError as error:
+                report.skip(InputError(f"{topic}: {error}", file=file, line=line))
+    return opinions + [each for feed in feeds for each in feed.advance(until)]
