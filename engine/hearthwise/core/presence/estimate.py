@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import Final, NamedTuple
 
 from hearthwise.core.presence import outings
-from hearthwise.core.presence.coverage import TAKES_A_PERSON, Coverage
+from hearthwise.core.presence.coverage import Coverage
 from hearthwise.core.presence.outings import MARKS, Passage
 from hearthwise.core.presence.signs import NOTICED_ABOVE, SAME_PASSAGE, SETTLED_AFTER, Sign
 from hearthwise.core.sensing.sensor import SensorNode
@@ -24,14 +24,14 @@ OUT_ABOVE: Final = 0.7
 AT_FIRST: Final = 0.4
 ON_ARRIVAL: Final = 0.6
 """The mass on "in" before anything is seen, and after a passage that someone has probably stayed behind."""
-LIVELY: Final = 0.6
-"""Where pets are about and nothing in everyday use takes a person, signs of this strength must do."""
 FIRM_AFTER: Final = 15 * MINUTE
 """Sooner after a door than this, a sign is the less likely to be a stray one."""
 DOOR_SHUT_WITHIN: Final = 5 * MINUTE
 """A door that moves again so soon, with nobody seen between, is still the same coming or going."""
 ON_THE_WAY: Final = 2 * MINUTE
 """Someone who was seen somewhere so shortly before may be on their way from there, or back."""
+STUCK_AFTER: Final = 4 * HOUR
+"""For so long after a passage, a sensor that has stayed on holds back the belief that everyone is out."""
 TRACKER: Final = 0.8
 TRACKER_LAG: Final = 30 * MINUTE
 FORGOTTEN_AFTER: Final = 2 * HOUR
@@ -86,34 +86,23 @@ class Estimate(NamedTuple):
         return self.stirred != -NEVER if passage is None else passage.origin == "hall" and not self.is_out
 
     @property
+    def is_doubtful(self) -> bool:
+        """Whether only a weak sign has shown someone indoors since the door."""
+        return self.passage is None and self.inside < SURE_ABOVE and self.company <= PRESENT_ABOVE
+
+    @property
     def passed(self) -> int:
         """When the way out was last used."""
         return self.door.time if self.door else -NEVER
 
 
-def is_going_through(estimate: Estimate, coverage: Coverage, sign: Sign) -> bool:
-    """Say whether a sign was made on the way through the door, and so shows nobody indoors."""
-    by_door = sign.room in coverage.halls and sign.strength < TAKES_A_PERSON
-    return estimate.passage is not None and sign.time < estimate.passed + SAME_PASSAGE * by_door
-
-
-def may_have_stayed(estimate: Estimate, coverage: Coverage, sensor: SensorNode) -> bool:
-    """Say whether a mat or radar that stays on shows someone, and is not stuck."""
+def after_doorway(estimate: Estimate, sign: Sign) -> Estimate:
+    """Take such a sign. In the doorway of an empty home, it is probably someone coming in."""
     passage = estimate.passage
-    if passage is None or sensor.triggered > passage.time or coverage.home.residents > 1:
-        return True
-    return (
-        passage.origin == "company" or passage.company_after > PRESENT_ABOVE or _is_steady(coverage, sensor)
-    )
-
-
-def needed(estimate: Estimate, coverage: Coverage, now: int) -> float:
-    """Return the mass that signs must exceed to be taken for a person's."""
-    passage = estimate.passage
-    least = NOTICED_ABOVE
-    if coverage.home.pets and not (passage and passage.origin == "out" and not estimate.outside):
-        least = (TAKES_A_PERSON if coverage.has_everyday_signs() else LIVELY) - 0.001
-    return least if passage is None else max(least, _against(estimate, coverage, now))
+    if passage and passage.origin == "out" and sign.time >= passage.time and sign.strength > NOTICED_ABOVE:
+        passage = passage._replace(glimpsed=sign.sensor)
+        return estimate._replace(passage=passage, door=passage)
+    return estimate
 
 
 def after_sign(estimate: Estimate, coverage: Coverage, sign: Sign, mass: float, now: int) -> Estimate:
@@ -125,9 +114,16 @@ def after_sign(estimate: Estimate, coverage: Coverage, sign: Sign, mass: float, 
     elif company and time // MINUTE != estimate.stirred // MINUTE:
         company *= ONE_PERSON if time < estimate.stirred + NOBODY_STIRS else 0.5
         company *= company > POSSIBLE_ABOVE
-    inside = _with_sign(estimate.inside, _against(estimate, coverage, now), mass)
+    inside = _with_sign(estimate.inside, against(estimate, coverage, now), mass)
     if passage is None and sign.sensor == estimate.witness and time > estimate.stirred + FIRM_AFTER:
         inside = max(estimate.inside, mass)  # Whatever fooled a sensor once can do so again.
+    elif (
+        passage
+        and passage.origin == "company"
+        and sign.room in coverage.halls
+        and time < passage.time + MINUTE
+    ):
+        inside = mass  # It may be the last of them leaving.
     room, witness, seen, rested = sign.room, sign.sensor, estimate.seen, estimate.rested
     if company <= PRESENT_ABOVE:
         seen = time if sign.moves else max(seen, _held_since(coverage, sign.sensor))
@@ -159,17 +155,25 @@ def after_release(estimate: Estimate, coverage: Coverage, room: str) -> Estimate
     return estimate
 
 
-def after_door(estimate: Estimate, coverage: Coverage, sensor: SensorNode, now: int) -> Estimate:
-    """Take the opening or shutting of the way out."""
+def after_door(
+    estimate: Estimate, coverage: Coverage, sensor: SensorNode, now: int, *, is_still: bool
+) -> Estimate:
+    """Take the opening or shutting of the way out. `is_still`: the resident is in, and unusually still."""
     passage, door, room = estimate.passage, estimate.door, sensor.sensor.room or ""
     is_open = passage is not None and passage.origin != "hall" and now < passage.time + DOOR_SHUT_WITHIN
     if door and (is_open or now < door.time + (MINUTE if sensor.on else ON_THE_WAY)):
         came = door.origin == "out" and not is_open  # They have been seen indoors since, and may yet leave.
-        door = door._replace(time=now, quiet=now, mark=0, origin="in" if came else door.origin)
+        door = door._replace(
+            time=now,
+            quiet=now,
+            mark=0,
+            origin="in" if came else door.origin,
+            glimpsed=door.glimpsed * is_open,
+        )
     elif estimate.is_out or estimate.stirred == -NEVER:
         door = Passage(now, sensor.sensor.id, "out" if estimate.is_out else "in", now, inward=True)
     else:
-        door = _passage(estimate, coverage, sensor, now)
+        door = _passage(estimate, coverage, sensor, now, is_still=is_still)
     is_visitors = door.company_after > PRESENT_ABOVE or door.origin == "company"
     return estimate._replace(
         inside=ON_ARRIVAL if door.origin in ("out", "company") else 0.0,
@@ -214,11 +218,13 @@ def after_gap(estimate: Estimate, stopped: int, now: int) -> Estimate:
 def after_silence(estimate: Estimate, coverage: Coverage, passage: Passage, now: int) -> tuple[Estimate, int]:
     """Weigh the silence since a passage. Also return when to weigh it again."""
     pets, lately = coverage.home.pets, passage.time + SAME_PASSAGE
-    stays_on = not estimate.outside and any(
-        s.on and s.value and s.value.since <= lately for s in coverage.bodily
-    )
-    if stays_on and (not pets or now < passage.time + SETTLED_AFTER):  # Whoever set it off may be there.
-        return estimate, passage.time + SETTLED_AFTER if pets else NEVER
+    stuck = passage.time + (SETTLED_AFTER if pets else STUCK_AFTER)
+    if (
+        now < stuck
+        and not estimate.outside
+        and any(s.on and s.value and s.value.since <= lately for s in coverage.bodily)
+    ):
+        return estimate, stuck  # Whoever set it off may still be there.
     mark, outside = passage.mark, estimate.outside
     while mark < len(MARKS) and now >= passage.quiet + MARKS[mark]:
         outside, mark = max(outside, outings.chance(coverage, passage, mark)), mark + 1
@@ -250,13 +256,15 @@ def holder(coverage: Coverage, room: str) -> str:
     return found
 
 
-def _passage(estimate: Estimate, coverage: Coverage, sensor: SensorNode, now: int) -> Passage:
+def _passage(
+    estimate: Estimate, coverage: Coverage, sensor: SensorNode, now: int, *, is_still: bool
+) -> Passage:
     """Judge which way a door was opened while someone was in, and what that says of company."""
     room, company, name = sensor.sensor.room or "", estimate.company, sensor.sensor.id
     holding = coverage.named.get(estimate.hold)
     is_held = False
     if holding and holding.on and holding.changed < now - SETTLED_AFTER:  # Unless it has stuck.
-        is_held = holding.triggered > estimate.stirred - ON_THE_WAY or _is_steady(coverage, holding)
+        is_held = holding.triggered > estimate.stirred - ON_THE_WAY or coverage.is_steady(holding)
     approached = now < max(estimate.stirred, holding.changed if holding else -NEVER) + ON_THE_WAY
     if room in coverage.watched:
         sensors = [s for s in coverage.working(room) if s.profile.watches_room]
@@ -268,12 +276,12 @@ def _passage(estimate: Estimate, coverage: Coverage, sensor: SensorNode, now: in
     is_sure = (
         estimate.passage is None and estimate.inside >= SURE_ABOVE and (room in coverage.watched or is_held)
     )
-    after = CAME_IN if inward and is_sure else LET_IN if inward or not company else 0.0
+    after = CAME_IN if inward and (is_sure or is_still) else LET_IN if inward or not company else 0.0
     origin: outings.Origin = "company" if company > PRESENT_ABOVE else "in"
     return Passage(now, name, origin, now, inward=inward, company_before=company, company_after=after)
 
 
-def _against(estimate: Estimate, coverage: Coverage, now: int) -> float:
+def against(estimate: Estimate, coverage: Coverage, now: int) -> float:
     """Return the mass on "out" that a sign contradicts. It contradicts none if one of two may have stayed."""
     passage, home = estimate.passage, coverage.home
     if passage is None or passage.origin == "hall" or home.residents > 1 or home.pets:
@@ -281,10 +289,6 @@ def _against(estimate: Estimate, coverage: Coverage, now: int) -> float:
     return (
         0.0 if passage.origin == "company" else estimate.outside * min(1.0, (now - passage.time) / FIRM_AFTER)
     )
-
-
-def _is_steady(coverage: Coverage, sensor: SensorNode) -> bool:
-    return coverage.calibration.steadiness(sensor) > SURE_ABOVE
 
 
 def _held_since(coverage: Coverage, name: str) -> int:

@@ -14,7 +14,7 @@ from hearthwise.core.presence.estimate import PRESENT_ABOVE, SURE_ABOVE, Estimat
 from hearthwise.core.presence.limits import Context
 from hearthwise.domain.presence import PresenceState
 from hearthwise.domain.survival import LENGTHS
-from hearthwise.domain.time import MINUTE, NEVER
+from hearthwise.domain.time import HOUR, MINUTE, NEVER
 
 STILL_AFTER: Final = 5 * MINUTE
 WARNING_AT: Final = 0.8
@@ -23,6 +23,8 @@ ABSENCE_COST: Final = 1 / 20
 """The cost of a false warning of an absence, beside that of a false urgent alert."""
 LEFT_BEHIND: Final = 15.0
 """A delay is so much worse if the resident surely had company, and may have stayed as that left."""
+LIE_IN: Final = 2 * HOUR
+"""The longest that the end of the quiet hours, or of a visit, is waited out."""
 AFTER_A_GAP: Final = 30 * MINUTE
 """After a time in which nothing could be seen, the person has this long to show themselves."""
 
@@ -44,29 +46,36 @@ class Silence(NamedTuple):
         """Whether it has outlasted a limit."""
         return self.verdict not in ((), ("still",))
 
+    @property
+    def is_still(self) -> bool:
+        """Whether it did so while the resident was surely in."""
+        return "unusual_silence" in self.verdict
+
 
 def waits(coverage: Coverage, context: Context, start: int, company: float = 0.0) -> tuple[int, int]:
     """Return how long a silence from `start` may last before a warning, and before an urgent alert."""
     profile, curve = coverage.profile, limits.survival(coverage, context, start)
+    cost = float(profile.cost * coverage.home.residents**2)  # That all need help at once is rarer.
     if context.name == limits.OUT:
-        cost = profile.cost * ABSENCE_COST / LEFT_BEHIND**company
+        cost *= ABSENCE_COST / LEFT_BEHIND**company
         return round(limits.limit(coverage, context, curve, cost) * profile.patience), NEVER
-    wait = round(limits.limit(coverage, context, curve, profile.cost) * profile.patience)
+    wait = round(limits.limit(coverage, context, curve, cost) * profile.patience)
     night = coverage.quiet_for(context.room, start) if context.room and not context.is_misplaced else 0
-    return max(round(wait * WARNING_AT), night), max(wait, night and night + AFTER_A_GAP)
+    return max(round(wait * WARNING_AT), night), max(wait, night + min(night // 4, LIE_IN))
 
 
 def deadlines(
-    coverage: Coverage, estimate: Estimate, context: Context, blinded: int, excused: int
+    coverage: Coverage, estimate: Estimate, context: Context, blinded: int, silence: Silence
 ) -> tuple[int, int]:
     """Return when the silence is unusual, and when it is overdue. A machine last moved about at `blinded`."""
     passage, is_alone = estimate.passage, estimate.company <= PRESENT_ABOVE
     start = max(passage.time, estimate.gap) if passage else estimate.seen if is_alone else estimate.stirred
     warning, urgent = waits(coverage, context, start, passage.company_before if passage else 0.0)
     # A visitor's signs vouch for nobody, but the resident may have made some of them.
+    grace = AFTER_A_GAP if silence.is_unusual else min(warning // 2, LIE_IN)
     due = max(
-        max(start, excused) + warning,
-        estimate.stirred + warning // 2,
+        max(start, silence.excused) + warning,
+        estimate.stirred + grace,
         max(estimate.gap, blinded) + AFTER_A_GAP,
     )
     return due, due + urgent - warning
@@ -85,15 +94,16 @@ def judged(
     silence: Silence, coverage: Coverage, estimate: Estimate, blinded: int, now: int
 ) -> tuple[Silence, int]:
     """Return how the silence stands now, and when to judge it again."""
-    lasted, unsure = now - estimate.stirred, may_be_out(coverage, estimate)
+    start = max(estimate.stirred, silence.excused)
+    lasted, unsure = now - start, may_be_out(coverage, estimate)
     verdict, context, again = silence.verdict, silence.context, NEVER
     if not silence.is_unusual:
         verdict = ("still",) if lasted >= STILL_AFTER and not unsure else ()
     if lasted < (soonest := round(LENGTHS[0] * min(1.0, coverage.profile.patience))):
-        again = estimate.stirred + (min(STILL_AFTER, soonest) if lasted < STILL_AFTER else soonest)
+        again = start + (min(STILL_AFTER, soonest) if lasted < STILL_AFTER else soonest)
     else:
         context = limits.context_of(coverage, estimate)
-        unusual, overdue = deadlines(coverage, estimate, context, blinded, silence.excused)
+        unusual, overdue = deadlines(coverage, estimate, context, blinded, silence)
         if now >= overdue and not unsure:
             verdict = ("still", "unusual_silence", "overdue_silence")
         elif now < unusual or silence.is_unusual:
