@@ -16,6 +16,7 @@ from hearthwise.inputs.logs.reader import read_logs
 from hearthwise.knowledge.pipeline import Pipeline, build
 
 HOME = Path(__file__).parents[2] / "examples" / "casas" / "home.yaml"
+THINGS = HOME.with_name("things.yaml")
 TASKS = 5
 STUDIED = 2
 """The ontology was written from this many people, the first in the log. They are not scored."""
@@ -55,9 +56,12 @@ def results(data: Path) -> dict[str, dict[str, Tallies]]:
     middle = people[(STUDIED + len(people)) // 2][0]
     early, late = (period[0], middle - 1), (middle, period[1])
     logic = Pipeline(home, baselines.logic_alone(pipeline.model))
+    things = read_home(THINGS)
+    derived = build(things).replay(read_logs([log], things, report=Report()))
     return {
         "logic alone": tallies((Output.of(logic.replay(readings)), period)),
         "with Dempster-Shafer": tallies((Output.of(pipeline.replay(readings)), period)),
+        "from the things that each uses": tallies((Output.of(derived), period)),
         "HMMs, from the same 2 people": tallies((hmm((0, period[0])), period)),
         "HMMs, from 11 other people": tallies((hmm(late), early), (hmm(early), late)),
     }

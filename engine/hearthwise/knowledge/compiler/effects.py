@@ -48,8 +48,7 @@ def warn_of_idle(activities: ActivityNodes, unprovable: list[Tree]) -> None:
     """Add the warnings to the ontology's. Learned files, and those of other fields, are not held to this."""
     audit = _Audit(activities)
     for source in audit.ontology.sources:
-        is_ours = any(str(term).startswith(BASE) for triple in source.graph for term in triple)
-        if is_ours and not source.shipped and not source.is_learned:
+        if not (source.is_foreign or source.shipped or source.is_learned):
             axioms = [axiom for axiom in audit.ontology.axioms if axiom.source is source]
             audit.annotations(source)
             audit.left_out(source)
@@ -190,9 +189,8 @@ class _Audit:
 
     def _never(self, cls: URIRef) -> str:
         if any(isinstance(each, Construct) for each in self.ontology.told.get((cls, RDFS.subClassOf), ())):
-            return (
-                "it never holds: subClassOf says what follows from it, and equivalentClass what makes it hold"
-            )
+            cause = "subClassOf says what follows from it, and equivalentClass what makes it hold"
+            return f"it never holds: {cause}. Only what an activity uses, or its room, is taken as evidence"
         return "it never holds: give it a definition, a condition or evidence"
 
     def _built_on_a_group(self, definition: Definition) -> None:

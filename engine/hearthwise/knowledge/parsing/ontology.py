@@ -63,7 +63,8 @@ class Ontology:
         for axiom in self.axioms:
             if not isinstance(axiom.statement, Construct):
                 self._index(*axiom.statement)
-        self._sorts: dict[Tree, URIRef | None] = {}
+        self._sorts: dict[Tree, URIRef] = {}
+        self._unsorted: dict[Tree, None] = {}
         self._sorts_below: dict[URIRef, set[URIRef]] = defaultdict(set)
         for sort in SORTS:
             for cls in self._all_above(self.descendants(sort)):
@@ -105,14 +106,15 @@ class Ontology:
 
     def sort_of(self, tree: Tree) -> URIRef | None:
         """Return which of `SORTS` the members of a class are, if the axioms show it."""
-        if tree not in self._sorts:
-            self._sorts[tree] = None  # Ends the recursion through a cyclic definition.
-            sort = self._find_sort(tree)
-            if sort is None:
-                del self._sorts[tree]
-                return None
+        if tree in self._sorts or tree in self._unsorted:
+            return self._sorts.get(tree)
+        self._unsorted[tree] = None  # Ends the recursion through a cyclic definition.
+        place = len(self._unsorted)
+        if (sort := self._find_sort(tree)) is not None:
             self._sorts[tree] = sort
-        return self._sorts[tree]
+            while len(self._unsorted) >= place:  # What was asked meanwhile may depend on this answer.
+                self._unsorted.popitem()
+        return sort
 
     def is_timed(self, term: Node) -> bool:
         """Say whether a condition, rather than an OWL definition, stands on `term`."""
@@ -213,7 +215,7 @@ class Ontology:
                         ):
                             found.add(cls)
                             pending.append(cls)
-        return found
+        return {cls for cls in found if local_name(cls) != local_name(HW.Activity)}  # That is no news.
 
     def _relevant(self, axioms: list[Axiom]) -> list[Axiom]:
         """Keep small files whole, so that any mistake in them is found, and of large ones what is needed."""
@@ -263,7 +265,13 @@ class Ontology:
         return next(filter(None, map(self.sort_of, related)), None)
 
     def _resolve(self, name: str, sort: URIRef, *key: str) -> None:
-        classes = {*self.graph.subjects(RDF.type, OWL.Class), *self.graph.subjects(RDFS.subClassOf)}
+        if self.sort_of(self.home_classes.get(name, OWL.Thing)) == sort:
+            return
+        classes = {
+            *self.graph.subjects(RDF.type, OWL.Class),
+            *self.graph.subjects(RDFS.subClassOf),
+            *self.graph.subjects(OWL.equivalentClass),
+        }
         named = sorted((c for c in classes if isinstance(c, URIRef)), key=lambda c: (self.is_shipped(c), c))
         fitting = [each for each in named if self.sort_of(each) == sort]
         untold = [each for each in named if self.sort_of(each) is None]
@@ -284,4 +292,6 @@ class Ontology:
                 f"no ontology has the {local_name(sort).lower()} class {name!r}{hint}", *key
             )
         self.home_classes[name] = matches[0]
-        self._sorts[matches[0]] = sort
+        if self.sort_of(matches[0]) is None:
+            self._sorts[matches[0]] = sort
+            self._unsorted.clear()

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from html import unescape
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -38,9 +38,11 @@ class Source:
     text: str
     graph: Graph
     shipped: bool
+    is_foreign: bool
+    """Whether, as it was written, it names no term of ours."""
     warnings: list[str] = field(default_factory=list)
 
-    @property
+    @cached_property
     def is_copy(self) -> bool:
         """Whether it has the IRI of a shipped file, whose place it then takes."""
         return not self.shipped and any(self.declares(iri_of(path)) for path in _shipped_files())
@@ -110,7 +112,7 @@ def _shipped_files() -> list[Path]:
 
 
 def _do_without(iri: URIRef, importer: Source, whole: Graph) -> None:
-    """Leave out an import that is not at hand, unless a file or a term of it is plainly needed."""
+    """Leave out an import that is not at hand, unless it is a file, or a file written for us needs its terms."""
     cause = f"it imports <{iri}>, and imports are never downloaded"
     advice = "put a copy beside this file, or list one under `ontologies` in the home file"
     line = importer.line_of(str(iri)) or importer.line_of("imports")
@@ -121,7 +123,7 @@ def _do_without(iri: URIRef, importer: Source, whole: Graph) -> None:
         and local_name(term)
         and (term, None, None) not in whole
     ]
-    if needed or str(iri).startswith(("file:", BASE)):
+    if (needed and not importer.is_foreign) or str(iri).startswith(("file:", BASE)):
         hint = did_you_mean(iri, map(iri_of, _shipped_files())) if iri.startswith(BASE) else ""
         raise OntologyError(cause + (hint or f"; {advice}"), file=importer.path, line=line)
     importer.warnings.append(
@@ -147,7 +149,9 @@ class _Loader:
             text = read_text(path)
             with progress(f"reading {path}", at_once=len(text) > SLOW_TO_READ):
                 check_written_out(graph := parse(text, path), path)
-            self.read_so_far[key] = Source(path, text, thesis.translated(graph), shipped)
+            graph = thesis.translated(graph)
+            is_foreign = not any(isinstance(t, URIRef) and t.startswith(BASE) for each in graph for t in each)
+            self.read_so_far[key] = Source(path, text, graph, shipped, is_foreign)
         return self.read_so_far[key]
 
     def add(self, source: Source) -> None:

@@ -10,7 +10,6 @@ from hearthwise.domain.errors import OntologyError, did_you_mean, located
 from hearthwise.domain.home import Home
 from hearthwise.knowledge.parsing.sources import Source
 from hearthwise.knowledge.vocabulary import (
-    BASE,
     GENERATED,
     HW,
     OBJECT,
@@ -39,6 +38,8 @@ def check_terms(sources: list[Source], home: Home, warnings: list[str]) -> None:
         for subject in source.graph.subjects()
         if isinstance(subject, URIRef) and (source.shipped or _is_introduced(source, subject))
     }
+    foreign = (term for source in sources if source.is_foreign for triple in source.graph for term in triple)
+    defined |= {t for t in foreign if isinstance(t, URIRef) and namespace_of(t) not in _STANDARD}
     sensors = [*home.sensors, *home.tags]
     problems: list[tuple[Source, int | None, str]] = []
     for source in sources:
@@ -69,7 +70,7 @@ def _suspects(source: Source) -> Iterator[URIRef]:
     """Yield the terms that ought to be defined. A file of some other field is held only to OWL's own."""
     terms = sorted({term for triple in source.graph for term in triple if isinstance(term, URIRef)})
     spaces = set(_STANDARD)
-    if any(term.startswith(BASE) for term in terms):
+    if not source.is_foreign:
         spaces |= {str(HW), str(SENSOR), str(ROOM)}
         spaces |= {namespace_of(s) for s in source.graph.subjects(None, None) if isinstance(s, URIRef)}
         spaces |= {

@@ -77,13 +77,17 @@ def _synonyms(whole: Graph) -> dict[Node, Node]:
 
 
 def _move(graph: Graph, synonym: Node, main: Node) -> None:
+    """The synonym keeps its labels, and its named superclasses, so that it is the nearest ancestor."""
     said = [*graph.triples((synonym, None, None)), *graph.triples((None, None, synonym))]
     for subject, key, value in said:
-        if subject != synonym or key not in _DESCRIPTIVE:
+        if subject == synonym and key in _DESCRIPTIVE:
+            continue
+        left, right = (main if each == synonym else each for each in (subject, value))
+        is_parent = subject == synonym and key == RDFS.subClassOf and isinstance(value, URIRef)
+        if not is_parent or left == right or _is_shipped(value):
             graph.remove((subject, key, value))
-            subject, value = (main if each == synonym else each for each in (subject, value))  # noqa: PLW2901
-            if subject != value or key not in (OWL.equivalentClass, RDFS.subClassOf):
-                graph.add((subject, key, value))
+        if left != right or key not in (OWL.equivalentClass, RDFS.subClassOf):
+            graph.add((left, key, right))
     if said:
         graph += [(main, RDFS.subClassOf, synonym), (synonym, RDF.type, OWL.Class)]
 

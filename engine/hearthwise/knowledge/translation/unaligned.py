@@ -8,7 +8,7 @@ from rdflib import OWL, RDF, URIRef
 
 from hearthwise.knowledge.compiler.model import Compilation
 from hearthwise.knowledge.parsing.sources import Source
-from hearthwise.knowledge.vocabulary import BASE, GENERATED, HW, is_built_in, local_name
+from hearthwise.knowledge.vocabulary import BASE, HW, is_built_in, local_name
 
 
 def undefined(compilation: Compilation) -> dict[str, list[str]]:
@@ -39,16 +39,15 @@ def unrelated(compilation: Compilation) -> Iterator[str]:
     ontology = compilation.knowledge.ontology
     listed = {path.resolve() for path in ontology.home.ontologies}
     related = {*ontology.home_classes.values()}
-    foreign = []
     for source in ontology.sources:
-        terms = {term for triple in source.graph for term in triple if isinstance(term, URIRef)}
-        if not any(term.startswith(BASE) and not term.startswith(GENERATED) for term in terms):
-            foreign.append(source)
-        elif not source.shipped:
-            related |= {each for each in terms if not is_built_in(each)}
+        if not (source.is_foreign or source.shipped):
+            related |= {
+                t for triple in source.graph for t in triple if isinstance(t, URIRef) and not is_built_in(t)
+            }
     related = {each for term in related for each in (*ontology.ancestors(term), *ontology.descendants(term))}
-    for source in foreign:
-        if source.path.resolve() in listed and (classes := _classes(source)) and not classes & related:
+    for source in ontology.sources:
+        classes = _classes(source) if source.is_foreign and source.path.resolve() in listed else set()
+        if classes and not classes & related:
             yield (
                 f"{source.path}: none of its {len(classes)} classes can be recognised or sensed, since no axiom "
                 "relates any to Hearthwise's; add some with owl:equivalentClass or rdfs:subClassOf"
