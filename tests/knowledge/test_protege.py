@@ -21,7 +21,7 @@ from support.homes import EXAMPLES, PREFIXES, script, start
 
 SHIPPED = [*vocabulary_files(), *library_files()]
 OWN = sorted(EXAMPLES.glob("*/*.ttl"))
-FORMATS = ["ttl", "rdf", "owx"]
+FORMATS = ["ttl", "rdf", "owx", "ofn", "omn"]
 STEPS = re.search(
     r"```turtle\n(:soonAfter.*?)```", (EXAMPLES.parent / "docs" / "language.md").read_text(), re.DOTALL
 )[1]

@@ -48,3 +48,12 @@ def test_the_casas_tasks(data):
     assert sum(row["recall"] for row in rows) / 5 >= 0.93
     assert sum(row["precision"] for row in rows) / 5 >= 0.90
     assert json.loads(done.stdout)["time"] >= 0.74
+
+
+def test_the_casas_tasks_from_the_things_that_they_use(data):
+    log, home = data / "logs" / "casas-adlnormal" / "data", EXAMPLES / "casas" / "things.yaml"
+    done = hearthwise("evaluate", log, "--home", home, "--labels", log, "--json")
+    rows = [row["episode"] for row in json.loads(done.stdout)["activities"].values()]
+    assert len(rows) == 5
+    assert sum(row["recall"] for row in rows) / 5 >= 0.85
+    assert sum(row["precision"] for row in rows) / 5 >= 0.85

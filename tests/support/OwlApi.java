@@ -1,7 +1,9 @@
 import java.io.File;
 import java.io.FileOutputStream;
+import org.coode.owlapi.manchesterowlsyntax.ManchesterOWLSyntaxOntologyFormat;
 import org.coode.owlapi.turtle.TurtleOntologyFormat;
 import org.semanticweb.owlapi.apibinding.OWLManager;
+import org.semanticweb.owlapi.io.OWLFunctionalSyntaxOntologyFormat;
 import org.semanticweb.owlapi.io.OWLXMLOntologyFormat;
 import org.semanticweb.owlapi.io.RDFXMLOntologyFormat;
 import org.semanticweb.owlapi.model.*;
@@ -40,6 +42,8 @@ public class OwlApi {
             manager.saveOntology(ontology, new TurtleOntologyFormat(), new FileOutputStream(stem + ".ttl"));
             manager.saveOntology(ontology, new RDFXMLOntologyFormat(), new FileOutputStream(stem + ".rdf"));
             manager.saveOntology(ontology, new OWLXMLOntologyFormat(), new FileOutputStream(stem + ".owx"));
+            manager.saveOntology(ontology, new OWLFunctionalSyntaxOntologyFormat(), new FileOutputStream(stem + ".ofn"));
+            manager.saveOntology(ontology, new ManchesterOWLSyntaxOntologyFormat(), new FileOutputStream(stem + ".omn"));
         }
     }
 }

@@ -113,9 +113,10 @@ class ActivityNodes:
             strengths = {spec.node: spec.mapping[0][0] for spec in activity.evidence}
             doubt = prod(1.0 - strength for node, strength in strengths.items() if node in possible)
             if not activity.chains and 1.0 - doubt <= activity.timing.threshold:
-                strong = builder.join(
-                    "any", [n for n in strengths if strengths[n] > activity.timing.threshold]
-                )
+                enough = [n for n in strengths if strengths[n] > activity.timing.threshold]
+                lacking = [n for n in strengths if strengths[n] and n not in possible]
+                is_derived = not enough and self.definitions[iri].derived
+                strong = builder.join("all", lacking) if is_derived else builder.join("any", enough)
                 chance, *clues = builder.specs[belief].inputs
                 builder.connect(belief, [builder.join("all", [chance, strong]), *clues])
         return builder.possible()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from rdflib import OWL, RDF, URIRef
+from rdflib import OWL, RDF, RDFS, URIRef
 
 from hearthwise.knowledge.compiler.model import Compilation
 from hearthwise.knowledge.parsing.sources import Source
@@ -55,5 +55,5 @@ def unrelated(compilation: Compilation) -> Iterator[str]:
 
 
 def _classes(source: Source) -> set[URIRef]:
-    declared = source.graph.subjects(RDF.type, OWL.Class)
+    declared = {*source.graph.subjects(RDF.type, OWL.Class), *source.graph.subjects(RDFS.subClassOf)}
     return {c for c in declared if isinstance(c, URIRef) and not c.startswith(BASE) and not is_built_in(c)}
