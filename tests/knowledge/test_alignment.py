@@ -159,4 +159,4 @@ def test_check_says_that_a_file_with_no_link_to_ours_has_no_effect(data, tmp_pat
     listed = [str(data / "ontologies" / "dahcc" / "Ontology" / "ActivityRecognition.owl")]
     home = write_home(tmp_path, {"kettle": "kitchen switch Kettle"}, ontologies=listed, library=False)
     (problem,) = load_review(read_home(home)).problems
-    assert "none of its 229 classes can be recognised" in problem
+    assert "none of its 230 classes can be recognised" in problem

@@ -1,4 +1,4 @@
-"""Ontology files: the four syntaxes, imports, and what is refused."""
+"""Ontology files: the syntaxes of RDF and XML, imports, and what is refused."""
 
 import re
 import shutil

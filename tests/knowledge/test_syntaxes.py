@@ -46,7 +46,7 @@ SAME = {
 
 
 def axioms(text):
-    source = Source(Path("mine.owl"), text, parse(text, Path("mine.owl")), shipped=False, is_foreign=False)
+    source = Source(Path("mine.owl"), text, parse(text, Path("mine.owl")), shipped=False)
     return [axiom.statement for axiom in read_axioms([source], [])]
 
 

@@ -101,7 +101,8 @@ def detailed_report(compilation: Compilation, found: Checkup) -> Iterator[str]:
 def _undefined(file: str, names: list[str], *, whole: bool) -> str:
     shown = names if whole else names[:MOST_NAMED]
     listed = ", ".join(shown) + f" and {len(names) - len(shown)} more" * (shown != names)
-    return f"{file}: {len(names)} of its classes can never be recognised, since nothing says what shows them: {listed}"
+    cause = "can never be recognised, since nothing says what shows them"
+    return f"{file}: {len(names)} of its classes {cause}: {listed}"
 
 
 def _cause(activity: Activity) -> str:

@@ -107,7 +107,8 @@ class ActivityNodes:
 
     def possible(self) -> set[int]:
         """Return the nodes that could hold, given that weak evidence alone never reaches a threshold."""
-        builder, possible = self.builder, self.builder.possible()
+        builder, for_others = self.builder, self.witnesses.barred_by("alone")
+        possible = builder.possible(for_others)
         for iri, belief in self.beliefs.items():
             activity = self.activities[iri]
             strengths = {spec.node: spec.mapping[0][0] for spec in activity.evidence}
@@ -119,7 +120,7 @@ class ActivityNodes:
                 strong = builder.join("all", lacking) if is_derived else builder.join("any", enough)
                 chance, *clues = builder.specs[belief].inputs
                 builder.connect(belief, [builder.join("all", [chance, strong]), *clues])
-        return builder.possible()
+        return builder.possible(for_others)
 
     def roots(self) -> list[int]:
         """Return the nodes that must be kept."""

@@ -121,7 +121,7 @@ class ClassNodes:
     def markers_under(self, cls: URIRef) -> list[URIRef]:
         """Return the asserted classes that put an interval in a class.
 
-        What an activity needs holds at some time in an episode, not throughout, so an episode does not show it.
+        What an activity needs holds only at some time in an episode, so an episode does not show it.
         """
         ontology = self.ontology
         return [

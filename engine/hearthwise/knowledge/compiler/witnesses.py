@@ -65,11 +65,15 @@ class Witnesses:
 
     def possible_while_all_work(self) -> set[int]:
         """Return the nodes that could hold in a home whose sensors are all working."""
+        return self.builder.possible(self.barred_by("working", "alone"))
+
+    def barred_by(self, *aspects: str) -> set[int]:
+        """Return the absences that cannot be while all states of some aspects hold."""
         specs, certain = self.builder.specs, set[int]()
 
         def is_certain(spec: NodeSpec) -> bool:
             if spec.kind == "state":
-                return self.states[spec.name].aspect in ("working", "alone")
+                return self.states[spec.name].aspect in aspects
             if spec.kind in ("any", "first", "judged"):
                 return not certain.isdisjoint(spec.inputs)
             return spec.kind == "always" or (
@@ -78,10 +82,9 @@ class Witnesses:
 
         while fresh := {n for n, spec in enumerate(specs) if n not in certain and is_certain(spec)}:
             certain |= fresh
-        barred = {
+        return {
             n for n, spec in enumerate(specs) if spec.kind == "none" and certain.intersection(spec.inputs)
         }
-        return self.builder.possible(barred)
 
     def _states(self, nodes: Iterable[int]) -> list[State]:
         specs = (self.builder.specs[each] for each in self.behind(nodes))

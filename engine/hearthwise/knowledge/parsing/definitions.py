@@ -289,7 +289,7 @@ class _Reader:
             new.chains.append([Clue("rule", RuleHead(cls))])
 
     def _read_needs(self, new: Definition) -> None:
-        """Each thing that an activity involves is evidence, unless the library or OWL defines the activity."""
+        """Each thing that an activity involves is evidence, unless the library or OWL defines it."""
         ontology, cls = self.ontology, new.iri
         if (
             new.chains

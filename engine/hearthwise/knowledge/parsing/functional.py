@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element
 from hearthwise.knowledge.parsing.tokens import Tokens, element
 
 _NAMING = (
-    "Class", "ObjectProperty", "DataProperty", "AnnotationProperty", "NamedIndividual", "Datatype", "Variable",
-    "BuiltInAtom",
+    "Class", "ObjectProperty", "DataProperty", "AnnotationProperty", "NamedIndividual", "Datatype",
+    "Variable", "BuiltInAtom",
 )  # fmt: skip
 
 

@@ -37,8 +37,8 @@ _FRAMES = {
 }  # fmt: skip
 """For each kind of frame, its sections and the axioms that they state."""
 _GROUPS = (
-    "EquivalentClasses:", "DisjointClasses:", "EquivalentProperties:", "DisjointProperties:", "SameIndividual:",
-    "DifferentIndividuals:",
+    "EquivalentClasses:", "DisjointClasses:", "EquivalentProperties:", "DisjointProperties:",
+    "SameIndividual:", "DifferentIndividuals:",
 )  # fmt: skip
 _QUANTIFIERS = {
     "some": "SomeValuesFrom", "only": "AllValuesFrom", "value": "HasValue", "Self": "HasSelf",
@@ -120,7 +120,7 @@ class _Parser:
             for *notes, key, value in self._annotations():
                 axioms.append(element("AnnotationAssertion", *notes, key, subject, value))
             if section := tokens.accept(*sections):
-                axioms += self._listed(lambda: self._axiom(subject, section, sections[section]))  # noqa: B023
+                axioms += self._listed(lambda: self._axiom(subject, section, sections[section]))
             elif tokens.peek().text != "Annotations:":
                 return axioms
 

@@ -46,7 +46,7 @@ def activity_names(ontology: Ontology) -> dict[URIRef, str]:
 
 
 def _is_defined(ontology: Ontology, cls: URIRef, *, but: URIRef | None = None) -> bool:
-    """Say whether anything tells how to recognise a class, or one of its subclasses that is not under `but`."""
+    """Say whether anything tells how to recognise a class, or a subclass that is not under `but`."""
     return any(
         ontology.is_timed(each)
         or ontology.definitions(each)

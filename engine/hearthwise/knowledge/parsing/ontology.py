@@ -277,7 +277,7 @@ class Ontology:
         untold = [each for each in named if self.sort_of(each) is None]
         matches = [each for each in fitting + untold if name in (str(each), local_name(each))]
         matches += [each for each in fitting if local_name(each).casefold() == name.casefold()]
-        # A user's class takes the place of a shipped one only if it is told to be of the sort, and is no wider.
+        # A user's class replaces a shipped one only if it is told to be of the sort, and is no wider.
         shipped = next(filter(self.is_shipped, matches), None)
         if shipped and not self.is_shipped(own := matches[0]) and shipped not in self.ancestors(own):
             if own in self.ancestors(shipped) or sort not in self.ancestors(own):

@@ -38,7 +38,7 @@ class Source:
     text: str
     graph: Graph
     shipped: bool
-    is_foreign: bool
+    is_foreign: bool = False
     """Whether, as it was written, it names no term of ours."""
     warnings: list[str] = field(default_factory=list)
 
@@ -112,7 +112,7 @@ def _shipped_files() -> list[Path]:
 
 
 def _do_without(iri: URIRef, importer: Source, whole: Graph) -> None:
-    """Leave out an import that is not at hand, unless it is a file, or a file written for us needs its terms."""
+    """Leave out an import that is not at hand, unless it is a path, or a file of ours needs its terms."""
     cause = f"it imports <{iri}>, and imports are never downloaded"
     advice = "put a copy beside this file, or list one under `ontologies` in the home file"
     line = importer.line_of(str(iri)) or importer.line_of("imports")

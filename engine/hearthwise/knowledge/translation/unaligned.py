@@ -49,8 +49,8 @@ def unrelated(compilation: Compilation) -> Iterator[str]:
         classes = _classes(source) if source.is_foreign and source.path.resolve() in listed else set()
         if classes and not classes & related:
             yield (
-                f"{source.path}: none of its {len(classes)} classes can be recognised or sensed, since no axiom "
-                "relates any to Hearthwise's; add some with owl:equivalentClass or rdfs:subClassOf"
+                f"{source.path}: none of its {len(classes)} classes can be recognised or sensed, since "
+                "no axiom relates any to Hearthwise's; add some with owl:equivalentClass or rdfs:subClassOf"
             )
 
 
