@@ -13,10 +13,10 @@ from rdflib.term import Node
 from hearthwise.domain.errors import OntologyError, did_you_mean, located
 from hearthwise.domain.home import Home
 from hearthwise.domain.time import NEVER
+from hearthwise.knowledge.hermit.locality import module
 from hearthwise.knowledge.literals import duration
 from hearthwise.knowledge.parsing.axioms import Axiom, read_axioms
 from hearthwise.knowledge.parsing.expressions import Construct, Tree, flattened, operands, walk
-from hearthwise.knowledge.parsing.locality import module
 from hearthwise.knowledge.parsing.operators import CONDITION_KEYS
 from hearthwise.knowledge.parsing.sources import Source
 from hearthwise.knowledge.parsing.terms import check_terms

@@ -16,10 +16,10 @@ from rdflib.plugins.parsers.notation3 import BadSyntax
 from rdflib.term import Node
 
 from hearthwise.domain.errors import OntologyError
-from hearthwise.knowledge.parsing.functional import read_functional
-from hearthwise.knowledge.parsing.json_ld import read_json_ld
-from hearthwise.knowledge.parsing.manchester import read_manchester
-from hearthwise.knowledge.parsing.owl_xml import read_owl_xml
+from hearthwise.knowledge.syntaxes.functional import read_functional
+from hearthwise.knowledge.syntaxes.json_ld import read_json_ld
+from hearthwise.knowledge.syntaxes.manchester import read_manchester
+from hearthwise.knowledge.syntaxes.owl_xml import read_owl_xml
 
 MAX_TEXT = 16 * 2**20
 MAX_ENTITY = 500

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from hearthwise.knowledge.parsing.tokens import Tokens, element
+from hearthwise.knowledge.syntaxes.tokens import Tokens, element
 
 _NAMING = (
     "Class", "ObjectProperty", "DataProperty", "AnnotationProperty", "NamedIndividual", "Datatype",

@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element
 from rdflib import OWL, RDF, RDFS, XSD
 
 from hearthwise.domain.errors import did_you_mean
-from hearthwise.knowledge.parsing.tokens import Tokens, element
+from hearthwise.knowledge.syntaxes.tokens import Tokens, element
 from hearthwise.knowledge.vocabulary import HW
 
 T = TypeVar("T")

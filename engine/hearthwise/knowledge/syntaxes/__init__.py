@@ -1,0 +1,1 @@
+"""Readers of the syntaxes that rdflib lacks, or would fetch things for."""
