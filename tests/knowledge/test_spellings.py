@@ -157,7 +157,12 @@ def test_an_import_that_is_not_at_hand_matters_only_if_its_terms_are_used(tmp_pa
     (warning,) = knowledge(tmp_path, header).ontology.warnings
     assert "<https://example.org/far>" in warning
     with pytest.raises(OntologyError, match="never downloaded"):
-        knowledge(tmp_path, f"{header} :A rdfs:subClassOf <https://example.org/far#B> .")
+        knowledge(tmp_path, f"{header} :A rdfs:subClassOf hw:Object, <https://example.org/far#B> .")
+    # A file that was written for something else is of use without all that it builds on.
+    (warning,) = knowledge(
+        tmp_path, f"{header} :A rdfs:subClassOf <https://example.org/far#B> ."
+    ).ontology.warnings
+    assert "never downloaded" in warning
 
 
 @pytest.mark.parametrize("library", [False, True])
