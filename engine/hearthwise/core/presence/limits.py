@@ -167,8 +167,7 @@ def miss_ratio(coverage: Coverage, time: int) -> float:
     It takes several misses: of the walk, of the settling, and of each stir. So this is the cube of observed /
     expected silences in the rooms where nobody rests. Mats lower it further.
     """
-    observed, expected = (
-        DOUBT + coverage.learned.misplaced.get(each, 0.0) for each in ("observed", "expected")
+    observed, expected = (DOUBT + coverage.learned.misplaced.get(each, 0.0) for each in ("observed", "expected")
     )
     ratio = min(1.0, TIDY_BELOW * observed / expected) ** 3
     resting = [room for room, profile in coverage.rooms.items() if profile.rest]
