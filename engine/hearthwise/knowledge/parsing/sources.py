@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from html import unescape
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -16,11 +17,14 @@ from rdflib import OWL, RDF, Graph, URIRef
 from hearthwise.domain.errors import InputError, OntologyError, did_you_mean, located
 from hearthwise.inputs.files.text import read_text
 from hearthwise.knowledge.parsing.syntax import check_written_out, parse
+from hearthwise.knowledge.progress import progress
 from hearthwise.knowledge.shipped import library_files, vocabulary_files
-from hearthwise.knowledge.spellings import evidence, rdf, thesis
+from hearthwise.knowledge.spellings import alignment, evidence, rdf, thesis
 from hearthwise.knowledge.vocabulary import BASE, HOME, HW, local_name, namespace_of
 
-_SUFFIXES = (".ttl", ".owl", ".rdf", ".owx", ".nt", ".xml")
+_SUFFIXES = (".ttl", ".owl", ".rdf", ".owx", ".nt", ".xml", ".omn", ".ofn", ".jsonld")
+SLOW_TO_READ = 500_000
+"""Reading a file of so many characters is announced."""
 CATALOG = "catalog-v001.xml"
 _CATALOG_ENTRY = re.compile(r"<uri\s[^>]*>")
 _ATTRIBUTE = re.compile(r'(\w+)="([^"]*)"')
@@ -34,9 +38,11 @@ class Source:
     text: str
     graph: Graph
     shipped: bool
+    is_foreign: bool = False
+    """Whether, as it was written, it names no term of ours."""
     warnings: list[str] = field(default_factory=list)
 
-    @property
+    @cached_property
     def is_copy(self) -> bool:
         """Whether it has the IRI of a shipped file, whose place it then takes."""
         return not self.shipped and any(self.declares(iri_of(path)) for path in _shipped_files())
@@ -80,6 +86,9 @@ def load_sources(paths: Sequence[Path], *, library: bool) -> list[Source]:
         whole += source.graph
     for iri, importer in loader.missing:
         _do_without(iri, importer, whole)
+    if own := [source.graph for source in loader.ordered if not (source.shipped or source.is_copy)]:
+        with suppress(ValueError):  # A malformed list is reported below, with its file.
+            alignment.rewrite(own, whole)
     for source in loader.ordered:
         try:
             if not source.shipped:
@@ -103,7 +112,7 @@ def _shipped_files() -> list[Path]:
 
 
 def _do_without(iri: URIRef, importer: Source, whole: Graph) -> None:
-    """Leave out an import that is not at hand, unless a file or a term of it is plainly needed."""
+    """Leave out an import that is not at hand, unless it is a path, or a file of ours needs its terms."""
     cause = f"it imports <{iri}>, and imports are never downloaded"
     advice = "put a copy beside this file, or list one under `ontologies` in the home file"
     line = importer.line_of(str(iri)) or importer.line_of("imports")
@@ -114,7 +123,7 @@ def _do_without(iri: URIRef, importer: Source, whole: Graph) -> None:
         and local_name(term)
         and (term, None, None) not in whole
     ]
-    if needed or str(iri).startswith(("file:", BASE)):
+    if (needed and not importer.is_foreign) or str(iri).startswith(("file:", BASE)):
         hint = did_you_mean(iri, map(iri_of, _shipped_files())) if iri.startswith(BASE) else ""
         raise OntologyError(cause + (hint or f"; {advice}"), file=importer.path, line=line)
     importer.warnings.append(
@@ -138,8 +147,11 @@ class _Loader:
         key = path.resolve()
         if key not in self.read_so_far:
             text = read_text(path)
-            check_written_out(graph := parse(text, path), path)
-            self.read_so_far[key] = Source(path, text, thesis.translated(graph), shipped)
+            with progress(f"reading {path}", at_once=len(text) > SLOW_TO_READ):
+                check_written_out(graph := parse(text, path), path)
+            graph = thesis.translated(graph)
+            is_foreign = not any(isinstance(t, URIRef) and t.startswith(BASE) for each in graph for t in each)
+            self.read_so_far[key] = Source(path, text, graph, shipped, is_foreign)
         return self.read_so_far[key]
 
     def add(self, source: Source) -> None:

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from rdflib import OWL, RDF, RDFS, URIRef
+from rdflib import OWL, RDF, RDFS, XSD, URIRef
 
 from hearthwise.domain.errors import OntologyError, did_you_mean, located
 from hearthwise.domain.home import Home
 from hearthwise.knowledge.parsing.sources import Source
 from hearthwise.knowledge.vocabulary import (
-    BASE,
     GENERATED,
     HW,
     OBJECT,
     ROOM,
     SENSOR,
     STATE,
+    SWRL,
     local_name,
     namespace_of,
 )
@@ -24,6 +24,8 @@ from hearthwise.knowledge.vocabulary import (
 MOST_REPORTED = 20
 _STANDARD = {str(each): {local_name(term) for term in dir(each)} for each in (OWL, RDFS)}
 _STANDARD[str(OWL)] |= {"Thing", "Nothing", "real", "rational"}
+_DECLARABLE = (str(RDF), str(XSD), str(SWRL))
+"""A file that declares one term of these does not define the rest."""
 
 
 def check_terms(sources: list[Source], home: Home, warnings: list[str]) -> None:
@@ -36,6 +38,8 @@ def check_terms(sources: list[Source], home: Home, warnings: list[str]) -> None:
         for subject in source.graph.subjects()
         if isinstance(subject, URIRef) and (source.shipped or _is_introduced(source, subject))
     }
+    foreign = (term for source in sources if source.is_foreign for triple in source.graph for term in triple)
+    defined |= {t for t in foreign if isinstance(t, URIRef) and namespace_of(t) not in _STANDARD}
     sensors = [*home.sensors, *home.tags]
     problems: list[tuple[Source, int | None, str]] = []
     for source in sources:
@@ -66,7 +70,7 @@ def _suspects(source: Source) -> Iterator[URIRef]:
     """Yield the terms that ought to be defined. A file of some other field is held only to OWL's own."""
     terms = sorted({term for triple in source.graph for term in triple if isinstance(term, URIRef)})
     spaces = set(_STANDARD)
-    if any(term.startswith(BASE) for term in terms):
+    if not source.is_foreign:
         spaces |= {str(HW), str(SENSOR), str(ROOM)}
         spaces |= {namespace_of(s) for s in source.graph.subjects(None, None) if isinstance(s, URIRef)}
         spaces |= {
@@ -74,6 +78,6 @@ def _suspects(source: Source) -> Iterator[URIRef]:
             for _, predicate, value in source.graph
             if str(predicate).startswith(HW) and isinstance(value, URIRef)
         }
-    spaces = {each for each in spaces if not each.startswith((STATE, OBJECT, GENERATED))}
+    spaces = {each for each in spaces if not each.startswith((STATE, OBJECT, GENERATED, *_DECLARABLE))}
     names = {*source.graph.objects(None, OWL.imports), *source.graph.objects(None, OWL.versionIRI), RDF.nil}
     return (term for term in terms if namespace_of(term) in spaces and term not in names and local_name(term))
