@@ -311,6 +311,7 @@ class Ontologies:
             for title, notes, text in SECTION.findall((ONTOLOGY / "core.ttl").read_text(encoding="utf-8"))
         ]
         sections += [(name.title(), "", self.declared[ONTOLOGY / f"{name}.ttl"]) for name in VOCABULARY[1:]]
+        sections.append(("Daily figures", "", self.declared[ROOT / "rules" / "routine.ttl"]))
         yield "# Annotations"
         yield "[The language](../language.md) shows these in use."
         for title, notes, terms in sections:

@@ -35,7 +35,7 @@ def test_check_can_show_each_class_with_its_definition_and_who_decides():
     undefined = [
         a for a in start(TEA[2]).model.activities.values() if f"candidate:{a.name} EquivalentTo " not in text
     ]
-    assert {each.ancestors or (each.name,) for each in undefined} == {("Anomaly",)}
+    assert {each.ancestors or (each.name,) for each in undefined} == {("Anomaly",), ("ChangeOfRoutine",)}
 
 
 def test_check_with_a_log_points_out_sensors_that_look_wrong(tmp_path):

@@ -88,11 +88,11 @@ def replay(
     for each in filter(None, (out, report_file)):
         check_out(each, home_file, learned, *logs, *label_files, *worn.paths(home), *home.ontologies)
     if report_file:
+        from hearthwise.service.queries.corrections import beside
         from hearthwise.web.report import HtmlReport
 
-        report = HtmlReport(
-            pipeline, open_labels(label_files, home.timezone, read_options) if label_files else None
-        )
+        labels = open_labels(label_files, home.timezone, read_options) if label_files else None
+        report = HtmlReport(pipeline, labels, beside(logs))
     log, summary = open_fused(logs, pipeline, read_options, worn), Summary()
     gc.freeze()  # Each full collection would otherwise walk all that is imported and compiled.
     gc.set_threshold(20_000)  # Each batch of readings would otherwise start several collections.

@@ -101,6 +101,8 @@ class Contact:
     quiet: tuple[int, int] | None = None
     morning: int | None = None
     """When they are told how the night was."""
+    weekly: int | None = None
+    """When, on Mondays, they are told how the week was."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

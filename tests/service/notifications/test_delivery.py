@@ -263,6 +263,14 @@ def test_the_morning_message_comes_once_and_says_what_is_not_known(write, run, r
     ]
 
 
+def test_the_weekly_message_comes_once(write, run, receiver):
+    write({"son": {"weekly": f"{datetime.now(UTC):%H:%M}", "severities": []}})
+    for _ in range(2):
+        with run("readings"):
+            eventually(lambda: receiver.received)
+    assert [each[:2] for each in receiver.received] == [("son", "The last seven days (flat)")]
+
+
 def test_an_alert_arrives_by_e_mail_as_text(write, run, tmp_path):
     write({"carer": {}})
     with mail_server() as (url, mails):

@@ -113,6 +113,7 @@ class _Checker:
             severities=tuple(section.severities),
             quiet=minutes_of_day(section.quiet) if section.quiet else None,
             morning=parse_minute(section.morning) % 1440 if section.morning else None,
+            weekly=parse_minute(section.weekly) % 1440 if section.weekly else None,
         )
 
     def _secret(self, variable: str | None, file: str | None) -> Secret:

@@ -249,6 +249,9 @@ class ContactSection(_Section):
     morning: Annotated[Text, _readable(parse_minute)] | None = Field(
         None, description="When they are told how the night was: 08:00."
     )
+    weekly: Annotated[Text, _readable(parse_minute)] | None = Field(
+        None, description="When, on Mondays, they are told how the week was: 09:00."
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -21,6 +21,7 @@ from hearthwise.service.journal.writer import KEEP_DAYS
 from hearthwise.service.mqtt.address import Address
 from hearthwise.service.queries.morning import morning
 from hearthwise.service.queries.registry import HomeRegistry
+from hearthwise.service.queries.weekly import weekly
 from hearthwise.service.runtime.clocks import ReadingsClock, WallClock
 from hearthwise.service.runtime.served_home import ServedHome
 
@@ -68,7 +69,7 @@ class Settings:
             if hook:
                 served.listeners.append(hook.notice)
             links = self.answers and self.answers.replace("{home}", quote(home.name, safe=""))
-            notifier = served.keep(Notifier(served, links, partial(morning, served)))
+            notifier = served.keep(Notifier(served, links, partial(morning, served), partial(weekly, served)))
             queries = served.keep(registry.open(served, hook, notifier))
             served.keep(Heartbeat(served, lambda: not any(each.critical for each in queries.problems())))
             if self.home_assistant:

@@ -10,7 +10,7 @@ from secrets import randbits, token_hex
 from typing import Any
 
 from hearthwise.analysis.evaluation.spans import Span
-from hearthwise.analysis.reports.summaries import Summaries, summarise
+from hearthwise.analysis.reports.summaries import Summaries
 from hearthwise.domain.errors import HearthwiseError, InputError, did_you_mean
 from hearthwise.domain.events import SEVERITIES, AlertEvent
 from hearthwise.domain.readings import Acknowledgement, Closing, MarkedNormal, Reopening, Reply
@@ -24,6 +24,7 @@ from hearthwise.service.queries import corrections, health, view
 from hearthwise.service.queries.corrections import Correction, Corrections
 from hearthwise.service.queries.health import Problem
 from hearthwise.service.queries.tokens import Access, Tokens
+from hearthwise.service.queries.trends import recorded_summaries
 from hearthwise.service.queries.view import Json
 from hearthwise.service.replies import finding, signed
 from hearthwise.service.runtime.served_home import ServedHome
@@ -117,27 +118,22 @@ class HomeQueries:
         history, zone = self._history, self._zone
         start, end = view.bounds(day, zone)
         episodes, alerts = list(history.episodes(start, end)), history.alerts(start, end)
-        shown = {each.id for each in episodes}
         return {
             **view.day(
                 day, zone, episodes, alerts, history.outages(start, end), self._unusual(), self.served.now
             ),
-            "corrections": [
-                self._described(key, each)
-                for key, each in self._corrections.all().items()
-                if key in shown or (each.start < end and each.end >= start)
-            ],
+            "corrections": corrections.of_day(self._corrections.all(), day, episodes, zone),
         }
 
     def trends(self) -> Summaries:
         """Sum up the latest weeks."""
         home, model = self.served.knowledge
         if (period := self._period()) is None:
-            return summarise((), model.activities, home.timezone)
+            return recorded_summaries(self._history, model, None)
         today = local(period[1], home.timezone).date()
         monday = today - timedelta(days=today.weekday(), weeks=TREND_WEEKS)
         since = max(period[0], view.bounds(monday, home.timezone)[0])
-        return summarise(self._history.episodes(since), model.activities, home.timezone, (since, period[1]))
+        return recorded_summaries(self._history, model, (since, period[1]))
 
     def sensors(self) -> Json:
         """Describe the sensors' health."""
@@ -199,7 +195,7 @@ class HomeQueries:
         key, correction = key or ADDED + token_hex(6), Correction(start, end, activity)
         self._corrections.put(key, correction)
         self._changed()
-        return self._described(key, correction)
+        return corrections.described(key, correction, self._zone)
 
     def take_back(self, key: str) -> None:
         """Remove a correction."""
@@ -250,10 +246,6 @@ class HomeQueries:
             raise InputError("it ends in the future")
         if end - start > LONGEST_CORRECTION:
             raise InputError(f"it lasts more than {LONGEST_CORRECTION // DAY} days")
-
-    def _described(self, key: str, correction: Correction) -> Json:
-        start, end = (iso(local(each, self._zone)) for each in correction[:2])
-        return {"id": key, "activity": correction.activity, "start": start, "end": end}
 
     def _period(self) -> Span | None:
         period = self._history.period()

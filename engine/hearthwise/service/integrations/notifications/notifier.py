@@ -6,7 +6,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 from hmac import compare_digest
 from math import inf
@@ -41,13 +41,19 @@ _log = logging.getLogger("hearthwise.live.notifications")
 class Notifier:
     """Use it in a `with` block. It has a thread once the home has had contacts. Any thread may use it.
 
-    `links` is what a link's key is appended to. `morning` writes the morning message.
+    `links` is what a link's key is appended to. `morning` and `weekly` write those messages.
     """
 
-    def __init__(self, served: ServedHome, links: str | None, morning: Callable[[], Notice]) -> None:
+    def __init__(
+        self,
+        served: ServedHome,
+        links: str | None,
+        morning: Callable[[], Notice],
+        weekly: Callable[[], Notice],
+    ) -> None:
         self.problems: list[Problem] = []
         """Why a contact might not hear of an alert now. They hold no secret."""
-        self._served, self._links, self._morning = served, links, morning
+        self._served, self._links, self._morning, self._weekly = served, links, morning, weekly
         self._home = served.knowledge[0]
         self._outbox: Outbox | None = None
         self._lock, self._woken = Lock(), Flag()
@@ -232,6 +238,13 @@ class Notifier:
             and (self._served.online or now > self._served.opened + _STARTS_WITHIN)
         ):
             yield Owed(today, self._morning, partial(outbox.mornings.update, {contact.name: str(today)}))
+        monday, key = today - timedelta(days=today.weekday()), f"weekly\n{contact.name}"
+        if (
+            contact.weekly is not None
+            and 0 <= minute - contact.weekly < _MORNING_LASTS  # On a later day, if Monday was missed.
+            and outbox.mornings.get(key) != str(monday)
+        ):
+            yield Owed((key, monday), self._weekly, partial(outbox.mornings.update, {key: str(monday)}))
 
     def _news_of(self, case: Case, contact: str, today: date) -> Owed:
         rule = self._served.knowledge[1].activities.get(case.event.rule)

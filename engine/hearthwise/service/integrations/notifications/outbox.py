@@ -44,7 +44,7 @@ class Outbox:
         self._saved: dict[str, Any] = {}
         stored = self._file.recover(_parse, "contacts are told again of the alerts that are open")
         self._place, self.cases, self.mornings = stored or (Bookmark(0, None), {}, {})
-        """`mornings` has the date of each contact's latest morning message."""
+        """`mornings` has the date of each contact's latest morning message, and of their weekly one."""
         if not stored or not self._place.fits(history):
             if stored:
                 _log.warning("%s is ahead of the journal, and is made to agree with it", self._file.path)
