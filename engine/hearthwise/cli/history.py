@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import sys
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from heapq import merge
 from operator import itemgetter
 from pathlib import Path
@@ -47,6 +47,8 @@ def history(
     out: Path | None,
 ) -> None:
     """Show or export what `run` has recorded. It may be running."""
+    from hearthwise.inputs.config.home_file import read_home
+
     if activity and form == "log":
         raise click.UsageError("--activity chooses episodes, and --format log writes readings")
     record = open_history(home_file, state)
@@ -59,7 +61,7 @@ def history(
         out.touch(0o600)
     with click.open_file(out or "-", "w", encoding="utf-8") as file:
         if form == "log":
-            _write_log(record, first, last, file)
+            _write_log(record, read_home(home_file).tags if home_file else (), first, last, file)
         elif form == "json":
             file.writelines(f"{text}\n" for text in record.as_stored(first, last, activity))
         else:
@@ -104,9 +106,10 @@ def _write_timeline(events: Iterator[Event], file: IO[str]) -> None:
         click.echo("nothing is recorded for that", sys.stderr)
 
 
-def _write_log(record: History, since: int, until: int, file: IO[str]) -> None:
-    from hearthwise.domain.readings import Reading
+def _write_log(record: History, tags: Container[str], since: int, until: int, file: IO[str]) -> None:
+    from hearthwise.domain.readings import Opinion, Reading
     from hearthwise.domain.wording import inert
+    from hearthwise.inputs.logs.tags import tag_value
     from hearthwise_sim.simulation import spell
 
     writer = csv.writer(file, lineterminator="\n")
@@ -114,3 +117,7 @@ def _write_log(record: History, since: int, until: int, file: IO[str]) -> None:
     for each in record.inputs(since, until):
         if isinstance(each, Reading):
             writer.writerow((iso(local(each.time, record.timezone)), inert(each.sensor), spell(each.value)))
+        elif isinstance(each, Opinion) and each.source in tags:
+            writer.writerow(
+                (iso(local(each.time, record.timezone)), inert(each.source), tag_value(each.masses))
+            )

@@ -109,6 +109,10 @@ def open_fused(logs: Sequence[Path], pipeline: Pipeline, options: ReadOptions, w
 
     files, report = worn.files(pipeline.home), Report()
     log = open_logs(logs, pipeline.home, options)
+    if log.tag_messages:
+        from hearthwise.recognisers.fusion.tagged import captured_locations
+
+        log.add(captured_locations(pipeline.home, log.tag_messages, log.last or 0, report))
     for file in files:
         home, model = pipeline.home, pipeline.model
         rooms = Whereabouts(home, model, log.preview()) if home.wearables[file.wearable].located else None

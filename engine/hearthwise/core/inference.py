@@ -266,6 +266,7 @@ class InferenceGraph:
         placed = self._placed() if located else frozenset()
         for tracker in self.trackers.values():
             tracker.belief.bind(nodes)
+            tracker.residents = self.home.residents
             tracker.belief.located, tracker.belief.placed = located, placed
             tracker.rivals = [self.trackers[rival] for rival in tracker.belief.activity.rivals]
         by_iri = {belief.activity.iri: belief for belief in self.beliefs.values()}
@@ -284,6 +285,7 @@ class InferenceGraph:
         self.senses.dependants += self._available.values()
         for name, reporter in self.reporters.items():
             reporter.on_start = self.senses.begun
+            reporter.tags = self.senses.tags if self.home.tags else None
             activity = reporter.activity
             reporter.cues.nodes = [nodes[each.node] for each in activity.cues]
             reporter.refinements = [(each, nodes[each.node]) for each in activity.refinements]

@@ -94,9 +94,12 @@ class Engine:
     def feed(self, sensor: str, value: bool | float | str | None, *, at: datetime) -> list[Event]:
         """Take one reading, and return the events up to its time. `None` means "unavailable".
 
-        NumPy's scalars will do for the value and the time.
+        NumPy's scalars will do for the value and the time. The value of a radio tag is a room.
         """
         home = self._running().home
+        if sensor in home.tags:
+            located = arguments.location_of(home, sensor, value, self._reported(sensor, at))
+            return self._deliver(self._pipeline.process([located]))
         read = arguments.value_of(home, sensor, value)
         return self._deliver(self._pipeline.process([Reading(self._reported(sensor, at), sensor, read)]))
 

@@ -18,9 +18,11 @@ from hearthwise.domain.errors import InputError, did_you_mean
 from hearthwise.domain.home import Home
 from hearthwise.domain.readings import Input, Reading, Value
 from hearthwise.domain.time import instant
+from hearthwise.inputs.files.report import Report
 from hearthwise.inputs.files.values import meaning_in, parse_time, parse_value
 from hearthwise.inputs.logs.labels import Label, read_labels
 from hearthwise.inputs.logs.reader import read_logs
+from hearthwise.inputs.logs.tags import tag_opinion
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -56,11 +58,26 @@ def value_of(home: Home, sensor: str, value: Any) -> Value:
     return read if read is None or isinstance(read, bool) else float(read)
 
 
+def location_of(home: Home, tag: str, room: Any, time: int) -> Input:
+    """Take the room of a radio tag."""
+    try:
+        return tag_opinion(home, tag, room, time)
+    except ValueError as error:
+        raise InputError(f"{tag}: {error}") from None
+
+
 def inputs_of(home: Home, logs: Sequence[Table]) -> Iterable[Input]:
     """Read files and DataFrames, merged by time."""
     paths = [Path(each) for each in logs if not is_frame(each)]
     streams: list[Iterable[Input]] = [_readings(home, each) for each in logs if is_frame(each)]
-    streams += [read_logs(paths, home).inputs()] if paths else []
+    if paths:
+        log = read_logs(paths, home)
+        if log.tag_messages:
+            from hearthwise.recognisers.fusion.tagged import captured_locations
+
+            log.add(captured_locations(home, log.tag_messages, log.last or 0, report := Report()))
+            report.log()
+        streams.append(log.inputs())
     return streams[0] if len(streams) == 1 else merge(*streams, key=itemgetter(0))
 
 
@@ -75,12 +92,15 @@ def labels_of(home: Home, labels: Table, rename: Mapping[str, str]) -> list[Labe
     return sorted(each._replace(activity=rename.get(each.activity, each.activity)) for each in found)
 
 
-def _readings(home: Home, frame: DataFrame) -> list[Reading]:
-    readings, unknown = [], set()
+def _readings(home: Home, frame: DataFrame) -> list[Input]:
+    readings, unknown = list[Input](), set()
     for row, time, sensor, value in reading_rows(frame):
         if str(sensor) in home.sensors:
             with _in_row(row):
                 readings.append(Reading(_time(home, time), str(sensor), value_of(home, str(sensor), value)))
+        elif str(sensor) in home.tags:
+            with _in_row(row):
+                readings.append(location_of(home, str(sensor), value, _time(home, time)))
         else:
             unknown.add(str(sensor))
     if unknown and not readings:

@@ -23,6 +23,7 @@ from hearthwise.inputs.logs.gaps import Gaps
 from hearthwise.inputs.logs.ordering import Fields, Sorter
 from hearthwise.inputs.logs.source import DEFAULTS, Description, Message, ReadOptions, Record, Source
 from hearthwise.inputs.logs.streams import choose_streams
+from hearthwise.inputs.logs.tags import is_tag_topic, tag_named, tag_opinion
 
 MAX_NAMES = 100_000
 """How many different unknown sensors the logs may name."""
@@ -35,6 +36,8 @@ class Log:
     def __init__(self, sorter: Sorter, report: Report, others: Sequence[Input] = ()) -> None:
         self.report = report
         self._others = list(others)
+        self.tag_messages: list[tuple[str, Message]] = []
+        """What a capture has on the tags' topics, each with its file. A recogniser makes opinions of it."""
         self.count = sorter.count
         self.first = sorter.first
         """The time of the first reading, if there is one."""
@@ -81,15 +84,15 @@ def read_logs(
     is_filtered = False
     for path in paths:
         source = Source(path, home.timezone, options, account)
-        before = sorter.count
+        before = sorter.count + reader.of_tags
         sorter.add(reader.readings(source))
-        source.finish("reading", found=sorter.count > before)
+        source.finish("reading", found=sorter.count + reader.of_tags > before)
         is_filtered |= source.is_filtered
-        if sorter.count == before:
+        if sorter.count + reader.of_tags == before:
             account.note(f"{source.file.name} has no readings of this home's sensors")
     if options.where and paths and not is_filtered:
         raise source.file.error(f"it has no column {options.where[0][0]!r} for --where to choose rows by", 1)
-    if reader.first_unknown and not sorter.count:
+    if reader.first_unknown and not sorter.count + reader.of_tags:
         first = reader.first_unknown
         cause = f"no name in the log is a sensor's id or `entity`: {first.cause}"
         raise InputError(cause, file=first.file, line=first.line)
@@ -100,7 +103,10 @@ def read_logs(
         sorter.keep(gaps.since, gaps.until)
     if report is None:
         account.log()
-    return Log(sorter, account, [*reader.others, *gaps.outages])
+    located = [each for each in reader.located if gaps.since <= each.time <= gaps.until]
+    log = Log(sorter, account, [*reader.others, *gaps.outages, *located])
+    log.tag_messages = reader.tag_messages
+    return log
 
 
 def _unguarded(name: str, home: Home) -> str:
@@ -136,12 +142,18 @@ class _Reader:
     def __init__(self, home: Home) -> None:
         self.first_unknown: InputError | None = None
         self.others: list[Input] = []
+        self.located: list[Input] = []
+        self.tag_messages: list[tuple[str, Message]] = []
         self.gaps = Gaps()
         """Of all but journals, which record their own outages."""
         self._deadlines: list[int] = []  # When a carried device may have fallen silent.
         self._home = home
         self._matcher = Matcher(home)
         self._router = Router(home, arrival_is_true=True)
+
+    @property
+    def of_tags(self) -> int:
+        return len(self.located) + len(self.tag_messages)
 
     def readings(self, source: Source) -> Iterator[Fields]:
         source.asked_columns = {
@@ -168,6 +180,13 @@ class _Reader:
             if meaning is None:
                 if name not in sensors:
                     sensors |= self._match(source, name)
+                if sensors[name] is None and (tag := tag_named(self._home, name.strip())):
+                    try:
+                        self.located.append(tag_opinion(self._home, tag, text, time))
+                        see(time, file, line)
+                    except ValueError as error:
+                        source.skip(line, f"{name.strip()}: {error}")
+                    continue
                 if (own := sensors[name]) is None:
                     self._unknown(
                         source, line, source.streams[name].name if name in source.streams else name.strip()
@@ -222,6 +241,10 @@ class _Reader:
     def _from_messages(self, source: Source, messages: Iterable[Message]) -> Iterator[Fields]:
         for line, time, topic, payload, retained in messages:
             yield from self.expired(time)
+            if self._home.tags and is_tag_topic(self._home, topic):
+                self.tag_messages.append((source.file.name, Message(line, time, topic, payload, retained)))
+                if not self._router.knows(topic):
+                    continue
             if not self._router.knows(topic) and not is_housekeeping(topic):
                 self._adopt(topic)
             if self._router.knows(topic):
