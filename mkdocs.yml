@@ -38,6 +38,7 @@ nav:
       - many-homes.md
       - troubleshooting.md
       - own-activity.md
+      - alignment.md
       - learning.md
       - simulator.md
       - wearable.md
@@ -67,6 +68,7 @@ nav:
       - results.md
       - results/alerts.md
       - results/routine.md
+      - results/ontologies.md
       - results/wearables.md
       - results/recognisers.md
       - results/setup.md

@@ -46,7 +46,9 @@ def plain_report(
             problems.append(_undefined(file, rest, whole=whole))
     problems += map(alike_warning, alike(home.sensors.values()))
     if nowhere := [
-        name for name, each in home.sensors.items() if each.room is None and each.kind != "tracker"
+        name
+        for name, each in home.sensors.items()
+        if each.room is None and each.kind not in ("tracker", "button")
     ]:
         problems.append(
             f"These sensors have no room, so they cannot show where anyone is: {', '.join(nowhere)}"
