@@ -113,7 +113,7 @@ def tags(terminal):
 AROUND = {
     "docs/start/home-assistant.md": home_assistant,
     "docs/start/carer.md": carer,
-    "docs/care.md": recorded,
+    "docs/routine.md": recorded,
     "docs/service.md": recorded,
     "docs/web.md": recorded,
     "docs/mqtt.md": played,

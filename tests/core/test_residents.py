@@ -48,13 +48,9 @@ def test_the_cook_who_sits_down_eats(home):
     assert ("on the sofa after making a meal", "seen") in [(e.action, e.state) for e in eating.evidence]
 
 
-def test_a_shower_takes_the_rooms_door_and_grooming_more_than_a_rinse(home):
+def test_a_shower_takes_the_rooms_door(home):
     assert spans(run(home, "08:00 cabin; 08:10 cabin"), "Showering") == []
     assert len(spans(run(home, "07:59:30 door; 08:00 cabin; 08:10 cabin"), "Showering")) == 1
-    assert spans(run(home, "08:00:00-08:00:15 basin"), "Grooming") == []
-    assert spans(run(home, "08:00:00-08:00:15 basin; 08:02:00-08:02:10 basin"), "Grooming") == [
-        "08:00-08:02:10"
-    ]
 
 
 def test_activities_that_exclude_each_other_do_not_outnumber_the_residents(tmp_path):

@@ -89,7 +89,8 @@ def outcome(tmp_path_factory):
     for event in events:
         own = event.activity if isinstance(event, ActivityEvent) else event.rule
         name = own[: own.index("Z") + 1]
-        told[name].append(event.to_json().replace(event.id, "").replace(name, "X"))
+        text = event.to_json().replace(event.id, "").replace(getattr(event, "incident", event.id), "")
+        told[name].append(text.replace(name, "X"))
     return told, pipeline.model.warnings
 
 

@@ -28,7 +28,9 @@ def with_ontology(home, folder, turtle, **keys):
 
 @pytest.fixture(scope="module")
 def retuned(flat, tmp_path_factory):
-    return with_ontology(flat, tmp_path_factory.mktemp("retuned"), MINE, disable=("BatteryLow", "Anomaly"))
+    return with_ontology(
+        flat, tmp_path_factory.mktemp("retuned"), MINE, disable=("BatteryLow", "Anomaly", "ChangeOfRoutine")
+    )
 
 
 @pytest.fixture
@@ -68,7 +70,15 @@ def test_a_user_retunes_rules(retuned):
     assert story(alerts(retuned, "12:00 kitchen; 12:00 stove on", "12:30")) == ["alert 12:20"]
     assert story(alerts(retuned, "22:30 hall; 22:31 door", "23:00"), "LeavingAtNight") == ["alert 22:46"]
     summarised = {name for name, each in start(retuned).activities.items() if each.care.measure}
-    assert summarised == {"Away", "NightToiletVisit", "Relaxing", "Sleeping", "WalkingAbout"}
+    assert summarised == {
+        "Away",
+        "Drinking",
+        "NightToiletVisit",
+        "PreparingMeal",
+        "Relaxing",
+        "Sleeping",
+        "WalkingAbout",
+    }
 
 
 def test_a_user_switches_rules_off(flat, retuned):

@@ -109,7 +109,6 @@ def test_every_rule_that_applies_has_both(flat):
     shipped = {
         name for name, rule in rules.items() if rule.supported and "Anomaly" not in (name, *rule.ancestors)
     }
-    shipped.remove("OutAtNight")  # It is for several residents, as in presence/test_absences.py.
     shipped.remove("ChangeOfRoutine")  # It takes weeks, as in test_routine.py.
     assert {each[0] for each in FIRES} == {each[0] for each in NEAR_MISSES} == shipped
 

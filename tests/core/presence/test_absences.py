@@ -23,7 +23,7 @@ def test_an_absence_that_does_not_end_is_one_warning_until_the_return(motion, se
 
 def test_a_long_working_day_is_soon_usual_and_a_longer_one_is_not(motion):
     days = Days(motion)
-    for hours in [10] * 10 + [30]:
+    for hours in [12] * 10 + [30]:
         days.morning()
         left = days.leave()
         days.wait(hours)
@@ -32,7 +32,7 @@ def test_a_long_working_day_is_soon_usual_and_a_longer_one_is_not(motion):
         days.sleep()
     *early, last = days.play().raised(rule="NotBack")
     assert [each.at.day for each in early] == [2]
-    assert 10 * HOUR < time_of(last.at) - left <= 20 * HOUR
+    assert 12 * HOUR < time_of(last.at) - left <= 20 * HOUR
 
 
 @pytest.mark.parametrize("hour", [23.5, 2, 5.5])

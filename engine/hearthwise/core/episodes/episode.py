@@ -158,7 +158,11 @@ class EpisodeTracker(Node):
                 continue
             if rival.closed is not None and rival.closed.stands:
                 floor = max(floor, rival.closed.end)
-            if rival.episode is not None and rival.episode.confirmed:
+            if rival.episode is None or not rival.episode.confirmed:
+                continue
+            # A rival that has not won may yet give way to evidence that is dated back, as a nap's is.
+            has_won = rival.episode.start < self.floor or rival.belief.rank == self.beaten_by
+            if has_won or self.belief.is_ordered or rival.belief.is_ordered:
                 held = rival.belief.value
                 floor = max(floor, rival.belief.last if held is None else min(held.until, self.belief.onset))
         return floor

@@ -60,8 +60,8 @@ class Presence(Node):
             after = estimating.after_door(before, self.coverage, sensor, now, is_still=self.silence.is_still)
             self._believe(after, sensor, now)
         elif profile.shows_person:
-            may_be_ghost = profile.ghosts_for and now > before.stirred + ON_THE_WAY  # Then it must stay on.
-            if not may_be_ghost:
+            is_quiet = before.stirred != -NEVER and now > before.stirred + ON_THE_WAY
+            if not (profile.ghosts_for and is_quiet):  # What may be a ghost must first stay on.
                 self.weigh(sensor, signs.sign_of(sensor, now), now)
         self._follow_up(before, was, is_believed=self.estimate.stirred == now)
 

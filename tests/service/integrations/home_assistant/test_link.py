@@ -75,7 +75,7 @@ def test_history_teaches_and_tells_nobody(ha, home, past, mosquitto, tmp_path, m
         history = engine.served.history
         habits = eventually(lambda: (habits := history.habits()) and habits["days"] and habits)
         assert habits["counts"] == taught.network.habits.profile["counts"]
-        assert history.baselines().stays == taught.network.senses.learned.stays
+        assert history.baselines().silences == taught.network.senses.learned.silences != {}
         assert engine.served.processor.last_heard is None
         assert history.period()[0] > wall_clock() - HOUR
         engine.served.submit(HabitsReset(-NEVER)).result()
