@@ -46,7 +46,7 @@ TWO_PLACES: Final = 0.4
 """What a sign in one room lends to company, while someone is known to be in another."""
 ONE_PERSON: Final = 0.995
 """What is left of company after a minute with signs that one person could have made."""
-HALF_AS_LIKELY: Final = 8 * HOUR
+HALF_AS_LIKELY: Final = 12 * HOUR
 """Where such signs are further apart, each weighs for the time since the last. They halve it in this."""
 NOBODY_STIRS: Final = 2 * HOUR
 """Company is half as likely after a silence of this length."""

@@ -8,9 +8,9 @@ from importlib.resources import files
 from pathlib import Path
 from threading import Lock
 
+from anyio import to_thread
 from pydantic import ValidationError
 from starlette.applications import Starlette
-from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
@@ -103,7 +103,7 @@ def _taking_edits(action: Callable[[Edits], Json]) -> Callable[[Request], Awaita
             raise InputError(
                 f"{'.'.join(map(str, first['loc']))[:200] or 'the body'}: {first['msg']}"
             ) from None
-        return JSONResponse(await run_in_threadpool(action, edits))
+        return JSONResponse(await to_thread.run_sync(action, edits, abandon_on_cancel=True))
 
     return endpoint
 
