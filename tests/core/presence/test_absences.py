@@ -48,6 +48,23 @@ def test_getting_up_and_going_out_is_urgent_at_any_hour_of_the_night(request, ho
     assert told.hours_to("urgent", left) < 0.3
 
 
+@pytest.mark.parametrize(("stays_in_bed", "rules"), [(False, ["LeavingAtNight"]), (True, [])])
+def test_with_a_visitor_in_the_bed_shows_who_has_gone_out_at_night(full, stays_in_bed, rules):
+    days = Days(full).settled(2)
+    days.day()
+    days.stay("living", 10, on="sofa")
+    days.wait(0.1)
+    days.come_in()
+    days.stay("kitchen", 10, using="fridge")
+    days.on("bed", 6 * HOUR * stays_in_bed + MINUTE)
+    days.stay("bedroom", 60, on="bed")
+    days.leave()
+    days.wait(2)
+    told = days.play()
+    assert told.of("HavingVisitor", "started")
+    assert [each.rule for each in told.raised("urgent")] == rules
+
+
 def test_going_out_late_without_having_gone_to_bed_is_not(full):
     days = Days(full)
     days.day()
