@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from hearthwise.core.presence import limits, silence
-from hearthwise.core.presence.estimate import ON_THE_WAY, PRESENT_ABOVE
+from hearthwise.core.presence.estimate import ON_THE_WAY
 from hearthwise.core.presence.monitor import Presence
 from hearthwise.domain.time import NEVER, local
 from hearthwise.domain.wording import roughly
@@ -45,10 +45,10 @@ def _grounds(presence: Presence) -> Iterator[str]:
         doubted = ", ".join(name for name, *_ in presence.bout.signs)
         yield f"too weak to believe: {doubted} at {_when(presence, presence.bout.latest)}"
     if estimate.company and estimate.door:
-        degree = "present" if estimate.company > PRESENT_ABOVE else "possible"
+        degree = "present" if estimate.has_visitor else "possible"
         cause = "they may have left together" if passage else "someone was seen after the door was used"
         yield f"company {degree} ({estimate.company:.0%}): {cause} at {_when(presence, estimate.door.time)}"
-    if -NEVER < estimate.seen < estimate.stirred and estimate.company > PRESENT_ABOVE:
+    if -NEVER < estimate.seen < estimate.stirred and estimate.has_visitor:
         yield f"the resident was last seen alone at {_when(presence, estimate.seen)}"
     if coverage.unwatched:
         yield f"someone could {' or '.join(_RESTS[each] for each in coverage.unwatched)} here and not be seen"

@@ -12,7 +12,6 @@ from hearthwise.core.habits.keeper import Keeper
 from hearthwise.core.habits.profile import Case
 from hearthwise.core.habits.routine import RoutineWatcher
 from hearthwise.core.matching.graph import Graph
-from hearthwise.core.presence.estimate import PRESENT_ABOVE
 from hearthwise.core.presence.rooms import OCCUPIED_ABOVE
 from hearthwise.core.presence.senses import Senses
 from hearthwise.domain.compiled import Activity, Habit
@@ -179,7 +178,7 @@ class HabitWatcher(Keeper):
         if previous := followed["previous"]:
             findings[Case("order", previous, name)] = f"{label} straight after {self._label(previous)}"
         for case, words in findings.items():
-            if self._is_unusual(case) and self.senses.presence.estimate.company <= PRESENT_ABOVE:
+            if self._is_unusual(case) and not self.senses.presence.estimate.has_visitor:
                 self._report(name, episode, case, words)
 
     def _report(self, name: str, episode: Episode, case: Case, words: str) -> None:

@@ -88,9 +88,19 @@ class Estimate(NamedTuple):
         return self.stirred != -NEVER if passage is None else passage.origin == "hall" and not self.is_out
 
     @property
+    def is_surely_in(self) -> bool:
+        """Whether someone has been seen indoors since the way out was used, beyond doubt."""
+        return self.passage is None and self.inside >= SURE_ABOVE
+
+    @property
+    def has_visitor(self) -> bool:
+        """Whether company is present, and not merely possible."""
+        return self.company > PRESENT_ABOVE
+
+    @property
     def is_doubtful(self) -> bool:
         """Whether only a weak sign has shown someone indoors since the door."""
-        return self.passage is None and self.inside < SURE_ABOVE and self.company <= PRESENT_ABOVE
+        return self.passage is None and self.inside < SURE_ABOVE and not self.has_visitor
 
     @property
     def passed(self) -> int:
@@ -99,7 +109,7 @@ class Estimate(NamedTuple):
 
 
 def after_doorway(estimate: Estimate, sign: Sign) -> Estimate:
-    """Take such a sign. In the doorway of an empty home, it is probably someone coming in."""
+    """Take a sign made on the way through the door. In an empty home, it is probably someone coming in."""
     passage = estimate.passage
     if passage and passage.origin == "out" and sign.time >= passage.time and sign.strength > NOTICED_ABOVE:
         passage = passage._replace(glimpsed=sign.sensor)
@@ -116,7 +126,7 @@ def after_sign(estimate: Estimate, coverage: Coverage, sign: Sign, mass: float, 
     elif company and time // MINUTE != estimate.stirred // MINUTE:
         quiet = time - estimate.stirred
         company *= min(ONE_PERSON, 0.5 ** (quiet / HALF_AS_LIKELY)) if quiet < NOBODY_STIRS else 0.5
-        company *= company > POSSIBLE_ABOVE
+        company = company if company > POSSIBLE_ABOVE else 0.0
     inside = _with_sign(estimate.inside, against(estimate, coverage, now) if passage else 0.0, mass)
     if passage is None and sign.sensor == estimate.witness and time > estimate.stirred + FIRM_AFTER:
         inside = max(estimate.inside, mass)  # Whatever fooled a sensor once can do so again.
@@ -171,7 +181,7 @@ def after_door(
             quiet=now,
             mark=0,
             origin="in" if came else door.origin,
-            glimpsed=door.glimpsed * is_open,
+            glimpsed=door.glimpsed if is_open else "",
         )
     elif estimate.is_out or estimate.stirred == -NEVER:
         door = Passage(now, sensor.sensor.id, "out" if estimate.is_out else "in", now, inward=True)
@@ -276,11 +286,9 @@ def _passage(
         inward = not approached
     if coverage.home.residents > 1:
         return Passage(now, name, "in", now, inward=inward)
-    is_sure = (
-        estimate.passage is None and estimate.inside >= SURE_ABOVE and (room in coverage.watched or is_held)
-    )
+    is_sure = estimate.is_surely_in and (room in coverage.watched or is_held)
     after = CAME_IN if inward and (is_sure or is_still) else LET_IN if inward or not company else 0.0
-    origin: outings.Origin = "company" if company > PRESENT_ABOVE else "in"
+    origin: outings.Origin = "company" if estimate.has_visitor else "in"
     return Passage(now, name, origin, now, inward=inward, company_before=company, company_after=after)
 
 

@@ -73,24 +73,14 @@ def context_of(coverage: Coverage, estimate: Estimate) -> Context:
         held = [s for s in coverage.holders if s.value and s.profile.usual_silence]
         if longest := max(held, key=lambda sensor: sensor.profile.usual_silence, default=None):
             room, hold = longest.sensor.room or room, longest.sensor.id
-    profile, rests, sees_motion = (
-        coverage.rooms[room],
-        coverage.unwatched,
-        room in coverage.moving,
-    )
+    profile, rests, sees_motion = coverage.rooms[room], coverage.unwatched, room in coverage.moving
     shortest = profile.shortest_limit if sees_motion else round(profile.shortest_limit * UNSEEN)
     if hold and profile.rest:
         usual = coverage.named[hold].profile.usual_silence or profile.usual_silence
-        if sees_motion:
-            return Context(f"{room}/{hold}", room, "plain", False, usual, shortest)
-        return Context(
-            f"{room}/{hold}",
-            room,
-            f"unwatched-{profile.rest}",
-            False,
-            usual,
-            max(shortest, round(usual / UNSEEN)),
-        )
+        if not sees_motion:
+            shortest = max(shortest, round(usual / UNSEEN))
+        prior = "plain" if sees_motion else f"unwatched-{profile.rest}"
+        return Context(f"{room}/{hold}", room, prior, False, usual, shortest)
     is_empty = bool(profile.rest) and coverage.has_empty_furniture(room)
     maybe_in = coverage.rooms if not is_alone else (room,) if profile.rest and not is_empty else ()
     if unseen := [coverage.rooms[each].rest for each in maybe_in if each not in coverage.moving]:

@@ -9,7 +9,7 @@ from hearthwise.core.matching.graph import Graph, Node
 from hearthwise.core.presence import credibility, limits, outings, rooms, signs, silence
 from hearthwise.core.presence import estimate as estimating
 from hearthwise.core.presence.coverage import Coverage
-from hearthwise.core.presence.estimate import ON_THE_WAY, PRESENT_ABOVE, SURE_ABOVE, Estimate
+from hearthwise.core.presence.estimate import ON_THE_WAY, SURE_ABOVE, Estimate
 from hearthwise.core.presence.publisher import Publisher
 from hearthwise.core.presence.signs import NOTICED_ABOVE, Bout, Sign
 from hearthwise.core.presence.silence import Silence
@@ -94,10 +94,8 @@ class Presence(Node):
         if before.passage is not None and credibility.is_going_through(before, coverage, sign):
             self.estimate = estimating.after_doorway(before, sign)
             return
-        is_elsewhere, is_overdue = (
-            sign.room not in ("", before.room),
-            "overdue_silence" in self.silence.verdict,
-        )
+        is_elsewhere = sign.room not in ("", before.room)
+        is_overdue = "overdue_silence" in self.silence.verdict
         reached = not is_elsewhere or rooms.is_reachable(self.rooms, coverage, before.room, sign.room, now)
         self.bout, mass = credibility.weighed(
             self.bout, sign, before, coverage, now, reached=reached, is_overdue=is_overdue
@@ -192,7 +190,7 @@ class Presence(Node):
         after = self.estimate
         if is_believed and not was.verdict and self._is_plain(before) and after.passage is None:
             is_same = before.inside == after.inside and abs(before.company - after.company) < 0.05
-            if is_same and (before.company > PRESENT_ABOVE) == (after.company > PRESENT_ABOVE):
+            if is_same and before.has_visitor == after.has_visitor:
                 if before.hold != after.hold or self.graph.now >= before.stirred + silence.STILL_AFTER:
                     self.publisher.publish_rest(after, True, self.graph.now)
                 self.wake(max(self.graph.now + 1, after.stirred + silence.STILL_AFTER))
@@ -201,7 +199,7 @@ class Presence(Node):
 
     def _is_plain(self, estimate: Estimate) -> bool:
         """Say whether someone is surely in, and every sign is a person's."""
-        return estimate.passage is None and estimate.inside >= SURE_ABOVE and not self.coverage.home.pets
+        return estimate.is_surely_in and not self.coverage.home.pets
 
     def _catch_up(self, now: int) -> None:
         """Take the signs of sensors that stay on, and of a wearer who is walking."""
@@ -212,10 +210,10 @@ class Presence(Node):
             estimate, is_motion = self.estimate, sensor.profile.senses_motion
             is_doubted = estimate.passage is None and sensor.triggered > estimate.stirred
             hold = signs.hold_time(coverage, sensor, is_doubted=is_doubted) if is_motion else 0
-            due = signs.next_sign(sensor, hold, estimate.passed, now)
-            if (
-                is_motion and not is_doubted and self._is_plain(estimate)
-            ):  # It is enough to look now and then.
+            is_in_question = is_doubted or not self._is_plain(estimate)
+            if is_in_question or not is_motion:
+                due = signs.next_sign(sensor, hold, estimate.passed, now)
+            else:  # It is enough to look now and then.
                 due = now if sensor.on and now > sensor.triggered + hold + signs.SAME_PASSAGE else NEVER
             if due == now and is_motion:
                 moved = coverage.calibration.last_movement(sensor, min(now, sensor.missing), hold)
@@ -223,7 +221,7 @@ class Presence(Node):
             elif due == now and (estimate.inside < SURE_ABOVE or is_doubted):
                 is_new = sensor.triggered > estimate.stirred
                 self._weigh_lasting(sensor, signs.sign_of(sensor, now, moves=is_new), now)
-            if is_doubted or not self._is_plain(estimate):
+            if is_in_question:
                 self.wake(now + MINUTE if due == now else due)
         passage = self.estimate.passage
         if passage and passage.glimpsed and not any(each.on and each.value for each in coverage.exits):
@@ -259,7 +257,7 @@ class Presence(Node):
     def _stir(self, time: int, hold: str | None = None, since: int = NEVER) -> None:
         before = self.estimate
         if time > before.stirred:
-            seen = time if before.company <= PRESENT_ABOVE else before.seen
+            seen = before.seen if before.has_visitor else time
             self._advance(
                 before._replace(stirred=time, seen=seen, hold=hold or before.hold),
                 is_unbroken=since <= before.stirred,
@@ -320,8 +318,11 @@ class Presence(Node):
 
     def _could_have_stayed(self, before: Estimate, now: int) -> bool:
         """Say whether someone could have been in all along, unseen since the passage."""
-        assert before.passage is not None
-        context, usual = limits.context_of(self.coverage, before._replace(passage=None)), TURNS_UP_WITHIN
-        if self.coverage.home.residents == 1:
-            usual, _ = silence.waits(self.coverage, context, before.passage.time)
-        return before.passage.origin == "company" or now - before.passage.time < usual
+        passage, coverage = before.passage, self.coverage
+        assert passage is not None
+        if passage.origin == "company":
+            return True
+        if coverage.home.residents > 1:
+            return now - passage.time < TURNS_UP_WITHIN
+        context = limits.context_of(coverage, before._replace(passage=None))
+        return now - passage.time < silence.waits(coverage, context, passage.time)[0]

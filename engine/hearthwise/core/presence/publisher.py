@@ -56,19 +56,12 @@ class Publisher:
         )
         self.publish_rest(estimate, is_in, now)
         if door is not None:
-            visited = estimate.company > PRESENT_ABOVE and (
-                passage is None or passage.company_after > PRESENT_ABOVE
-            )
+            visited = estimate.has_visitor and (passage is None or passage.company_after > PRESENT_ABOVE)
             self.set("company", estimate.company * (visited and heard), door.sensor, door.time, passed)
             self.set("departed", float(not door.inward), door.sensor, door.time, now)
         if silence.context is not None:
-            self.set(
-                "walks_seen",
-                float(limits.miss_ratio(self.coverage, estimate.stirred) < FEW_MISSED),
-                "",
-                now,
-                now,
-            )
+            misses_few = limits.miss_ratio(self.coverage, estimate.stirred) < FEW_MISSED
+            self.set("walks_seen", float(misses_few), "", now, now)
         began = max(estimate.stirred, silence.excused)
         for state in SILENCES if heard else ():
             self.set(state, float(state in silence.verdict), witness, began, began)

@@ -10,7 +10,7 @@ from typing import Final, NamedTuple
 
 from hearthwise.core.presence import limits
 from hearthwise.core.presence.coverage import Coverage
-from hearthwise.core.presence.estimate import PRESENT_ABOVE, SURE_ABOVE, Estimate
+from hearthwise.core.presence.estimate import Estimate
 from hearthwise.core.presence.limits import Context
 from hearthwise.domain.presence import PresenceState
 from hearthwise.domain.survival import LENGTHS
@@ -68,7 +68,7 @@ def deadlines(
     coverage: Coverage, estimate: Estimate, context: Context, blinded: int, silence: Silence
 ) -> tuple[int, int]:
     """Return when the silence is unusual, and when it is overdue. A machine last moved about at `blinded`."""
-    passage, is_alone = estimate.passage, estimate.company <= PRESENT_ABOVE
+    passage, is_alone = estimate.passage, not estimate.has_visitor
     start = max(passage.time, estimate.gap) if passage else estimate.seen if is_alone else estimate.stirred
     warning, urgent = waits(coverage, context, start, passage.company_before if passage else 0.0)
     # A visitor's signs vouch for nobody, but the resident may have made some of them.
@@ -83,7 +83,7 @@ def deadlines(
 
 def may_be_out(coverage: Coverage, estimate: Estimate) -> bool:
     """Say whether the silence may as well be an outing."""
-    if estimate.passage is not None or estimate.inside < SURE_ABOVE:
+    if not estimate.is_surely_in:
         return True
     if estimate.hold and not coverage.home.pets and coverage.named[estimate.hold].value is not None:
         return False

@@ -12,7 +12,7 @@ from typing import Final
 
 from hearthwise.core.matching.graph import Graph, Node
 from hearthwise.core.presence.coverage import Coverage
-from hearthwise.core.presence.estimate import POSSIBLE_ABOVE, PRESENT_ABOVE, Estimate
+from hearthwise.core.presence.estimate import POSSIBLE_ABOVE, Estimate
 from hearthwise.core.sensing.sensor import SensorNode
 from hearthwise.domain.baselines import tallied
 from hearthwise.domain.time import DAY, HOUR, MINUTE, NEVER
@@ -64,7 +64,7 @@ class Suspects(Node):
                     sensor.distrust("stuck", now)
         if now // HOUR != self.hour:
             stayed_in = before.passage is None and before.gap < before.stirred > now - DAY
-            is_alone = after.company <= PRESENT_ABOVE and after.passage is None
+            is_alone = not after.has_visitor and after.passage is None
             self._find_stopped(before, now // HOUR if stayed_in and is_alone else self.hour + 1, now)
             self.hour, self.used = now // HOUR, set()
         self.used.add(witness.sensor.id)
